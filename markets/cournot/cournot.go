@@ -1,0 +1,128 @@
+// Package cournot is the sticky-price Cournot market of Chu, Gao and Zhang
+// (arXiv:2608.08268). The state is the price p and firm m's action its output qₘ:
+//
+//	p' = s·p + (1 − s)(a − b·Q^δ) + ω,   Q = Σqₘ
+//	profitₘ = (p' − cₘ − qₘ/2)·qₘ
+package cournot
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+type params struct {
+	Discount      float64   `key:"discount" required:"true" above:"0" max:"1" help:"ρ; 1 means long-run average profit"`
+	Stickiness    float64   `key:"stickiness" required:"true" min:"0" below:"1" help:"s, the share of the price that carries over"`
+	Intercept     float64   `key:"intercept" required:"true" above:"0" help:"a, the price that demand tends to at no output"`
+	Slope         float64   `key:"slope" required:"true" above:"0" help:"b, the slope of inverse demand"`
+	Curvature     float64   `key:"curvature" above:"0" help:"δ; 1 is the linear market"`
+	Costs         []float64 `key:"costs" required:"true" help:"each firm's marginal cost at no output"`
+	Firms         *int      `key:"firms" min:"1" max:"1000" help:"the number of firms, which take the costs and bounds in turn; default: one a cost"`
+	NoiseVariance float64   `key:"noise_variance" min:"0" help:"the variance of the price shock ω"`
+	InitialPrice  *float64  `key:"initial_price" help:"the price at tick 0; default: the intercept"`
+	MaxGain       []float64 `key:"max_gain" above:"0" help:"κ, the largest admissible gain, for all firms or for each; default: no bound"`
+	MaxOffset     []float64 `key:"max_offset" above:"0" help:"κ', the largest admissible offset, likewise"`
+}
+
+// Plugin is the market named "cournot".
+var Plugin = game.DefineMarket("cournot", "Quantity competition with a sticky price, under linear or curved demand",
+	params{Curvature: 1, NoiseVariance: 1}, build)
+
+type market struct {
+	params
+	firms int
+	noise float64 // the shock's standard deviation
+}
+
+func build(p params) (game.Market, error) {
+	if len(p.Costs) == 0 {
+		return nil, game.Refuse("costs", "the list is empty; give one cost a firm")
+	}
+	m := &market{params: p, firms: len(p.Costs), noise: math.Sqrt(p.NoiseVariance)}
+	if p.Firms != nil {
+		m.firms = *p.Firms
+	}
+	for i, bounds := range [][]float64{p.MaxGain, p.MaxOffset} {
+		if n := len(bounds); n > 1 && n != len(p.Costs) && n != m.firms {
+			return nil, game.Refuse([]string{"max_gain", "max_offset"}[i], "%d bounds for %d firms; give one number, or one a firm", n, m.firms)
+		}
+	}
+	return m, nil
+}
+
+// inTurn is firm i's entry of a list that repeats, or 0 from an empty one.
+func inTurn(list []float64, i int) float64 {
+	if len(list) == 0 {
+		return 0
+	}
+	return list[i%len(list)]
+}
+
+func (m *market) Spec() game.Spec {
+	spec := game.Spec{Discount: m.Discount, Start: []float64{m.Intercept}, Shocks: 1, Pooled: true}
+	if m.InitialPrice != nil {
+		spec.Start[0] = *m.InitialPrice
+	}
+	for i := range m.firms {
+		spec.Players = append(spec.Players, game.Player{Actions: 1, MaxGain: inTurn(m.MaxGain, i), MaxOffset: inTurn(m.MaxOffset, i)})
+	}
+	z := spec.Layout()
+	spec.Metrics = []game.Metric{{Name: "price", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
+	var surplus game.Form
+	for i := range m.firms {
+		q, c, next := z.Action(i, 0), inTurn(m.Costs, i), z.Next(0)
+		spec.Players[i].Cost = game.Form{}.Plus(-1, next, q).Plus(c, game.One, q).Plus(0.5, q, q)
+		profit := game.Form{}.Plus(1, next, q).Plus(-c, game.One, q).Plus(-0.5, q, q)
+		spec.Metrics = append(spec.Metrics, game.Metric{Name: "profit_" + strconv.Itoa(i+1), Form: profit})
+		// The paper's total surplus: profits and (a − p')·Q/2, at any curvature.
+		surplus = append(surplus, profit...).Plus(m.Intercept/2, game.One, q).Plus(-0.5, next, q)
+	}
+	spec.Metrics = append(spec.Metrics, game.Metric{Name: "surplus", Form: surplus}, game.Metric{Name: "hhi", Sampled: true},
+		game.Metric{Name: "negative_price", Sampled: true}, game.Metric{Name: "negative_output", Sampled: true})
+	if m.Curvature == 1 {
+		control := make([]float64, m.firms)
+		for i := range control {
+			control[i] = -(1 - m.Stickiness) * m.Slope
+		}
+		spec.Affine = &game.Affine{
+			Drift: []float64{(1 - m.Stickiness) * m.Intercept}, Transition: []float64{m.Stickiness},
+			Control: control, Covariance: []float64{m.NoiseVariance},
+		}
+		spec.Conditions, spec.Contraction = m.theory()
+	}
+	return spec
+}
+
+func (m *market) Step(next, state, outputs, shocks []float64) {
+	total := 0.0
+	for _, q := range outputs {
+		total += q
+	}
+	if m.Curvature != 1 {
+		total = math.Pow(max(total, 0), m.Curvature) // a negative total has no power
+	}
+	next[0] = m.Stickiness*state[0] + (1-m.Stickiness)*(m.Intercept-m.Slope*total) + m.noise*shocks[0]
+}
+
+// Sample gives HHI = Σ(qₘ/Q)², whether the price is negative, and whether some
+// output is not positive. HHI leaves those last ticks out, since with them it
+// has no finite mean.
+func (m *market) Sample(values, z []float64) {
+	var total, squares float64
+	values[1], values[2] = 0, 0
+	for _, q := range z[2 : 2+m.firms] {
+		total, squares = total+q, squares+q*q
+		if q <= 0 {
+			values[2] = 1
+		}
+	}
+	if z[1] < 0 {
+		values[1] = 1
+	}
+	values[0] = squares / (total * total)
+	if values[2] == 1 {
+		values[0] = math.NaN()
+	}
+}
