@@ -32,6 +32,8 @@ type Description struct {
 	// Needs is the least information with which an agent can play.
 	Needs  Information
 	Params []Param
+	// Example holds parameters with which the plugin works, if some are required.
+	Example map[string]any
 }
 
 // Param describes one key of a plugin's table in a scenario.
@@ -115,6 +117,12 @@ func DefineMarket[P any](name, summary string, defaults P, build func(P) (Market
 // Needing returns the plugin, marked as unable to play with less than the given level.
 func (p Plugin) Needing(level Information) Plugin {
 	p.Needs = level
+	return p
+}
+
+// WithExample returns the plugin with parameters for `oligo check` to try it with.
+func (p Plugin) WithExample(example map[string]any) Plugin {
+	p.Example = example
 	return p
 }
 

@@ -28,7 +28,8 @@ type params struct {
 
 // Plugin is the market named "cournot".
 var Plugin = game.DefineMarket("cournot", "Quantity competition with a sticky price, under linear or curved demand",
-	params{Curvature: 1, NoiseVariance: 1}, build)
+	params{Curvature: 1, NoiseVariance: 1}, build).
+	WithExample(map[string]any{"discount": 0.8, "stickiness": 0.8, "intercept": 60.0, "slope": 0.3, "costs": []any{20.0, 30.0}})
 
 type market struct {
 	params

@@ -51,9 +51,20 @@ func tableIn(v reflect.Value) (reflect.Value, string) {
 	return reflect.Value{}, ""
 }
 
-// plain turns a default into the types that a TOML decoder gives.
+// Encode is the table that decodes into a struct.
+func Encode(value any) map[string]any { return plain(reflect.ValueOf(value)).(map[string]any) }
+
+// plain turns a value into the types that a TOML decoder gives.
 func plain(v reflect.Value) any {
 	switch v.Kind() {
+	case reflect.Struct:
+		table := map[string]any{}
+		for _, f := range fieldsOf(v.Type()) {
+			if value := plain(v.FieldByIndex(f.index)); value != nil {
+				table[f.key] = value
+			}
+		}
+		return table
 	case reflect.Pointer:
 		if v.IsNil() {
 			return nil

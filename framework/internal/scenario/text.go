@@ -1,0 +1,177 @@
+package scenario
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/BurntSushi/toml"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Limits on a scenario's text.
+const (
+	MaxBytes   = 32 << 20
+	maxNesting = 32
+)
+
+// source is a scenario's text, as UTF-8 with plain line ends.
+type source struct {
+	name string
+	text string
+	// bare is text with its strings and comments blanked, byte for byte.
+	bare string
+}
+
+// at names the line that holds a byte.
+func (s *source) at(offset int) string {
+	return fmt.Sprintf("%s:%d", s.name, 1+strings.Count(s.text[:offset], "\n"))
+}
+
+// read decodes a file however it was saved, and refuses what is ambiguous.
+func read(name string, data []byte) (*source, error) {
+	if wide := wideEncoding(data); wide != nil {
+		decoded, err := wide.NewDecoder().Bytes(data)
+		if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+			return nil, fmt.Errorf("%s: the file starts as UTF-16 or UTF-32 but is damaged; save it again as UTF-8", name)
+		}
+		data = decoded
+	}
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(string(data), "\ufeff"))
+	s := &source{name: name, text: text, bare: blank(text)}
+	for i, r := range text {
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
+			return nil, fmt.Errorf("%s: the byte %#x is not UTF-8, and the file does not say which legacy code page it uses; "+
+				"save it as UTF-8", s.at(i), text[i])
+		}
+	}
+	if list := commaDecimals.FindStringIndex(s.bare); list != nil {
+		return nil, fmt.Errorf("%s: %s looks like decimal commas; write decimal points, or put a space after every comma",
+			s.at(list[0]), text[list[0]:list[1]])
+	}
+	return s, s.checkNesting()
+}
+
+// commaDecimals matches a list such as [0,2, 0,5], which TOML would read as four numbers.
+var commaDecimals = regexp.MustCompile(`\[\s*[+-]?\d+,\d+(,\s+[+-]?\d+(,\d+)?)+,?\s*\]|\[(\s*[+-]?\d+,\s)+\s*[+-]?\d+,\d+(,\s+[+-]?\d+(,\d+)?)*,?\s*\]`)
+
+// wideEncoding tells UTF-16 and UTF-32 by the byte-order mark or, since a TOML
+// file starts with ASCII, by where the zero bytes are.
+func wideEncoding(data []byte) encoding.Encoding {
+	if len(data) < 4 {
+		return nil
+	}
+	switch little := data[0] == 0xff && data[1] == 0xfe || data[0] != 0 && data[1] == 0; {
+	case little && data[2] == 0 && data[3] == 0:
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case little:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case data[0] == 0 && data[1] == 0:
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case data[0] == 0 || data[0] == 0xfe && data[1] == 0xff:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// blank replaces each byte of a string with _ and of a comment with a space.
+func blank(text string) string {
+	bare := []byte(text)
+	for i := 0; i < len(text); {
+		end, filler := i+1, text[i]
+		switch text[i] {
+		case '#':
+			line, _, _ := strings.Cut(text[i:], "\n")
+			end, filler = i+len(line), ' '
+		case '"', '\'':
+			end, filler = i+stringLength(text[i:]), '_'
+		}
+		for ; i < end; i++ {
+			bare[i] = filler
+		}
+	}
+	return string(bare)
+}
+
+// stringLength measures the TOML string that text starts with.
+func stringLength(text string) int {
+	quote := text[:1]
+	if triple := strings.Repeat(quote, 3); strings.HasPrefix(text, triple) {
+		quote = triple
+	}
+	for i := len(quote); i < len(text); i++ {
+		switch {
+		case text[i] == '\\' && quote[0] == '"':
+			i++
+		case text[i] == '\n' && len(quote) == 1:
+			return i
+		case strings.HasPrefix(text[i:], quote) && (len(quote) == 1 || !strings.HasPrefix(text[i+1:], quote)):
+			return i + len(quote)
+		}
+	}
+	return len(text)
+}
+
+// checkNesting runs before the parser, whose stack and time grow with the depth.
+func (s *source) checkNesting() error {
+	depth, dots := 0, 0
+	for i := range len(s.bare) {
+		switch s.bare[i] {
+		case '[', '{':
+			depth++
+		case ']', '}':
+			depth--
+		case '.':
+			dots++
+		case ',', '=', '\n':
+			dots = 0
+		}
+		if max(depth, dots) > maxNesting {
+			return fmt.Errorf("%s: lists, tables or dotted keys nest deeper than the limit of %d", s.at(i), maxNesting)
+		}
+	}
+	return nil
+}
+
+// slips are common causes of a syntax error, found in the blanked line.
+var slips = []struct {
+	pattern *regexp.Regexp
+	mend    string
+}{
+	{regexp.MustCompile(`[“”„‘’«»]`), `these are typographic quotes; use plain ones, "like this"`},
+	{regexp.MustCompile(`[−–—]`), "this is a typographic dash; use the plain minus sign -"},
+	{regexp.MustCompile(`[\x{a0}\x{2000}-\x{200f}\x{202f}\x{3000}\x{feff}]`), "the line holds a no-break or invisible space; retype it with plain spaces"},
+	{regexp.MustCompile(`=\s*[+-]?[\d.]+,\d`), "write a decimal point, not a comma, and group digits only with _"},
+	{regexp.MustCompile(`=\s*[+-]?\d+[ .]\d{3}[ .\d]*$`), "group digits only with _, as in 1_000_000"},
+	{regexp.MustCompile(`[=,\[]\s*[+-]?\.\d|\d\.\s*([,\]]|$)`), "a number needs a digit on each side of its point, as in 0.5 or 60.0"},
+	{regexp.MustCompile(`\d\s*;`), "separate a list's entries with commas"},
+	{regexp.MustCompile(`\d\s*%`), "write a share as a number, such as 0.8"},
+	{regexp.MustCompile(`=\s*\pL`), "put text in double quotes"},
+}
+
+func (s *source) parse() (map[string]any, toml.MetaData, error) {
+	var doc map[string]any
+	meta, err := toml.Decode(s.text, &doc)
+	syntax, ok := errors.AsType[toml.ParseError](err)
+	if !ok {
+		return doc, meta, err
+	}
+	start := min(syntax.Position.Start, len(s.text))
+	line, _, _ := strings.Cut(s.bare[strings.LastIndexByte(s.bare[:start], '\n')+1:], "\n")
+	message := syntax.Message
+	for _, slip := range slips {
+		if slip.pattern.MatchString(strings.TrimRight(line, " \t")) {
+			message += "; " + slip.mend
+			break
+		}
+	}
+	if strings.Contains(message, "escape") {
+		message += "; write a Windows path with / or in 'single quotes'"
+	}
+	return nil, meta, fmt.Errorf("%s: %s", s.at(start), message)
+}
