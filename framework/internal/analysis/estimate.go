@@ -1,0 +1,73 @@
+package analysis
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// Estimate is a mean over N replications with its 95% interval. What N is too
+// small for is NaN.
+type Estimate struct {
+	N               int
+	Mean, Low, High float64
+}
+
+// sample gathers a mean and a variance in constant memory, by Welford's update.
+type sample struct {
+	n             int
+	mean, squares float64
+}
+
+// add ignores what is undefined.
+func (s *sample) add(x float64) {
+	if !defined(x) {
+		return
+	}
+	s.n++
+	gap := x - s.mean
+	s.mean += gap / float64(s.n)
+	s.squares += gap * (x - s.mean)
+}
+
+// estimate is Student's interval, mean ± t₀.₉₇₅(n − 1)·s/√n.
+func (s sample) estimate() Estimate {
+	e := Estimate{s.n, math.NaN(), math.NaN(), math.NaN()}
+	if s.n > 0 {
+		e.Mean = s.mean
+	}
+	if s.n > 1 {
+		half := student(s.n-1) * math.Sqrt(s.squares/float64(s.n-1)/float64(s.n))
+		e.Low, e.High = s.mean-half, s.mean+half
+	}
+	return e
+}
+
+// quantiles remembers student's answers: each takes a search, and a run asks for few, often.
+var quantiles sync.Map
+
+func student(freedom int) float64 {
+	t, ok := quantiles.Load(freedom)
+	if !ok {
+		t = distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)
+		quantiles.Store(freedom, t)
+	}
+	return t.(float64)
+}
+
+// weighted is a weighted mean of the values that are defined.
+type weighted struct{ sum, weight float64 }
+
+func (w *weighted) add(x, weight float64) {
+	if defined(x) {
+		w.sum, w.weight = w.sum+x*weight, w.weight+weight
+	}
+}
+
+// mean is NaN if nothing was added.
+func (w weighted) mean() float64 { return w.sum / w.weight }
+
+func defined(x float64) bool { return results.Number(x).Defined() }

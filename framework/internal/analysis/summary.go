@@ -1,0 +1,173 @@
+// Package analysis turns a results folder into statistics, tables and sentences.
+// It streams the stored tables, so its memory does not grow with the replications.
+// docs/reports.md states the methods.
+package analysis
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// Overlaid is the most curves that one figure can tell apart.
+const Overlaid = 6
+
+// Summary is summary.json, with what a report needs besides.
+type Summary struct {
+	Format    int         `json:"format"`
+	Name      string      `json:"name"`
+	Title     string      `json:"title"`
+	Findings  []string    `json:"findings"`
+	Variants  []*Variant  `json:"variants"`
+	Published []Published `json:"published,omitempty"`
+
+	Manifest *results.Manifest `json:"-"`
+}
+
+// Published is a figure from the literature, with the measured one.
+type Published struct {
+	results.Published
+	Measured results.Number `json:"measured"`
+	// Known is false if the run has no such variant or figure.
+	Known bool `json:"known"`
+}
+
+// Summarise reads the tables of a folder, and writes its comparisons.csv and summary.json.
+func Summarise(dir string, m *results.Manifest) (*Summary, error) {
+	s, err := newSummary(dir, m)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.read(dir); err != nil {
+		return nil, err
+	}
+	s.matchPublished()
+	s.Findings = s.findings()
+	if err := results.WriteFile(filepath.Join(dir, results.ComparisonsFile), s.writeComparisons); err != nil {
+		return nil, err
+	}
+	return s, results.WriteJSON(filepath.Join(dir, results.SummaryFile), s)
+}
+
+// Failed counts the replications that failed.
+func (s *Summary) Failed() int { return s.count(results.Failed) }
+
+func (s *Summary) count(outcomes ...string) (total int) {
+	for _, v := range s.Variants {
+		for _, outcome := range outcomes {
+			total += v.Counts[outcome]
+		}
+	}
+	return total
+}
+
+func newSummary(dir string, m *results.Manifest) (*Summary, error) {
+	solutions, err := results.ReadSolutions(dir, m)
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{Format: results.Format, Name: m.Name, Title: m.Title, Manifest: m}
+	if s.Title == "" {
+		s.Title = m.Name
+	}
+	earlier := map[string]*Variant{}
+	for i := range m.Variants {
+		spec := &m.Variants[i]
+		v := &Variant{
+			Name: spec.Name, Spec: spec, Solution: &solutions[i], cell: cell(spec.Name), baseline: earlier[spec.Baseline],
+			Figures: map[string]results.Number{}, Counts: map[string]int{}, published: map[string]float64{},
+		}
+		err := v.checkShapes()
+		if spec.Baseline != "" && v.baseline == nil {
+			err = fmt.Errorf("%s does not list the baseline %q before %q", results.ManifestFile, spec.Baseline, v.Name)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w; %s", dir, err, mend)
+		}
+		v.setTheory()
+		s.Variants, earlier[v.Name] = append(s.Variants, v), v
+	}
+	for _, v := range spread(s.Variants, Overlaid) {
+		v.Curves = &Curves{Windows: map[string][]Point{}}
+	}
+	return s, nil
+}
+
+// spread picks at most limit variants, in their order: evenly spaced among those
+// that are compared, each with its baseline.
+func spread(variants []*Variant, limit int) []*Variant {
+	if len(variants) <= limit {
+		return variants
+	}
+	var compared []*Variant
+	for _, v := range variants {
+		if v.baseline != nil {
+			compared = append(compared, v)
+		}
+	}
+	for n := min(limit, len(compared)); n > 0; n-- {
+		chosen := map[*Variant]bool{}
+		for i := range n {
+			v := compared[i*(len(compared)-1)/max(1, n-1)]
+			chosen[v], chosen[v.baseline] = true, true
+		}
+		if len(chosen) <= limit {
+			return filter(variants, func(v *Variant) bool { return chosen[v] })
+		}
+	}
+	return variants[:limit]
+}
+
+func filter[T any](all []T, keep func(T) bool) (kept []T) {
+	for _, x := range all {
+		if keep(x) {
+			kept = append(kept, x)
+		}
+	}
+	return kept
+}
+
+// Drawn lists the variants whose curves were kept.
+func (s *Summary) Drawn() []*Variant {
+	return filter(s.Variants, func(v *Variant) bool { return v.Curves != nil })
+}
+
+func (s *Summary) read(dir string) error {
+	f := &folder{dir: dir, manifest: s.Manifest}
+	start := func(name string) *cursor {
+		t := f.open(name)
+		return t.at(t.first)
+	}
+	c := cursors{start(results.Outcomes), start(results.Policies), start(results.Metrics), start(results.Scores)}
+	ahead := c.outcomes.at(c.outcomes.first)
+	for _, v := range s.Variants {
+		v.tally(ahead)
+	}
+	ahead.finish()
+	for _, v := range s.Variants {
+		v.read(c)
+	}
+	for _, rest := range []*cursor{c.policies, c.metrics, c.scores} {
+		rest.finish()
+	}
+	return f.close()
+}
+
+func (s *Summary) matchPublished() {
+	byName := map[string]*Variant{}
+	for _, v := range s.Variants {
+		byName[v.Name] = v
+	}
+	for _, p := range s.Manifest.Published {
+		if p.Variant == "" && len(s.Variants) == 1 {
+			p.Variant = s.Variants[0].Name
+		}
+		entry := Published{Published: p, Measured: results.Undefined}
+		if v := byName[p.Variant]; v != nil && v.Has(p.Figure) {
+			entry.Measured, entry.Known = v.Figures[p.Figure], true
+			v.published[p.Figure] = p.Value
+		}
+		s.Published = append(s.Published, entry)
+	}
+}

@@ -1,0 +1,279 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// View is the variants that a terminal or a page has room for. A table of a view
+// has no rows if it does not apply.
+type View []*Variant
+
+// View picks at most limit variants.
+func (s *Summary) View(limit int) View { return spread(s.Variants, limit) }
+
+// Metrics lists the market's metrics that there is room for: at most limit, and at
+// most family of those that differ only in a number, as profit_1 and profit_2 do.
+func (view View) Metrics(family, limit int) (names []string) {
+	members := map[string]int{}
+	for _, v := range view {
+		for _, name := range v.Spec.Metrics {
+			stem := strings.TrimRight(name, "0123456789")
+			if len(names) < limit && members[stem] < family && !isShare(name) && !slices.Contains(names, name) {
+				names = append(names, name)
+				members[stem]++
+			}
+		}
+	}
+	return names
+}
+
+// Equilibria lists each variant's equilibria.
+func (view View) Equilibria() Table {
+	const most = 8
+	t := Table{
+		Title: "Equilibrium, u = offset − gain·x", Labels: 1,
+		Head: []string{"variant", "no.", "gains", "offsets", "ζ", "r(DΨ)", "remark"},
+		Note: "Gains and offsets are listed by seat. ζ is the paper's stability constant. r(DΨ) is the spectral radius of the " +
+			"best-response map: above 1, best responses lead away from the equilibrium.",
+	}
+	for _, v := range view {
+		all := v.Solution.Equilibria
+		if len(all) == 0 {
+			t.Rows = append(t.Rows, []string{v.Name, "", "", "", "", "", "no equilibrium is known"})
+		}
+		for e, profile := range all[:min(len(all), most)] {
+			number, name := "", fmt.Sprintf("equilibrium.%d.spectral_radius", e+1)
+			if len(all) > 1 {
+				number = fmt.Sprintf("%d of %d", e+1, len(all))
+			}
+			t.Rows = append(t.Rows, []string{
+				v.Name, number, policyText(profile, 0), policyText(profile, 1),
+				v.Beside("zeta", Decimals(v.Figure("zeta"), 4)), v.Beside(name, Decimals(v.Figure(name), 4)), remark(profile),
+			})
+		}
+	}
+	return t.tidy()
+}
+
+// policyText writes one part of the first few seats' policies. A matrix is too long for a cell.
+func policyText(profile results.Profile, part int) string {
+	const most = 4
+	var seats []string
+	for _, player := range profile.Players[:min(len(profile.Players), most)] {
+		values := [2][]float64{slices.Concat(player.Gain...), player.Offset}[part]
+		if player.Curve != nil {
+			return "curves"
+		} else if len(values) > 1 {
+			return "see " + results.SolutionsFile
+		}
+		seats = append(seats, Decimals(values[0], 4))
+	}
+	if len(profile.Players) > most {
+		seats = append(seats, "…")
+	}
+	return strings.Join(seats, ", ")
+}
+
+func remark(profile results.Profile) string {
+	var remarks []string
+	if profile.SpectralRadius > 1 {
+		remarks = append(remarks, "unstable")
+	}
+	if slices.ContainsFunc(profile.Players, func(p results.Player) bool { return p.Bound }) {
+		remarks = append(remarks, "a bound binds")
+	}
+	return strings.Join(remarks, "; ")
+}
+
+// Errors lists the fit of the errors in gains and in offsets.
+func (view View) Errors() Table {
+	t := Table{
+		Title: "Mean error ≈ θ₀·t^−θ₁", Labels: 2,
+		Head: []string{"variant", "error in", "θ₀", "θ₁", "last error", "ticks to 1%", "speed-up"},
+		Note: fmt.Sprintf("The error is the largest over the seats, relative to the replication's nearest equilibrium, or absolute "+
+			"where the equilibrium's value is 0. The fit takes the last %d updates. The speed-up is the baseline's ticks to 1%% over the variant's.", fitUpdates),
+	}
+	for _, v := range view {
+		for _, part := range Parts {
+			if !v.Has(part + ".error") {
+				continue
+			}
+			label, speedup := part, none
+			if v.Figure(part+".absolute") == 1 {
+				label += " (absolute)"
+			}
+			if x := v.Figure(part + ".speedup"); defined(x) && v.Spec.Group != "" {
+				speedup = v.Beside(part+".speedup", Digits(x, 2)+"×")
+			}
+			row := []string{v.Name, label}
+			for _, name := range []string{part + ".theta0", part + ".theta1", part + ".error"} {
+				row = append(row, v.Beside(name, Decimals(v.Figure(name), 4)))
+			}
+			name := part + ".ticks_to_1_percent"
+			t.Rows = append(t.Rows, append(row, v.Beside(name, ticksText(v.Figure(name))), speedup))
+		}
+	}
+	return t.tidy()
+}
+
+// Outcomes lists how the replications ended.
+func (view View) Outcomes() Table {
+	t := Table{
+		Title: "Outcomes", Labels: 1, Head: slices.Concat([]string{"variant", "runs"}, Outcomes[:], []string{"converged to"}),
+		Note: "An unsettled run is still on its way, or has no equilibrium to be measured against. Exploded and failed runs enter no mean.",
+	}
+	for _, v := range view {
+		share := func(name string) string { return v.Beside("percent."+name, Percent(v.Figure("percent."+name))) }
+		row := []string{v.Name, strconv.Itoa(v.Runs)}
+		for _, outcome := range Outcomes {
+			row = append(row, share(outcome))
+		}
+		var reached []string
+		for e := range v.Solution.Equilibria {
+			name := "converged." + strconv.Itoa(e+1)
+			if _, cited := v.published["percent."+name]; len(v.Solution.Equilibria) > 1 && (cited || v.Figure("percent."+name) > 0) {
+				reached = append(reached, fmt.Sprintf("no. %d: %s", e+1, share(name)))
+			}
+		}
+		t.Rows = append(t.Rows, append(row, strings.Join(reached, ", ")))
+	}
+	return t.tidy()
+}
+
+// estimates has a row a variant, and a column for the figure prefix+name of each name.
+func (view View) estimates(title, prefix string, names []string) Table {
+	t := Table{Title: title, Labels: 1, Head: append([]string{"variant"}, names...)}
+	for _, v := range view {
+		row := []string{v.Name}
+		for _, name := range names {
+			row = append(row, v.Beside(prefix+name, v.Estimate(prefix+name).String()))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+// Biases lists the metrics' biases over the span, and Means their levels.
+func (view View) Biases(metrics []string) Table {
+	return view.overSpan(view.estimates("Bias against the equilibrium, per tick", "bias.", metrics).tidy())
+}
+
+// Means lists the metrics' means over the span.
+func (view View) Means(metrics []string) Table {
+	return view.overSpan(view.estimates("Mean per tick", "mean.", metrics).tidy())
+}
+
+// overSpan names the span in the title, or in a column if it differs between variants.
+func (view View) overSpan(t Table) Table {
+	var spans []string
+	for _, v := range view {
+		spans = append(spans, v.spanText())
+	}
+	if distinct := slices.Compact(filter(spans, func(s string) bool { return s != none })); len(distinct) == 1 {
+		t.Title += ", over ticks " + distinct[0]
+		return t
+	}
+	t.Head = append(t.Head, "over ticks")
+	for i := range t.Rows {
+		t.Rows[i] = append(t.Rows[i], spans[i])
+	}
+	return t
+}
+
+func (v *Variant) spanText() string {
+	first, ticks := v.Figure("span.first_tick"), v.Figure("span.ticks")
+	if ticks == 0 {
+		return none
+	}
+	return exact(first) + " to " + Digits(first+ticks, 3)
+}
+
+// Trajectories lists the trajectory errors of a nonlinear market.
+func (view View) Trajectories() Table {
+	t := view.estimates("Squared gap to the equilibrium path, in the last window", "", []string{Trajectory}).tidy()
+	t.Note = "The mean squared gap in actions to the equilibrium path under the same shocks, in the seat where it is largest."
+	return t
+}
+
+// Scores lists the mean scores of each kind of agent.
+func (view View) Scores() Table {
+	t := Table{
+		Title: "Scores at the end", Labels: 2, Head: slices.Concat([]string{"variant", "agent"}, Scores[:]),
+		Note: "Means over an agent's seats. Lower is better for distance, exploitability and regret; the collusion index is 0 at the " +
+			"equilibrium and 1 at the cartel. An agent marked fitted acts every tick, and is scored by an affine policy fitted to its actions.",
+	}
+	for _, v := range view {
+		for i := range v.teams[:min(len(v.teams), Overlaid)] {
+			team := &v.teams[i]
+			t.Rows = append(t.Rows, append([]string{v.Name, team.label(team.Name + ", " + team.Information)}, team.cells(v.Runs)...))
+		}
+	}
+	return t.tidy()
+}
+
+func (s *Scored) label(name string) string {
+	if s.Fitted {
+		return name + " (fitted)"
+	}
+	return name
+}
+
+// cells writes the scores. The mean ticks to 1% covers only the runs that got there, and says how many did.
+func (s *Scored) cells(runs int) (row []string) {
+	for i := range ticksScore {
+		row = append(row, s.Score(i).String())
+	}
+	switch ticks := s.Score(ticksScore); {
+	case s.Score(0).N == 0:
+		return append(row, none)
+	case ticks.N == 0 || ticks.N == runs:
+		return append(row, ticksText(ticks.Mean))
+	default:
+		return append(row, fmt.Sprintf("%s in %d of %d", ticksText(ticks.Mean), ticks.N, runs))
+	}
+}
+
+// Comparisons lists the paired differences from the baseline, over all the shared windows or over the last.
+func (view View) Comparisons(metrics []string, last bool) Table {
+	compared := View(filter(view, func(v *Variant) bool { return v.baseline != nil }))
+	prefix, over := "difference.", "the whole run"
+	if last {
+		prefix, over = "last_difference.", "the last window"
+	}
+	against := "its baseline"
+	if len(compared) > 0 && !slices.ContainsFunc(compared, func(v *Variant) bool { return v.baseline != compared[0].baseline }) {
+		against = compared[0].Spec.Baseline
+	}
+	t := compared.estimates("Difference from "+against+", paired, over "+over, prefix, metrics)
+	t.Head = append(t.Head, "pairs")
+	t.Note = "Only complete windows that both variants share count. A pair is excluded if either run exploded or failed."
+	for i, v := range compared {
+		pairs := exact(v.Figure("pairs"))
+		if v.Figure("pairs") == 1 {
+			pairs += " (no interval)"
+		}
+		if excluded := v.Figure("excluded"); excluded > 0 {
+			pairs += ", " + exact(excluded) + " excluded"
+		}
+		t.Rows[i] = append(t.Rows[i], pairs)
+	}
+	return t.tidy()
+}
+
+// PublishedTable lists every published figure beside the measured one.
+func (s *Summary) PublishedTable() Table {
+	t := Table{Title: "Published beside measured", Labels: 2, Head: []string{"variant", "figure", "measured", "published", "source", "remark"}}
+	for _, p := range s.Published {
+		measured := "no such figure"
+		if p.Known {
+			measured = Digits(float64(p.Measured), 5)
+		}
+		t.Rows = append(t.Rows, []string{p.Variant, p.Figure, measured, exact(p.Value), p.Source, p.Note})
+	}
+	return t.tidy()
+}
