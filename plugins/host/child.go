@@ -1,0 +1,162 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/oligo-sim/oligo/plugins/internal/wire"
+)
+
+// child is the runner through which go-plugin starts a program. go-plugin's own
+// fails on a print before the handshake and blocks on a long line after it, so
+// this one reads the output itself and passes on the handshake alone.
+type child struct {
+	owner  *process
+	cmd    *exec.Cmd
+	folder string // private, for the socket
+
+	handshake chan string   // closed without one if the process ends first
+	gone      chan struct{} // closed once the process and its family are dead and their output is read
+}
+
+func newChild(owner *process, handshakeEnv []string, folder string) *child {
+	command := owner.source.Command
+	cmd := exec.Command(programPath(command[0], owner.source.Dir), command[1:]...)
+	cmd.Dir = owner.source.Dir
+	// Later entries win. The host already has a worker a core, so more threads in
+	// a plugin only spin.
+	cmd.Env = slices.Concat([]string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "PYTHONUNBUFFERED=1"},
+		cmd.Environ(), []string{"GOMAXPROCS=1"}, handshakeEnv)
+	return &child{owner: owner, cmd: cmd, folder: folder, handshake: make(chan string, 1), gone: make(chan struct{})}
+}
+
+// programPath leaves a bare name to PATH, and takes a relative path from dir.
+func programPath(program, dir string) string {
+	if filepath.IsAbs(program) || filepath.Base(program) == program {
+		return program
+	}
+	if path, err := filepath.Abs(filepath.Join(dir, program)); err == nil {
+		return path
+	}
+	return program
+}
+
+func (c *child) Start(context.Context) error {
+	printed, printer, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	c.cmd.Stdout, c.cmd.Stderr = printer, printer
+	killFamily, err := startFamily(c.cmd, c.folder)
+	_ = printer.Close() // the child has its own
+	if err != nil {
+		_ = printed.Close()
+		return err
+	}
+	read := make(chan struct{})
+	go func() {
+		defer close(read)
+		defer close(c.handshake)
+		c.owner.output.read(printed, c.greet)
+	}()
+	exited := make(chan struct{})
+	go func() {
+		defer close(exited)
+		_ = c.cmd.Wait() // ProcessState says the same
+		c.owner.end(exitError{c.cmd.ProcessState})
+	}()
+	go func() {
+		defer close(c.gone)
+		<-c.owner.life.Done()
+		killFamily()
+		<-exited
+		select {
+		case <-read:
+		case <-time.After(grace): // a process that left the family holds the pipe
+		}
+		_ = printed.Close()
+		<-read
+	}()
+	return nil
+}
+
+// greet passes on the handshake, if the host should connect to what it names.
+func (c *child) greet(version, network, address string) {
+	local, err := netip.ParseAddrPort(address)
+	switch {
+	case version != strconv.Itoa(wire.Version):
+		c.owner.end(versionError{version})
+	case network == "tcp" && (err != nil || !local.Addr().IsLoopback()):
+		c.owner.end(fmt.Errorf("the plugin listens at %s; it must use a unix socket or a loopback address", wire.OneLine(address)))
+	default:
+		c.handshake <- fmt.Sprintf("1|%s|%s|%s|grpc\n", version, network, address)
+	}
+}
+
+// finish waits for the end of a child whose owner's life is over.
+func (c *child) finish() {
+	if c.cmd.Process != nil {
+		<-c.gone
+	}
+	_ = os.RemoveAll(c.folder) // nothing more can be done about it
+}
+
+type versionError struct{ version string }
+
+func (e versionError) Error() string {
+	return fmt.Sprintf("the plugin speaks version %s of the protocol, and this oligo version %d; "+
+		"upgrade oligo, or build the plugin with this oligo's SDK", e.version, wire.Version)
+}
+
+type exitError struct{ state *os.ProcessState }
+
+func (e exitError) Error() string {
+	if code := e.state.ExitCode(); code >= 0 {
+		return fmt.Sprintf("the process exited with status %d", code)
+	}
+	// Whether a core was dumped depends on the machine.
+	return "the process was ended by " + strings.TrimSuffix(e.state.String(), " (core dumped)")
+}
+
+// The rest of runner.Runner.
+
+func (c *child) Stdout() io.ReadCloser { return io.NopCloser(strings.NewReader(<-c.handshake)) }
+
+func (*child) Stderr() io.ReadCloser { return io.NopCloser(strings.NewReader("")) }
+
+func (c *child) Wait(context.Context) error {
+	<-c.gone
+	return nil
+}
+
+// Kill has nothing to do: whenever go-plugin gives up, the owner stops the child,
+// having first learnt how it ended.
+func (*child) Kill(context.Context) error { return nil }
+
+func (c *child) Name() string { return c.cmd.Path }
+
+func (c *child) ID() string {
+	if c.cmd.Process == nil {
+		return ""
+	}
+	return strconv.Itoa(c.cmd.Process.Pid)
+}
+
+func (*child) Diagnose(context.Context) string { return "" }
+
+func (*child) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (*child) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}

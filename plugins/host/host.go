@@ -1,0 +1,99 @@
+// Package host starts plugins as processes and keeps their faults to themselves.
+// Whatever a plugin does, a call returns by its deadline, and nothing that the
+// plugin started outlives the host.
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/wire"
+)
+
+// Options configures a launcher.
+type Options struct {
+	Builtins []game.Plugin
+	// Serve is the command that serves a built-in, once its name is appended.
+	Serve []string
+	// InProcess runs the built-ins in this process instead.
+	InProcess bool
+	// Log gets what plugins print at info level and, at warn level, the last
+	// output and the stack of one that fails. Its writer must be safe for
+	// concurrent use.
+	Log zerolog.Logger
+}
+
+// New makes a launcher. Its Launch returns a *game.Refusal for a program that is
+// missing, lacks something that it needs, or is no plugin. A source without a
+// deadline gets one minute.
+func New(opts Options) cohort.Launcher { return &launcher{opts} }
+
+type launcher struct{ opts Options }
+
+func (l *launcher) Builtins() []game.Description {
+	var list []game.Description
+	for _, plugin := range l.opts.Builtins {
+		list = append(list, plugin.Description)
+	}
+	return list
+}
+
+func (l *launcher) Launch(ctx context.Context, source cohort.Source) (cohort.Plugin, error) {
+	if source.Deadline <= 0 {
+		source.Deadline = time.Minute
+	}
+	if source.Builtin != "" {
+		return l.launchBuiltin(ctx, source)
+	}
+	if len(source.Command) == 0 || source.Command[0] == "" {
+		return nil, game.Refuse("command", "the command is empty; give a program and its arguments")
+	}
+	p := newProcess(ctx, source, strings.Join(source.Command, " "), l.opts.Log)
+	plugin, err := connect(p)
+	if err != nil && ctx.Err() == nil {
+		return nil, diagnose(ctx, source, err, p.output.tail())
+	}
+	return plugin, err
+}
+
+func (l *launcher) launchBuiltin(ctx context.Context, source cohort.Source) (cohort.Plugin, error) {
+	i := slices.IndexFunc(l.opts.Builtins, func(p game.Plugin) bool { return p.Name == source.Builtin })
+	switch {
+	case i < 0:
+		return nil, game.Refuse("plugin", "no built-in is named %q; `oligo list` names them, and a program needs a path such as ./%[1]s", source.Builtin)
+	case l.opts.InProcess:
+		return cohort.Local(l.opts.Builtins[i]), nil
+	case len(l.opts.Serve) == 0:
+		return nil, errors.New("host: Options needs Serve or InProcess to run a built-in")
+	}
+	source.Command, source.Dir = append(slices.Clone(l.opts.Serve), source.Builtin), ""
+	plugin, err := connect(newProcess(ctx, source, source.Builtin, l.opts.Log))
+	if err != nil {
+		return nil, fmt.Errorf("the built-in %s did not start: %w", source.Builtin, err)
+	}
+	return plugin, nil
+}
+
+// connect starts the process and has it describe itself. If that fails, nothing is left of it.
+func connect(p *process) (cohort.Plugin, error) {
+	if err := p.open(); err != nil {
+		p.Failed(err, "")
+		return nil, err
+	}
+	client, err := wire.NewClient(p)
+	if err != nil {
+		return nil, err
+	}
+	if name := client.Describe().Name; name != "" {
+		p.output.rename(wire.OneLine(name))
+	}
+	return client, nil
+}

@@ -1,0 +1,84 @@
+package wire
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+)
+
+func appendInt32(data []byte, v int) []byte { return binary.LittleEndian.AppendUint32(data, uint32(v)) }
+
+func appendInt64(data []byte, v int64) []byte {
+	return binary.LittleEndian.AppendUint64(data, uint64(v))
+}
+
+func appendFloat(data []byte, v float64) []byte {
+	return binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+}
+
+func appendFloats(data []byte, values []float64) []byte {
+	for _, v := range values {
+		data = appendFloat(data, v)
+	}
+	return data
+}
+
+func int32At(data []byte, i int) int { return int(int32(binary.LittleEndian.Uint32(data[4*i:]))) }
+
+func int64At(data []byte, i int) int64 { return int64(binary.LittleEndian.Uint64(data[8*i:])) }
+
+func floatAt(data []byte, i int) float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+}
+
+// sized says so if a field does not hold exactly count entries of width bytes.
+func sized(field string, data []byte, count, width int) error {
+	if len(data)%width != 0 || len(data)/width != count {
+		return malformed("%s holds %d bytes, not %d entries of %d", field, len(data), count, width)
+	}
+	return nil
+}
+
+func malformed(format string, args ...any) error {
+	return fmt.Errorf("malformed message: "+format, args...)
+}
+
+// readFloats fills values from a field of exactly that size.
+func readFloats(values []float64, field string, data []byte) error {
+	if err := sized(field, data, len(values), 8); err != nil {
+		return err
+	}
+	for i := range values {
+		values[i] = floatAt(data, i)
+	}
+	return nil
+}
+
+// column holds a field's numbers, to be handed out in order. Its memory is
+// reused by the next load.
+type column struct {
+	values []float64
+	taken  int
+}
+
+func (c *column) load(field string, data []byte, count int) error {
+	c.values, c.taken = c.values[:0], 0
+	if err := sized(field, data, count, 8); err != nil { // before count can size anything
+		return err
+	}
+	c.values = resize(c.values, count)
+	return readFloats(c.values, field, data)
+}
+
+// take hands out the next n numbers, with no spare capacity for an append to spoil.
+func (c *column) take(n int) []float64 {
+	if n == 0 {
+		return nil
+	}
+	c.taken += n
+	return c.values[c.taken-n : c.taken : c.taken]
+}
+
+// resize gives a slice of length n, in the same memory if that is large enough.
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

@@ -1,0 +1,93 @@
+package wire
+
+import (
+	"cmp"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/pb"
+)
+
+type decisionWriter struct {
+	message  pb.Decisions
+	policies policyWriter
+	names    map[string]int
+}
+
+func (w *decisionWriter) write(decisions []game.Decision) *pb.Decisions {
+	m := &w.message
+	m.Policies, m.Holds = w.policies.start(false), m.Holds[:0]
+	m.DiagnosticNames, m.DiagnosticKeys, m.DiagnosticValues = m.DiagnosticNames[:0], m.DiagnosticKeys[:0], m.DiagnosticValues[:0]
+	clear(w.names)
+	for i := range decisions {
+		d := &decisions[i]
+		w.policies.add(&d.Policy)
+		m.Holds = appendInt64(m.Holds, d.Hold)
+		if len(d.Diagnostics) > 0 {
+			w.addDiagnostics(i, d.Diagnostics)
+		}
+	}
+	return m
+}
+
+func (w *decisionWriter) addDiagnostics(decision int, diagnostics map[string]float64) {
+	m := &w.message
+	if w.names == nil {
+		w.names = map[string]int{}
+	}
+	for name, value := range diagnostics {
+		index, ok := w.names[name]
+		if !ok {
+			index = len(w.names)
+			w.names[name] = index
+			m.DiagnosticNames = append(m.DiagnosticNames, text(name))
+		}
+		m.DiagnosticKeys = appendInt32(appendInt32(m.DiagnosticKeys, decision), index)
+		m.DiagnosticValues = appendFloat(m.DiagnosticValues, value)
+	}
+}
+
+// decisionReader unpacks decisions, whose slices and maps hold until the next read.
+type decisionReader struct {
+	policies policyReader
+	maps     []map[string]float64
+}
+
+func (r *decisionReader) read(m *pb.Decisions, out []game.Decision) error {
+	if m.GetPolicies().GetExtendsCurves() {
+		return malformed("only the host may set extends_curves")
+	}
+	if err := cmp.Or(sized("holds", m.GetHolds(), len(out), 8), r.policies.load(m.GetPolicies(), len(out))); err != nil {
+		return err
+	}
+	for i := range out {
+		r.policies.next(&out[i].Policy)
+		out[i].Hold, out[i].Diagnostics = int64At(m.Holds, i), nil
+	}
+	return r.readDiagnostics(m, out)
+}
+
+func (r *decisionReader) readDiagnostics(m *pb.Decisions, out []game.Decision) error {
+	keys, values, names := m.GetDiagnosticKeys(), m.GetDiagnosticValues(), m.GetDiagnosticNames()
+	count := len(values) / 8
+	if err := cmp.Or(sized("diagnostic_values", values, count, 8), sized("diagnostic_keys", keys, count, 8)); err != nil {
+		return err
+	}
+	used := 0
+	for i := range count {
+		decision, name := int32At(keys, 2*i), int32At(keys, 2*i+1)
+		if decision < 0 || decision >= len(out) || name < 0 || name >= len(names) {
+			return malformed("a diagnostic refers to decision %d of %d and name %d of %d", decision, len(out), name, len(names))
+		}
+		d := &out[decision]
+		if d.Diagnostics == nil {
+			if used == len(r.maps) {
+				r.maps = append(r.maps, map[string]float64{})
+			}
+			d.Diagnostics = r.maps[used]
+			clear(d.Diagnostics)
+			used++
+		}
+		d.Diagnostics[names[name]] = floatAt(values, i)
+	}
+	return nil
+}

@@ -1,0 +1,54 @@
+package wire
+
+import (
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/pb"
+)
+
+func packDescription(d game.Description) (m *pb.Description, err error) {
+	m = &pb.Description{Kind: pb.Kind_KIND_AGENT, Name: text(d.Name), Summary: text(d.Summary), Needs: pb.Information(d.Needs)}
+	if d.Kind == game.MarketKind {
+		m.Kind = pb.Kind_KIND_MARKET
+	}
+	for _, p := range d.Params {
+		param := &pb.Param{Name: text(p.Name), Type: text(p.Type), Help: text(p.Help), Required: p.Required}
+		if p.Default != nil {
+			if param.DefaultJson, err = toJSON(p.Name, p.Default); err != nil {
+				return nil, err
+			}
+		}
+		m.Params = append(m.Params, param)
+	}
+	if d.Example != nil {
+		m.ExampleJson, err = toJSON("", d.Example)
+	}
+	return m, err
+}
+
+func unpackDescription(m *pb.Description) (d game.Description, err error) {
+	d = game.Description{Name: m.GetName(), Summary: m.GetSummary(), Needs: game.Information(m.GetNeeds())}
+	switch m.GetKind() {
+	case pb.Kind_KIND_AGENT:
+		d.Kind = game.AgentKind
+	case pb.Kind_KIND_MARKET:
+		d.Kind = game.MarketKind
+	default:
+		return d, malformed("the description's kind is neither agent nor market")
+	}
+	if d.Needs < game.Private || d.Needs > game.Full {
+		return d, malformed("the description needs the unknown level of information %d", d.Needs)
+	}
+	for _, p := range m.GetParams() {
+		param := game.Param{Name: p.GetName(), Type: p.GetType(), Help: p.GetHelp(), Required: p.GetRequired()}
+		if p.GetDefaultJson() != "" {
+			if param.Default, err = fromJSON(p.DefaultJson); err != nil {
+				return d, err
+			}
+		}
+		d.Params = append(d.Params, param)
+	}
+	if m.GetExampleJson() != "" {
+		d.Example, err = tableFromJSON(m.ExampleJson)
+	}
+	return d, err
+}

@@ -1,0 +1,65 @@
+// Package wire carries the interfaces of package cohort over the messages of
+// plugins/plugin.proto: [Client] turns calls into requests, and [Server] turns
+// requests back into calls. It knows nothing of processes.
+package wire
+
+import (
+	"context"
+	"math"
+
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+
+	"github.com/oligo-sim/oligo/plugins/internal/pb"
+)
+
+// Version is the version of the protocol.
+const Version = 1
+
+// Handshake is what go-plugin needs to know on both sides.
+var Handshake = plugin.HandshakeConfig{ProtocolVersion: Version, MagicCookieKey: "OLIGO_PLUGIN", MagicCookieValue: "1"}
+
+// A fixed window spares the pings with which gRPC would size it, and the buffers
+// take a usual message in one system call.
+const (
+	window = 1 << 24
+	buffer = 1 << 17
+)
+
+// DialOptions tunes the host's side of the connection.
+func DialOptions() []grpc.DialOption {
+	return []grpc.DialOption{
+		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window),
+		grpc.WithReadBufferSize(buffer), grpc.WithWriteBufferSize(buffer), grpc.WithDisableRetry(), grpc.WithNoProxy(),
+	}
+}
+
+// NewGRPCServer makes the plugin's side of the connection.
+func NewGRPCServer(options []grpc.ServerOption) *grpc.Server {
+	return grpc.NewServer(append(options,
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(window),
+		grpc.ReadBufferSize(buffer), grpc.WriteBufferSize(buffer), grpc.MaxRecvMsgSize(math.MaxInt32))...)
+}
+
+// ServiceName is the key of the one service in [Services].
+const ServiceName = "oligo"
+
+// Services tells go-plugin of the service, which it dispenses as a pb.PluginClient.
+// The host needs no register.
+func Services(register func(*grpc.Server)) plugin.PluginSet {
+	return plugin.PluginSet{ServiceName: service{register: register}}
+}
+
+type service struct {
+	plugin.NetRPCUnsupportedPlugin
+	register func(*grpc.Server)
+}
+
+func (s service) GRPCServer(_ *plugin.GRPCBroker, server *grpc.Server) error {
+	s.register(server)
+	return nil
+}
+
+func (service) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, conn *grpc.ClientConn) (any, error) {
+	return pb.NewPluginClient(conn), nil
+}
