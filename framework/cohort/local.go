@@ -15,6 +15,12 @@ import (
 // value, which is why the transport cannot change a result.
 func Local(plugin game.Plugin) Plugin { return local{plugin} }
 
+// IsLocal says whether a plugin is one that Local made, whose calls cost next to nothing.
+func IsLocal(plugin Plugin) bool {
+	_, ok := plugin.(local)
+	return ok
+}
+
 // Panic is a panic in a plugin's code, caught.
 type Panic struct {
 	Value any
@@ -153,4 +159,6 @@ func (m *localMarket) Advance(stretches []Stretch, paths []Path) (err error) {
 	return nil
 }
 
-func row(matrix []float64, i, width int) []float64 { return matrix[i*width : (i+1)*width : (i+1)*width] }
+func row(matrix []float64, i, width int) []float64 {
+	return matrix[i*width : (i+1)*width : (i+1)*width]
+}

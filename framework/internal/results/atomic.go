@@ -9,12 +9,12 @@ import (
 	"os"
 )
 
-// partial ends the name of a file that is still being written.
-const partial = ".partial"
+// Partial ends the name of a file that is still being written.
+const Partial = ".partial"
 
 // WriteFile replaces a file with what write produces, or else leaves it as it was.
 func WriteFile(path string, write func(io.Writer) error) error {
-	file, err := os.Create(path + partial)
+	file, err := os.Create(path + Partial)
 	if err != nil {
 		return fmt.Errorf("cannot write results: %w", err)
 	}
@@ -25,10 +25,10 @@ func WriteFile(path string, write func(io.Writer) error) error {
 		}
 	}
 	if err = errors.Join(err, file.Close()); err == nil {
-		err = os.Rename(path+partial, path)
+		err = os.Rename(path+Partial, path)
 	}
 	if err != nil {
-		_ = os.Remove(path + partial) // gives the space back; the first error is the one to report
+		_ = os.Remove(path + Partial) // gives the space back; the first error is the one to report
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return nil

@@ -37,3 +37,11 @@ func Text(text string) string {
 	}
 	return text
 }
+
+// Rows holds whole lines for each table, by its file's name.
+type Rows map[string][]byte
+
+// Key is how each row of a replication starts, up to the comma that follows.
+func Key(variant string, replication int) []byte {
+	return AppendInt([]byte(Text(variant)), int64(replication))
+}

@@ -27,6 +27,9 @@ const (
 	Outcomes = "outcomes.csv"
 )
 
+// Tables lists those tables.
+var Tables = []string{Policies, Metrics, Diagnostics, Scores, Outcomes}
+
 // The other files of a folder.
 const (
 	ManifestFile    = "manifest.json"

@@ -13,25 +13,39 @@ import (
 // The error wraps fs.ErrNotExist if there is none.
 func ReadManifest(dir string) (*Manifest, error) {
 	path := filepath.Join(dir, ManifestFile)
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	var m Manifest
+	if err := ReadJSON(path, &m); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is not a results folder: %s: %w", dir, ManifestFile, fs.ErrNotExist)
 	} else if err != nil {
 		return nil, err
 	}
-	// A newer format may have changed any field but this one.
-	var version struct{ Format int }
-	if json.Unmarshal(data, &version) == nil && version.Format > Format {
-		return nil, fmt.Errorf("%s has format %d, and this oligo reads up to %d; use a newer oligo", dir, version.Format, Format)
-	}
-	var m Manifest
-	if err := json.Unmarshal(data, &m); err != nil {
-		return nil, fmt.Errorf("%s is damaged, or is not Oligo's: %w", path, err)
-	}
-	if m.Format < 1 || len(m.Variants) == 0 {
-		return nil, fmt.Errorf("%s is not a manifest of Oligo's", path)
+	if len(m.Variants) == 0 {
+		return nil, fmt.Errorf("%s is damaged: it lists no variants", path)
 	}
 	return &m, nil
+}
+
+// ReadJSON reads a file that states its format, and refuses a newer one.
+func ReadJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	// A newer format may have changed any field but this one.
+	var version struct{ Format int }
+	if err = json.Unmarshal(data, &version); err == nil && version.Format > Format {
+		return fmt.Errorf("%s has format %d, and this oligo reads up to %d; use a newer oligo", path, version.Format, Format)
+	}
+	if err == nil && version.Format < 1 {
+		err = errors.New("it states no format")
+	}
+	if err == nil {
+		err = json.Unmarshal(data, value)
+	}
+	if err != nil {
+		return fmt.Errorf("%s is damaged, or is not Oligo's: %w", path, err)
+	}
+	return nil
 }
 
 // ReadSolutions reads the equilibria that a folder's replications were scored

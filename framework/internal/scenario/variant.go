@@ -9,9 +9,6 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/params"
 )
 
-// MaxTicks is the longest that a replication may run.
-const MaxTicks = 1e15
-
 // Settings holds the top-level keys that a variant may change.
 type Settings struct {
 	Seed         int64 `key:"seed" help:"every random stream derives from it"`

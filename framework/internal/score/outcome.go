@@ -1,0 +1,62 @@
+package score
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Converged says whether the last quarter of a trail of rounds lies within the
+// tolerance of the equilibrium.
+func Converged(trail []Point, tolerance float64) bool {
+	last := trail[len(trail)-max(1, len(trail)/4):]
+	return !slices.ContainsFunc(last, func(p Point) bool { return !(p.Distance() <= tolerance) })
+}
+
+// Average is the mean of a trail. Where a bound binds, learners hover, and this is what converges.
+func Average(trail []Point) Point {
+	mean := make(Point, len(trail[0]))
+	for m := range mean {
+		mean[m] = make([]float64, len(trail[0][m]))
+		for _, p := range trail {
+			floats.AddScaled(mean[m], 1/float64(len(trail)), p[m])
+		}
+	}
+	return mean
+}
+
+// Period is the number of rounds in which a trail repeats, or 0 if it does not
+// cycle. A cycle takes steps larger than the tolerance, which do not die down,
+// and comes back to within half a step of where it was. Noise fails the last
+// test, since it is as far from any earlier round as from the one before; and so
+// does a slow drift, which only gets further away.
+func Period(trail []Point, tolerance float64) int {
+	const leastRounds = 8
+	if len(trail) < leastRounds {
+		return 0
+	}
+	half := len(trail) / 2
+	if early, late := travel(trail[:half], 1), travel(trail[half:], 1); late <= tolerance || late < 0.8*early {
+		return 0
+	}
+	for period := 2; period <= half; period++ {
+		if travel(trail, period) <= travel(trail, 1)/2 {
+			return period
+		}
+	}
+	return 0
+}
+
+// travel is the root-mean-square distance between rounds that lie a lag apart.
+func travel(trail []Point, lag int) float64 {
+	sum := 0.0
+	for t := lag; t < len(trail); t++ {
+		largest := 0.0
+		for m := range trail[t] {
+			largest = max(largest, floats.Distance(trail[t][m], trail[t-lag][m], 2))
+		}
+		sum += largest * largest
+	}
+	return math.Sqrt(sum / float64(len(trail)-lag))
+}

@@ -1,0 +1,84 @@
+package score
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+func line(gain, offset float64) []game.Policy {
+	return []game.Policy{{Gain: []float64{gain}, Offset: []float64{offset}}}
+}
+
+func TestDistanceByHand(t *testing.T) {
+	spec := &game.Spec{Start: []float64{0}, Players: []game.Player{{Actions: 1}}}
+	straight := []game.Policy{{Curve: &game.Curve{State: []float64{0, 1}, Action: []float64{-1, 0}}}} // u = x − 1
+	// The state has mean 4 and variance 9, so its size is 5.
+	for name, c := range map[string]struct {
+		equilibrium, profile []game.Policy
+		want                 float64
+	}{
+		"itself":             {line(2, 3), line(2, 3), 0},
+		"another offset":     {line(0, 10), line(0, 11), 0.1},
+		"a gain against 0":   {line(0, 10), line(1, 14), 0.5},
+		"all of it zero":     {line(0, 0), line(0, 0.25), 0.25},
+		"a line as a curve":  {straight, line(-1, -1), 0},
+		"off a straight one": {straight, line(-1, 0), 1 / math.Hypot(3, 5)},
+	} {
+		y := NewYardstick(spec, c.equilibrium, []float64{4}, []float64{9})
+		if got := y.Place(nil, c.profile).Distance(); math.Abs(got-c.want) > 1e-12 {
+			t.Errorf("%s: the distance is %v, want %v", name, got, c.want)
+		}
+	}
+	// No line is at distance 0 from u = |x − 4|.
+	bent := []game.Policy{{Curve: &game.Curve{State: []float64{3, 4, 5}, Action: []float64{1, 0, 1}}}}
+	if got := NewYardstick(spec, bent, []float64{4}, []float64{9}).Place(nil, line(0, 2.2)).Distance(); got < 0.5 {
+		t.Errorf("a flat line is only %v from a bent curve", got)
+	}
+}
+
+func TestFitRecoversAPolicy(t *testing.T) {
+	spec := &game.Spec{Start: make([]float64, 3), Players: []game.Player{{Actions: 1}, {Actions: 2}}}
+	// The third state stands still, so its gain shows only in the offset.
+	played := game.Policy{Gain: []float64{1, 2e-6, 3, -4, 5e-6, 0}, Offset: []float64{7, 8}}
+	rng := rand.New(rand.NewPCG(3, 4))
+	var ticks game.Moments
+	for range 20 {
+		z := []float64{1, 50 + rng.NormFloat64(), 1e6 * rng.NormFloat64(), 2, rng.NormFloat64(), 0, 0, 0, 0, 0}
+		played.Act(z[5:7], z[1:4])
+		ticks.Merge(&game.Moments{Count: 1, Mean: z})
+	}
+	got := Fit(spec, 1, ticks)
+	if !floats.EqualApprox(got.Gain, []float64{1, 2e-6, 0, -4, 5e-6, 0}, 1e-10) || !floats.EqualApprox(got.Offset, []float64{1, 8}, 1e-9) {
+		t.Errorf("fitted %+v", got)
+	}
+}
+
+func TestCyclesAreToldFromSlowAndNoisyRuns(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for name, c := range map[string]struct {
+		at        func(round float64) float64
+		period    int
+		converged bool
+	}{
+		"two-cycle":      {func(r float64) float64 { return math.Cos(math.Pi*r) + 0.1*rng.NormFloat64() }, 2, false},
+		"five-cycle":     {func(r float64) float64 { return math.Sin(2 * math.Pi * r / 5) }, 5, false},
+		"dying cycle":    {func(r float64) float64 { return math.Pow(-0.95, r) }, 0, false},
+		"slow drift":     {func(r float64) float64 { return 5 - 0.1*r }, 0, false},
+		"noise":          {func(float64) float64 { return rng.NormFloat64() }, 0, false},
+		"a slight cycle": {func(r float64) float64 { return 0.01 * math.Cos(math.Pi*r) }, 0, true},
+		"just arrived":   {func(r float64) float64 { return max(0, 22-r) }, 0, false},
+	} {
+		var trail []Point
+		for round := range 24 {
+			trail = append(trail, Point{{c.at(float64(round))}})
+		}
+		if period, converged := Period(trail, 0.05), Converged(trail, 0.05); period != c.period || converged != c.converged {
+			t.Errorf("%s: period %d, converged %v; want %d, %v", name, period, converged, c.period, c.converged)
+		}
+	}
+}

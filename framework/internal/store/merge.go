@@ -1,0 +1,123 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// Merge joins the folders of all a run's shards into one, and returns it open.
+// The shards are left as they are.
+func Merge(dirs []string, out string) (*Folder, error) {
+	run, ordered, err := gather(dirs)
+	if err != nil {
+		return nil, err
+	}
+	m := run.Manifest
+	if run.Solutions, err = results.ReadSolutions(dirs[0], m); err != nil {
+		return nil, Conflict{err}
+	}
+	m.Shard, m.Complete, m.Files = "", false, nil
+	for i := range m.Variants {
+		m.Variants[i].Joined = 0
+	}
+	f, err := Open(out, run)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.rewrite(func(w io.Writer, table string) error { return interleave(w, table, ordered, m.Variants) }); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// gather checks that the folders are exactly the shards of one run, and orders them.
+func gather(dirs []string) (first Run, ordered []string, err error) {
+	for i, dir := range dirs {
+		m, err := finished(dir)
+		if err != nil {
+			return first, nil, err
+		}
+		shard, err := ParseShard(m.Shard)
+		if err != nil || m.Shard == "" {
+			return first, nil, Conflictf("%s is not a shard; merge takes the folders that `oligo run --shard I/N` wrote", dir)
+		}
+		stored, err := os.ReadFile(filepath.Join(dir, results.ScenarioFile))
+		if err != nil {
+			return first, nil, Conflict{err}
+		}
+		if i == 0 {
+			first, ordered = Run{Manifest: m, Scenario: stored}, make([]string, shard.Count)
+		}
+		if found := mismatches(first, Run{Manifest: m, Scenario: stored}, len(ordered), shard.Count); len(found) > 0 {
+			return first, nil, Conflictf("%s (here) is of a different run than %s (there):%s",
+				describe(dir, m), describe(dirs[0], first.Manifest), bullets(found))
+		}
+		if other := ordered[shard.Index-1]; other != "" {
+			return first, nil, Conflictf("%s and %s are both shard %s; name each shard once", other, dir, shard)
+		}
+		ordered[shard.Index-1] = dir
+	}
+	var missing []string
+	for i, dir := range ordered {
+		if dir == "" {
+			missing = append(missing, "shard "+Shard{i + 1, len(ordered)}.String())
+		}
+	}
+	if len(missing) > 0 {
+		return first, nil, Conflictf("these are missing; run them, and name their folders too:%s", bullets(missing))
+	}
+	return first, ordered, nil
+}
+
+func mismatches(there, here Run, shardsThere, shardsHere int) []string {
+	found := slices.Concat(differences(there.Manifest, here.Manifest, there.Scenario, here.Scenario), builds(there.Manifest, here.Manifest))
+	if shardsThere != shardsHere {
+		found = append(found, contrast("the number of shards", shardsThere, shardsHere))
+	}
+	for i := 0; len(found) == 0 && i < len(here.Manifest.Variants); i++ {
+		if was, is := there.Manifest.Variants[i].Replications, here.Manifest.Variants[i].Replications; was != is {
+			found = append(found, contrast("replications", was, is))
+		}
+	}
+	return found
+}
+
+// interleave takes each replication's rows from the shard that ran it.
+func interleave(w io.Writer, table string, dirs []string, variants []results.Variant) (err error) {
+	var shards []*tableReader
+	defer func() {
+		for _, t := range shards {
+			if closed := t.close(); err == nil {
+				err = closed
+			}
+		}
+	}()
+	for _, dir := range dirs {
+		t, err := openTable(filepath.Join(dir, table))
+		if err != nil {
+			return err
+		}
+		if shards = append(shards, t); !bytes.Equal(t.header, shards[0].header) {
+			return fmt.Errorf("%s has other columns in %s than in %s", table, dir, dirs[0])
+		}
+	}
+	if _, err := w.Write(shards[0].header); err != nil {
+		return err
+	}
+	for i, v := range variants {
+		name := []byte(results.Text(v.Name) + ",")
+		for replication := 1; replication <= v.Replications; replication++ {
+			if err := shards[Shard{Count: len(dirs)}.owner(i, replication)-1].copyTo(w, name, replication); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

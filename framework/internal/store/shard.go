@@ -1,0 +1,38 @@
+package store
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Shard is part Index, from 1, of a run cut into Count. Replications are dealt
+// out in turn, so shards take equally long and keep theirs when more are asked for.
+type Shard struct{ Index, Count int }
+
+// MaxShards is the most shards that a run can be cut into.
+const MaxShards = 10_000
+
+// ParseShard reads I/N. The empty string is the whole run.
+func ParseShard(text string) (Shard, error) {
+	if text == "" {
+		return Shard{1, 1}, nil
+	}
+	before, after, _ := strings.Cut(text, "/")
+	index, _ := strconv.Atoi(before)
+	count, _ := strconv.Atoi(after)
+	if index < 1 || index > count || count > MaxShards {
+		return Shard{}, Conflictf("--shard %s: write I/N with 1 ≤ I ≤ N ≤ %d, as in --shard 2/8", text, MaxShards)
+	}
+	return Shard{index, count}, nil
+}
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// owner is the index, from 1, of the shard that runs a replication of the variant with the given index.
+func (s Shard) owner(variant, replication int) int { return (variant+replication-1)%s.Count + 1 }
+
+// first is the shard's first replication of a variant at or after from.
+func (s Shard) first(variant, from int) int {
+	return from + (s.Index-s.owner(variant, from)+s.Count)%s.Count
+}

@@ -1,0 +1,61 @@
+package cournot
+
+import (
+	"math"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+func duopoly(t *testing.T, changes map[string]any) game.Market {
+	t.Helper()
+	values := map[string]any{
+		"discount": 0.8, "stickiness": 0.8, "intercept": 60, "slope": 0.3, "costs": []any{20, 30}, "max_gain": 1.5, "max_offset": 500,
+	}
+	for key, value := range changes {
+		values[key] = value
+	}
+	m, err := Plugin.Market(values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func TestTickByHand(t *testing.T) {
+	m, next := duopoly(t, map[string]any{"noise_variance": 4}), []float64{0}
+	if m.Step(next, []float64{50}, []float64{30, 10}, []float64{0.2}); math.Abs(next[0]-50) > 1e-12 {
+		t.Errorf("the next price is %v, want 40 + 0.2·48 + 0.4", next[0])
+	}
+	z, values := []float64{1, 45, 30, 10, 50}, make([]float64, 3)
+	for i, want := range []float64{45, 450, 150, 800} { // price, two profits, surplus
+		if metric := m.Spec().Metrics[i]; math.Abs(metric.Form.At(z)-want) > 1e-9 {
+			t.Errorf("%s is %v, want %v", metric.Name, metric.Form.At(z), want)
+		}
+	}
+	if m.(game.Sampler).Sample(values, z); values[0] != 0.625 || values[1]+values[2] != 0 {
+		t.Errorf("sampled %v, want [0.625 0 0]", values)
+	}
+	if m.(game.Sampler).Sample(values, []float64{1, -1, 30, -10, 50}); !math.IsNaN(values[0]) || values[1]+values[2] != 2 {
+		t.Errorf("sampled %v, want [NaN 1 1]", values)
+	}
+	curved := duopoly(t, map[string]any{"curvature": 0.5})
+	for total, want := range map[float64]float64{100: 51.4, -100: 52} {
+		if curved.Step(next, []float64{50}, []float64{total, 0}, []float64{0}); math.Abs(next[0]-want) > 1e-12 {
+			t.Errorf("at output %v the next price is %v, want %v", total, next[0], want)
+		}
+	}
+}
+
+// Table 1 of Chu, Gao and Zhang gives ζ to four digits. Their Group 2 fails the conditions.
+func TestZeta(t *testing.T) {
+	for stickiness, want := range map[float64]float64{0.2: 0.5831, 0.5: 0.5625, 0.8: 0.5324} {
+		if got := duopoly(t, map[string]any{"stickiness": stickiness}).Spec().Contraction; math.Abs(got-want) > 5e-5 {
+			t.Errorf("at stickiness %v, ζ = %v, want %v", stickiness, got, want)
+		}
+	}
+	group2 := duopoly(t, map[string]any{"stickiness": 0.2, "intercept": 40, "slope": 2, "costs": []any{10, 20}, "firms": 4, "max_gain": 0.12}).Spec()
+	if last := group2.Conditions[len(group2.Conditions)-1]; group2.Contraction != 0 || last.Holds || len(group2.Players) != 4 {
+		t.Errorf("Group 2 has ζ = %v and %+v", group2.Contraction, group2.Conditions)
+	}
+}
