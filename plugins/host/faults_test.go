@@ -86,21 +86,16 @@ func TestBadDecisionsReachTheKernelAsTheyAre(t *testing.T) {
 
 func TestAFaultyMarket(t *testing.T) {
 	t.Parallel()
-	plugin, _ := launch(t, cohort.Source{Command: []string{faulty, "market"}})
-	advance := func(fault string) (cohort.Path, error) {
+	stretch := cohort.Stretch{Ticks: 100, State: []float64{1}, Limit: 1e12, Policies: []game.Policy{game.Constant(1), game.Constant(1)}}
+	for fault, want := range map[string]string{"nan": "NaN", "exit": "status 3", "panic": "a deliberate panic"} {
+		plugin, _ := launch(t, cohort.Source{Command: []string{faulty, "market"}})
 		market, err := plugin.Market(map[string]any{"fault": fault})
 		if err != nil {
 			t.Fatal(err)
 		}
-		paths := make([]cohort.Path, 1)
-		err = market.Advance([]cohort.Stretch{{Ticks: 100, State: []float64{1}, Limit: 1e12, Policies: []game.Policy{game.Constant(1), game.Constant(1)}}}, paths)
-		return paths[0], err
-	}
-	if path, err := advance("nan"); err != nil || !path.Exploded {
-		t.Errorf("a step to NaN gave %+v and %v, want an explosion", path, err)
-	}
-	if _, err := advance("exit"); err == nil || err.Error() != "the process exited with status 3" {
-		t.Errorf("an exit gave %v", err)
+		if err := market.Advance([]cohort.Stretch{stretch}, make([]cohort.Path, 1)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", fault, err, want)
+		}
 	}
 }
 

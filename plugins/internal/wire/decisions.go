@@ -46,11 +46,8 @@ func (w *decisionWriter) addDiagnostics(decision int, diagnostics map[string]flo
 	}
 }
 
-// decisionReader unpacks decisions, whose slices and maps hold until the next read.
-type decisionReader struct {
-	policies policyReader
-	maps     []map[string]float64
-}
+// decisionReader unpacks decisions, whose gains and offsets hold until the next read.
+type decisionReader struct{ policies policyReader }
 
 func (r *decisionReader) read(m *pb.Decisions, out []game.Decision) error {
 	if m.GetPolicies().GetExtendsCurves() {
@@ -63,16 +60,15 @@ func (r *decisionReader) read(m *pb.Decisions, out []game.Decision) error {
 		r.policies.next(&out[i].Policy)
 		out[i].Hold, out[i].Diagnostics = int64At(m.Holds, i), nil
 	}
-	return r.readDiagnostics(m, out)
+	return readDiagnostics(m, out)
 }
 
-func (r *decisionReader) readDiagnostics(m *pb.Decisions, out []game.Decision) error {
+func readDiagnostics(m *pb.Decisions, out []game.Decision) error {
 	keys, values, names := m.GetDiagnosticKeys(), m.GetDiagnosticValues(), m.GetDiagnosticNames()
 	count := len(values) / 8
 	if err := cmp.Or(sized("diagnostic_values", values, count, 8), sized("diagnostic_keys", keys, count, 8)); err != nil {
 		return err
 	}
-	used := 0
 	for i := range count {
 		decision, name := int32At(keys, 2*i), int32At(keys, 2*i+1)
 		if decision < 0 || decision >= len(out) || name < 0 || name >= len(names) {
@@ -80,12 +76,7 @@ func (r *decisionReader) readDiagnostics(m *pb.Decisions, out []game.Decision) e
 		}
 		d := &out[decision]
 		if d.Diagnostics == nil {
-			if used == len(r.maps) {
-				r.maps = append(r.maps, map[string]float64{})
-			}
-			d.Diagnostics = r.maps[used]
-			clear(d.Diagnostics)
-			used++
+			d.Diagnostics = map[string]float64{}
 		}
 		d.Diagnostics[names[name]] = floatAt(values, i)
 	}

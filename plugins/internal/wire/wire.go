@@ -31,13 +31,14 @@ func DialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
 		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window),
 		grpc.WithReadBufferSize(buffer), grpc.WithWriteBufferSize(buffer), grpc.WithDisableRetry(), grpc.WithNoProxy(),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{})),
 	}
 }
 
 // NewGRPCServer makes the plugin's side of the connection.
 func NewGRPCServer(options []grpc.ServerOption) *grpc.Server {
 	return grpc.NewServer(append(options,
-		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(window),
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(window), grpc.ForceServerCodecV2(codec{}),
 		grpc.ReadBufferSize(buffer), grpc.WriteBufferSize(buffer), grpc.MaxRecvMsgSize(math.MaxInt32))...)
 }
 
