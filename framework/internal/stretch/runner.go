@@ -1,109 +1,154 @@
 package stretch
 
 import (
-	"fmt"
-	"math"
+	"errors"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/random"
+	"github.com/oligo-sim/oligo/framework/internal/stretch/vector"
 )
+
+// The roles of the streams that derive from a replication's seed.
+const (
+	roleStep   = iota // then the tick, and the shock or the seat's action
+	roleTuned         // then the stretch's first tick
+	roleSums          // likewise
+	roleSample        // then the tick
+)
+
+// errExploded ends a stretch early. Run turns it into Path.Exploded.
+var errExploded = errors.New("the state exploded")
+
+// shortcut is a way to run the gaps between the ticks that must be stepped.
+type shortcut interface {
+	// begin says whether the stretch can take the shortcut and gains by it, and
+	// if so how many of its samples, from the first on, must be stepped.
+	begin(s *Stretch, p *Path) (stepped int, ok bool)
+	// cross moves p.State over a gap of at least the shortest length.
+	cross(s *Stretch, p *Path, first, ticks int64) error
+	// end merges all the gaps into p.Moments, and draws the other samples.
+	end(s *Stretch, p *Path)
+}
 
 // Runner runs the stretches of one market, on one goroutine.
 type Runner struct {
-	step         func(next, state, actions, shocks []float64)
-	layout       game.Layout
-	tick         game.Moments
-	twin, shocks []float64
+	stepper
+	shortcut shortcut // nil if there is none
+	shortest int64    // a shorter gap is cheaper to step
 }
 
 // ForAffine runs a market from its Spec.Affine alone, and leaps only if told to.
-func ForAffine(spec *game.Spec, _ bool) *Runner {
-	a, n := spec.Affine, len(spec.Start)
-	root := make([]float64, n*n)
-	for i := range n {
-		for j := range i + 1 {
-			sum := a.Covariance[i*n+j]
-			for k := range j {
-				sum -= root[i*n+k] * root[j*n+k]
-			}
-			if i == j {
-				root[i*n+i] = math.Sqrt(max(sum, 0))
-			} else if root[j*n+j] > 0 {
-				root[i*n+j] = sum / root[j*n+j]
-			}
-		}
-	}
-	return newRunner(spec, n, func(next, state, actions, shocks []float64) {
-		for i, sum := range a.Drift {
-			for j, x := range state {
-				sum += a.Transition[i*n+j]*x + root[i*n+j]*shocks[j]
-			}
-			for j, u := range actions {
-				sum += a.Control[i*len(actions)+j] * u
-			}
-			next[i] = sum
-		}
-	})
-}
-
-// ForMarket runs a market by calling its Step.
-func ForMarket(market game.Market, spec *game.Spec) *Runner {
-	return newRunner(spec, spec.Shocks, market.Step)
-}
-
-func newRunner(spec *game.Spec, shocks int, step func(next, state, actions, shocks []float64)) *Runner {
-	r := &Runner{step: step, layout: spec.Layout(), shocks: make([]float64, shocks)}
-	r.tick = game.Moments{Count: 1, Mean: make([]float64, r.layout.Size())}
-	r.twin = make([]float64, r.layout.Size())
-	r.tick.Mean[0], r.twin[0] = 1, 1
+func ForAffine(spec *game.Spec, leap bool) *Runner {
+	market := newAffine(spec)
+	r := newRunner(spec, market.noise.cols, market.step)
+	r.shortcut = &linear{market: market, stepper: &r.stepper, leaps: leap, reduced: newReduced(spec)}
 	return r
 }
 
+// ForMarket runs a market by calling its Step, and faster if it is a [game.Additive].
+func ForMarket(market game.Market, spec *game.Spec) *Runner {
+	r := newRunner(spec, spec.Shocks, market.Step)
+	r.blames = true
+	if additive, ok := market.(game.Additive); ok && r.states == 1 && spec.Shocks == 1 && r.actions == len(spec.Players) {
+		r.shortcut = newCurved(additive, &r.stepper, spec)
+	}
+	return r
+}
+
+func newRunner(spec *game.Spec, shocks int, step func(next, state, actions, shocks []float64)) *Runner {
+	return &Runner{stepper: newStepper(spec, shocks, step), shortest: int64(24 + 8*len(spec.Start))}
+}
+
+// VectorPath names the vector path in use: portable, avx2 or avx512. The error
+// says why OLIGO_VECTOR cannot be obeyed; runners then take the portable path.
+func VectorPath() (string, error) {
+	kernels, err := vector.Chosen()
+	return kernels.Name, err
+}
+
 // Run stores in p what happens in s. It reuses p's memory, which never aliases s.
+// An error means that the market's Step is at fault.
 func (r *Runner) Run(s *Stretch, p *Path) error {
-	p.Exploded, p.Leapt, p.Moments.Count = false, 0, 0
-	p.Samples, p.TwinSamples = p.Samples[:0], p.TwinSamples[:0]
-	p.State, p.TwinState = append(p.State[:0], s.State...), append(p.TwinState[:0], s.TwinState...)
-	samples := s.Samples
-	for t := s.First; t < s.First+s.Ticks; t++ {
-		key := random.Derive(s.Seed, 0, uint64(t))
-		for i := range r.shocks {
-			r.shocks[i] = random.Normal(random.Child(key, uint64(i)))
+	p.Exploded, p.Leapt = false, 0
+	p.Samples, p.TwinSamples, p.TwinState = p.Samples[:0], p.TwinSamples[:0], p.TwinState[:0]
+	if s.Seed != r.seed {
+		r.seed, r.key = s.Seed, random.Derive(s.Seed, roleStep)
+	}
+	var err error
+	if s.Ticks == 1 && len(s.Twin) == 0 {
+		err = r.single(s, p)
+	} else {
+		err = r.many(s, p)
+	}
+	if err != nil && errors.Is(err, errExploded) {
+		p.Exploded = true
+		return nil
+	}
+	return err
+}
+
+// many steps the samples that must be real and the twin's run-ups, and crosses
+// the gaps between them by the shortcut.
+func (r *Runner) many(s *Stretch, p *Path) error {
+	p.State = append(p.State[:0], s.State...)
+	runUp := int64(0)
+	if len(s.Twin) > 0 {
+		runUp, p.TwinState = max(s.RunUp, 0), append(p.TwinState, s.TwinState...)
+	}
+	r.tally.start(&p.Moments, r.size)
+	samples, fast := s.Samples, false
+	if r.shortcut != nil && s.Ticks >= r.shortest && affinePolicies(s.Policies) {
+		if stepped, ok := r.shortcut.begin(s, p); ok {
+			samples, fast = samples[:stepped], true
 		}
-		r.play(r.tick.Mean, p.State, s.Policies, key, 1)
-		p.Moments.Merge(&r.tick)
-		if len(s.Twin) > 0 {
-			r.play(r.twin, p.TwinState, s.Twin, key, 0)
+	}
+	end := s.First + s.Ticks
+	for tick := s.First; tick < end; {
+		goal := end
+		if len(samples) > 0 {
+			goal, samples = samples[0], samples[1:]
 		}
-		if len(samples) > 0 && samples[0] == t {
-			samples, p.Samples = samples[1:], append(p.Samples, r.tick.Mean...)
-			if len(s.Twin) > 0 {
-				p.TwinSamples = append(p.TwinSamples, r.twin...)
+		if gap := goal - tick - runUp; gap > 0 {
+			if err := r.cross(s, p, tick, gap, fast); err != nil {
+				return err
+			}
+			tick += gap
+			copy(p.TwinState, p.State)
+		}
+		for ; tick <= min(goal, end-1); tick++ {
+			if err := r.watch(s, p, tick, tick == goal); err != nil {
+				return err
 			}
 		}
-		for _, x := range p.State {
-			if math.IsNaN(x) {
-				return fmt.Errorf("tick %d: the market's step gave NaN", t)
-			}
-			p.Exploded = p.Exploded || math.Abs(x) > s.Limit
-		}
-		if p.Exploded {
-			break
+	}
+	r.tally.flush()
+	if fast {
+		r.shortcut.end(s, p)
+	}
+	if !finite(p.Moments.Mean) || p.Moments.Count > 1 && !finite(p.Moments.Comoment) || !finite(p.Samples) {
+		return errExploded // the state is within the limit, but a square or an action is out of range
+	}
+	return nil
+}
+
+// cross runs ticks that nobody watches.
+func (r *Runner) cross(s *Stretch, p *Path, first, ticks int64, fast bool) error {
+	if fast && ticks >= r.shortest {
+		return r.shortcut.cross(s, p, first, ticks)
+	}
+	for tick := first; tick < first+ticks; tick++ {
+		if _, err := r.advance(s, p, tick); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (r *Runner) play(z, state []float64, policies []game.Policy, key uint64, explore float64) {
-	copy(z[1:], state)
-	for m := range policies {
-		u := z[r.layout.Action(m, 0):r.layout.Action(m+1, 0)]
-		policies[m].Act(u, state)
-		for i := range u {
-			u[i] += explore * policies[m].Exploration * random.Normal(random.Child(key, uint64((m+1)<<16+i)))
+func affinePolicies(policies []game.Policy) bool {
+	for i := range policies {
+		if policies[i].Curve != nil {
+			return false
 		}
 	}
-	next := z[r.layout.Next(0):]
-	r.step(next, state, z[1+len(state):r.layout.Next(0)], r.shocks)
-	copy(state, next)
+	return true
 }

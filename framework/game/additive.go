@@ -1,0 +1,12 @@
+package game
+
+// Additive is a market whose stretches can be ticked in vectors, though its step
+// is not affine. It has a scalar state, one action a player and one shock, and
+//
+//	x' = persistence·x + g(u₁ + … + u_M) + noise·shock
+//
+// for some g. Oligo learns g from Step, as a polynomial that is checked to agree
+// with Step up to rounding, and calls Step itself wherever it has none.
+type Additive interface {
+	Additive() (persistence, noise float64)
+}

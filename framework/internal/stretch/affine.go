@@ -1,0 +1,102 @@
+package stretch
+
+import (
+	"math"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+// affine is the market x' = drift + transition·x + control·u + noise·shocks.
+type affine struct {
+	drift                      []float64
+	transition, control, noise matrix
+}
+
+func newAffine(spec *game.Spec) *affine {
+	given, n := spec.Affine, len(spec.Start)
+	a := &affine{
+		drift: given.Drift, transition: matrix{n, n, given.Transition},
+		control: matrix{n, len(given.Control) / n, given.Control},
+	}
+	var root matrix
+	a.noise.reset(n, root.root(&matrix{n, n, given.Covariance}))
+	for i := range n {
+		copy(a.noise.row(i), root.row(i))
+	}
+	return a
+}
+
+func (a *affine) step(next, state, actions, shocks []float64) {
+	for i, drift := range a.drift {
+		next[i] = drift + dot(state, a.transition.data[i*len(state):]) +
+			dot(actions, a.control.data[i*len(actions):]) + dot(shocks, a.noise.data[i*len(shocks):])
+	}
+}
+
+// loop is an affine market under affine policies,
+//
+//	x' = d + Kx + Gη,
+//
+// where η has only as many standard normals as it takes to move the state.
+type loop struct {
+	d    []float64
+	k, g matrix
+	kg   matrix // K and G side by side
+	full matrix // scratch: how all the normals, the market's and then the explorers', move the state
+}
+
+// close works out the loop under a profile, and stores in basis the orthonormal
+// rows that give η from all the normals.
+func (l *loop) close(market *affine, policies []game.Policy, explorers []explorer, basis *matrix) {
+	n := len(market.drift)
+	copy(resize(&l.d, n), market.drift)
+	l.k.set(n, market.transition.data)
+	l.full.reset(n, market.noise.cols+len(explorers))
+	for i := range n {
+		control, full := market.control.row(i), l.full.row(i)
+		copy(full, market.noise.row(i))
+		for j, e := range explorers {
+			full[market.noise.cols+j] = control[e.action] * e.scale
+		}
+		for m := range policies {
+			policy := &policies[m]
+			l.d[i] += dot(policy.Offset, control)
+			if len(policy.Gain) > 0 {
+				(&matrix{len(policy.Offset), n, policy.Gain}).addCombined(l.k.row(i), -1, control[:len(policy.Offset)])
+			}
+			control = control[len(policy.Offset):]
+		}
+	}
+	orthonormalise(basis, &l.full)
+	l.g.reset(n, basis.rows)
+	l.kg.reset(n, n+basis.rows)
+	for i := range n {
+		basis.addApplied(l.g.row(i), l.full.row(i))
+		copy(l.kg.row(i), l.k.row(i))
+		copy(l.kg.row(i)[n:], l.g.row(i))
+	}
+}
+
+// orthonormalise stores in basis orthonormal rows that span a's. It is
+// Gram–Schmidt, done twice so that rows near one another come out orthogonal.
+func orthonormalise(basis, a *matrix) {
+	basis.reset(a.rows, a.cols)
+	rank := 0
+	for i := range a.rows {
+		v := basis.row(rank)
+		copy(v, a.row(i))
+		before := math.Sqrt(dot(v, v))
+		for range 2 {
+			for j := range rank {
+				addScaled(v, -dot(v, basis.row(j)), basis.row(j))
+			}
+		}
+		if length := math.Sqrt(dot(v, v)); length > 64*epsilon*before {
+			for j := range v {
+				v[j] /= length
+			}
+			rank++
+		}
+	}
+	basis.rows = rank
+}

@@ -1,0 +1,124 @@
+package stretch
+
+import "math"
+
+// nodes is the number of points that a polynomial is fitted to, and its most terms.
+const nodes = 32
+
+// response fits a polynomial to an additive market's g, where it is in play under
+// a profile whose total action is offset − gain·x + spread·η.
+type response struct {
+	stepper              *stepper
+	persistence, noise   float64
+	offset, gain, spread float64
+
+	rest     float64   // the state that stays put without noise
+	rounding float64   // the error to expect of one step
+	runUp    int       // the ticks in which a typical start shrinks to that
+	terms    []float64 // for Kernels.Curved, with the state measured from rest
+	tick     []float64 // the last that step played
+}
+
+// step calls the market, with the whole total as the first player's action.
+func (r *response) step(x, total, shock float64) float64 {
+	z, shocks := r.tick, r.stepper.shocks
+	z[1], z[2], shocks[0] = x, total, shock
+	last := len(z) - 1
+	r.stepper.step(z[last:], z[1:2:2], z[2:last:last], shocks)
+	return z[last]
+}
+
+// fit says whether the state has a stable rest point, round which it found a polynomial.
+func (r *response) fit(start float64) bool {
+	slope, ok := r.findRest(start)
+	if !ok || !(math.Abs(slope) < 1) {
+		return false
+	}
+	// Linearise, to see how far the state and the total stray.
+	total := r.offset - r.gain*r.rest
+	nudge := 1e-5 * (1 + math.Abs(total))
+	impact := (r.step(r.rest, total+nudge, 0) - r.step(r.rest, total-nudge, 0)) / (2 * nudge)
+	deviation := math.Hypot(r.noise, impact*r.spread) / math.Sqrt(1-slope*slope)
+	r.rounding = epsilon * (math.Abs(r.rest) + math.Abs(impact*total) + 4*deviation)
+	r.runUp = int(min(2+math.Log(max(8*deviation/r.rounding, 1))/-math.Log(math.Abs(slope)+0.05*(1-math.Abs(slope))), curvedTicks))
+	// A narrower range costs more blocks of plain steps, but may stay clear of a kink.
+	for _, deviations := range [...]float64{5.5, 4.25} {
+		radius := deviations*math.Hypot(r.gain*deviation, r.spread) + nudge
+		if r.rounding > 0 && r.interpolate(total, radius) && r.agrees(total, radius, deviation) {
+			return true
+		}
+	}
+	return false
+}
+
+// findRest finds the rest point by Newton's method, and returns dx'/dx there.
+func (r *response) findRest(start float64) (slope float64, ok bool) {
+	next := func(x float64) float64 { return r.step(x, r.offset-r.gain*x, 0) }
+	r.rest = start
+	for range 50 {
+		nudge := 1e-5 * (1 + math.Abs(r.rest))
+		slope = (next(r.rest+nudge) - next(r.rest-nudge)) / (2 * nudge)
+		move := (next(r.rest) - r.rest) / (1 - slope)
+		if r.rest += move; !(math.Abs(move) > 1e-5*nudge) || math.IsInf(move, 0) {
+			return slope, move*0 == 0
+		}
+	}
+	return 0, false
+}
+
+// chebyshev holds Tₖ at each node, and the coefficient of each power in Tₖ.
+var chebyshev = func() (c struct{ at, powers [nodes][nodes]float64 }) {
+	c.powers[0][0], c.powers[1][1] = 1, 1
+	for k := range nodes {
+		for j := range nodes {
+			c.at[k][j] = math.Cos(math.Pi * float64(k*(2*j+1)%(4*nodes)) / (2 * nodes))
+		}
+		if k >= 2 { // Tₖ = 2t·Tₖ₋₁ − Tₖ₋₂
+			addScaled(c.powers[k][1:], 2, c.powers[k-1][:nodes-1])
+			addScaled(c.powers[k][:], -1, c.powers[k-2][:])
+		}
+	}
+	return c
+}()
+
+// interpolate sets the terms from the Chebyshev series of the step from rest under
+// the total action centre + radius·t. It says whether the series dies away.
+func (r *response) interpolate(centre, radius float64) bool {
+	var values, series [nodes]float64
+	for j, t := range chebyshev.at[1] {
+		values[j] = r.step(r.rest, centre+radius*t, 0) - r.rest
+	}
+	count := 4
+	for k := range series {
+		series[k] = dot(values[:], chebyshev.at[k][:]) * 2 / nodes
+		if !(math.Abs(series[k]) <= r.rounding) {
+			count = max(count, k+2-k%2)
+		}
+	}
+	series[0] /= 2
+	terms := zeros(&r.terms, 4+count)
+	terms[0], terms[1], terms[2], terms[3] = r.persistence, r.noise, -r.gain/radius, r.spread/radius
+	for k := count - 1; k >= 0; k-- {
+		addScaled(terms[4:], series[k], chebyshev.powers[k][:count])
+	}
+	return count < nodes
+}
+
+// agrees checks the terms against the market between the nodes, and at other
+// states and shocks, so that a wrong claim to be additive is found out too.
+func (r *response) agrees(centre, radius, deviation float64) bool {
+	const points = 2 * nodes
+	for i := range points + 1 {
+		t := 2*float64(i)/points - 1
+		x, shock := float64(i%9-4)*deviation, float64(i%7-3)
+		sum := 0.0
+		for k := len(r.terms) - 1; k >= 4; k-- {
+			sum = sum*t + r.terms[k]
+		}
+		want := r.step(r.rest+x, centre+radius*t, shock) - r.rest
+		if !(math.Abs(r.persistence*x+r.noise*shock+sum-want) <= 16*r.rounding) {
+			return false
+		}
+	}
+	return true
+}

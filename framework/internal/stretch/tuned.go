@@ -1,0 +1,127 @@
+package stretch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/stretch/vector"
+)
+
+// blockTicks is the length of a block of tuned ticks, which should fit the first cache.
+const blockTicks = 64 * vector.Lanes
+
+// tick runs tuned ticks. If the state explodes it says so, and after how many.
+func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, ok bool) {
+	rank := l.loop.g.cols
+	for done < ticks {
+		count := int(min(ticks-done, blockTicks))
+		inLanes := len(state) == 1 && rank == 1 && count >= vector.Lanes
+		if inLanes {
+			count -= count % vector.Lanes
+		}
+		eta := l.fill(&l.eta, count*rank)
+		if inLanes {
+			if l.tickLanes(state, eta, limit) {
+				done += int64(count)
+				continue
+			}
+			// Keep the draws: fresh ones would favour the paths that stay clear of the limit.
+			eta = inTimeOrder(&l.path, eta)
+		}
+		if last := l.tickPlainly(state, eta, count, limit); last < count {
+			return done + int64(last) + 1, false
+		}
+		if done += int64(count); rank == 0 && slices.Equal(state, l.state) {
+			l.rest(state, ticks-done)
+			break
+		}
+	}
+	return ticks, true
+}
+
+// tickPlainly runs ticks one by one, and returns how many stayed within the
+// limit. It leaves in l.state the state before the last.
+func (l *linear) tickPlainly(state, eta []float64, count int, limit float64) int {
+	n, rank := len(state), l.loop.g.cols
+	drift, kg := l.loop.d[:n], l.loop.kg.data
+	var w []float64
+	for t := range count {
+		w = l.tally.next()[1:]
+		for i, x := range state {
+			w[i] = x
+		}
+		for i, e := range eta[t*rank:][:rank] {
+			w[n+i] = e
+		}
+		for i := range state {
+			state[i] = drift[i] + dot(w, kg[i*len(w):])
+		}
+		if !within(state, limit) {
+			return t
+		}
+	}
+	copy(resize(&l.state, n), w)
+	return count
+}
+
+// rest adds ticks in which a state without noise stands still.
+func (l *linear) rest(state []float64, ticks int64) {
+	size := 1 + len(state)
+	l.block.Count, l.block.Mean = ticks, append(append(l.block.Mean[:0], 1), state...)
+	zeros(&l.block.Comoment, size*size)
+	l.sums.Merge(&l.block)
+}
+
+// tickLanes runs a block for a scalar state, each lane taking up where the last
+// one ends. A first pass runs every lane from 0. By linearity that gives their
+// true starts, from which the second pass runs them. It does nothing, and says
+// so, if the state grows fast or may have passed the limit.
+func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
+	k, g, d := l.loop.k.data[0], l.loop.g.data[0], l.loop.d[0]
+	carried := power(k, len(eta)/vector.Lanes)
+	if !(math.Abs(carried) < 4) {
+		return false
+	}
+	path := resize(&l.path, len(eta)+vector.Lanes)
+	starts, x := path[:vector.Lanes], state[0]
+	clear(starts)
+	l.kernels.Linear(path, eta, k, g, d)
+	for lane, end := range path[len(eta):] {
+		starts[lane], x = x, carried*x+end
+	}
+	centre := starts[vector.Lanes/2] // a typical state, even after a far-away start
+	for lane := range starts {
+		starts[lane] -= centre
+	}
+	l.kernels.Linear(path, eta, k, g, d+(k-1)*centre)
+	s := &l.dots
+	l.kernels.Sum(s, path[:len(eta)], eta)
+	if !within([]float64{x, math.Abs(centre) + math.Sqrt(s.AA)}, limit) {
+		return false
+	}
+	l.setBlock(int64(len(eta)), []float64{s.A, s.B}, []float64{s.AA, s.AB, s.AB, s.BB})
+	l.block.Mean[1] += centre
+	l.sums.Merge(&l.block)
+	state[0] = x
+	return true
+}
+
+// inTimeOrder lists a block lane after lane.
+func inTimeOrder(buffer *[]float64, block []float64) []float64 {
+	out, rows := resize(buffer, len(block)), len(block)/vector.Lanes
+	for i, v := range block {
+		out[i%vector.Lanes*rows+i/vector.Lanes] = v
+	}
+	return out
+}
+
+// power is xⁿ, at a fraction of the cost of math.Pow.
+func power(x float64, n int) float64 {
+	result := 1.0
+	for ; n > 0; n, x = n/2, x*x {
+		if n%2 == 1 {
+			result *= x
+		}
+	}
+	return result
+}
