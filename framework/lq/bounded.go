@@ -28,12 +28,18 @@ func faintNoise(meanSquare float64) float64 {
 	return 1e-7 * meanSquare
 }
 
-// bounded searches within the bounds, from those starts that are not empty.
-// convex says that an unconstrained optimum exists, so that the cost has a floor.
-func (c control) bounded(from law, starts []matrix, convex bool, rng *rand.Rand) (rule, error) {
+// noisy is the problem, with a faint noise if it has none.
+func (c control) noisy(from law) *control {
 	if c.noise.largest() == 0 {
 		c.noise = identity(c.a.rows).scaled(faintNoise(from.mean.dot(from.mean) + from.covariance.trace()))
 	}
+	return &c
+}
+
+// bounded searches within the bounds, from those starts that are not empty.
+// convex says that an unconstrained optimum exists, so that the cost has a floor.
+func (c *control) bounded(from law, starts []matrix, convex bool, rng *rand.Rand) (rule, error) {
+	c = c.noisy(from)
 	if c.isScalar() {
 		gain, offset, err := c.scalar().bounded(from.mean.v[0], from.covariance.v[0])
 		return scalarRule(gain, offset), err
@@ -113,10 +119,7 @@ func (c *control) stabilises(gain matrix) bool {
 }
 
 func (c *control) randomGain(norm float64, rng *rand.Rand) matrix {
-	gain := zeros(c.b.cols, c.b.rows)
-	for i := range gain.v {
-		gain.v[i] = rng.NormFloat64()
-	}
+	gain := randomMatrix(c.b.cols, c.b.rows, rng)
 	return gain.scaled(norm / gain.norm())
 }
 

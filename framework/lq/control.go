@@ -15,7 +15,8 @@ var ErrInfeasible = errors.New("the model is infeasible")
 var (
 	errUnstable  = fmt.Errorf("%w: no admissible policy keeps the state stable", ErrInfeasible)
 	errUnbounded = fmt.Errorf("%w: the cost has no lower bound", ErrInfeasible)
-	errNoOptimum = fmt.Errorf("%w: the cost is not convex, or falls until the state is unstable", ErrInfeasible)
+	errConcave   = fmt.Errorf("%w: the cost is not convex in the action", ErrInfeasible)
+	errNoOptimum = fmt.Errorf("%w: the cost keeps falling as the state nears instability", ErrInfeasible)
 	errNotFinite = fmt.Errorf("%w: it holds or leads to NaN or an infinity", ErrInfeasible)
 )
 
@@ -106,21 +107,21 @@ func (c *control) optimum(hint matrix) (rule, error) {
 			return rule{}, errUnstable
 		}
 	}
-	lastChange, lastValue := math.Inf(1), math.Inf(1)
+	leastChange, leastValue := math.Inf(1), math.Inf(1)
 	for range 200 {
 		d := factorise(v.d)
 		if !d.convex {
-			break
+			return rule{}, errConcave
 		}
 		step := d.solve(v.e)
 		change, value := step.largest(), v.p.trace()
-		if change <= 1e-13*v.gain.largest() || change >= lastChange && value >= lastValue {
+		if change <= 1e-13*v.gain.largest() || change >= leastChange && value >= leastValue {
 			return c.complete(v, d)
 		}
 		if v, ok = c.appraise(v.gain.plus(-1, step)); !ok {
 			break
 		}
-		lastChange, lastValue = change, value
+		leastChange, leastValue = min(change, leastChange), min(value, leastValue)
 	}
 	return rule{}, errNoOptimum
 }

@@ -28,11 +28,7 @@ func firm(drift, persistence, impact float64) Problem {
 }
 
 func normals(rng *rand.Rand, rows, cols int, scale float64) matrix {
-	a := zeros(rows, cols)
-	for i := range a.v {
-		a.v[i] = scale * rng.NormFloat64()
-	}
-	return a
+	return randomMatrix(rows, cols, rng).scaled(scale)
 }
 
 // randomProblem has a convex cost, plus terms of either sign of size twist.

@@ -3,6 +3,7 @@ package lq
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -29,6 +30,14 @@ func identity(n int) matrix {
 	a := zeros(n, n)
 	for i := range n {
 		a.v[i*n+i] = 1
+	}
+	return a
+}
+
+func randomMatrix(rows, cols int, rng *rand.Rand) matrix {
+	a := zeros(rows, cols)
+	for i := range a.v {
+		a.v[i] = rng.NormFloat64()
 	}
 	return a
 }

@@ -57,6 +57,10 @@ func (s *scalar) optimum() (gain, offset float64, err error) {
 			return s.a / s.b, 0, nil
 		}
 		return 0, 0, nil
+	case d < 0 || s.uu < 0 && s.b == 0:
+		return 0, 0, errConcave
+	case d == 0 || s.uu == 0 && s.b == 0:
+		return 0, 0, errUnbounded
 	}
 	return 0, 0, errNoOptimum
 }

@@ -1,0 +1,182 @@
+package lq
+
+import (
+	"math"
+	"slices"
+)
+
+// scalarSeat is a player with one action, whose cost in a scalar state is
+//
+//	Qx² + 2Nxu + Ru² + 2Wxx' + 2Hux' + Sx'²
+//
+// and terms that do not touch the gains. Given the closed loop x' = kx, its action
+// u = θx solves a quadratic, so the whole game is one equation, k = A + Σbθ, for
+// each choice of roots.
+type scalarSeat struct{ b, q, n, r, w, h, s float64 }
+
+// scalarSeats gives nil if the game is not of that kind.
+func (g *model) scalarSeats() []scalarSeat {
+	if g.states != 1 || g.actions != len(g.seats) {
+		return nil
+	}
+	seats := make([]scalarSeat, len(g.seats))
+	for m, s := range g.seats {
+		p, x, u, next := &seats[m], 1, 2+m, 2+g.actions
+		p.b = g.b.v[m]
+		places := map[[2]int]*float64{{x, x}: &p.q, {x, u}: &p.n, {u, u}: &p.r, {x, next}: &p.w, {u, next}: &p.h, {next, next}: &p.s}
+		for _, t := range s.cost {
+			if t.I == 0 || t.I > t.J {
+				continue
+			}
+			place, ok := places[[2]int{t.I, t.J}]
+			if !ok {
+				return nil
+			}
+			*place = t.Coefficient
+		}
+	}
+	return seats
+}
+
+// roots encloses the player's two θ over an interval of k. A root is empty where
+// it is not real, or the player's problem is not convex. With v = 1 − ρk²:
+//
+//	vP = Rθ² + 2(N + Hk)θ + Q + 2Wk + Sk²
+//	0 = (R + bH)θ + N + Hk + b(W + Sk) + ρbkP
+func (p scalarSeat) roots(rho float64, k interval) [2]interval {
+	v := exactly(1).minus(k.times(k).scaled(rho)).meet(interval{0, 1})
+	future := k.scaled(rho).scaled(p.b)
+	cross, ahead := exactly(p.n).plus(k.scaled(p.h)), exactly(p.w).plus(k.scaled(p.s))
+	rest := exactly(p.q).plus(k.times(ahead.plus(exactly(p.w))))
+	own := exactly(p.r).plus(exactly(p.h).scaled(p.b))
+	// aθ² + 2hθ + c = 0
+	a := future.scaled(p.r)
+	h := v.times(own).scaled(0.5).plus(future.times(cross))
+	c := v.times(cross.plus(ahead.scaled(p.b))).plus(future.times(rest))
+	square := h.times(h).minus(a.times(c))
+	if square.high < 0 {
+		return [2]interval{nothing, nothing}
+	}
+	root := outwards(math.Sqrt(max(square.low, 0)), math.Sqrt(square.high))
+	static := own.plus(exactly(p.h).plus(exactly(p.s).scaled(p.b)).scaled(p.b))
+	sums := [2]interval{root.minus(h), root.plus(h).scaled(-1)}
+	var roots [2]interval
+	for i := range roots {
+		theta := sums[i].over(a).meet(c.over(sums[1-i]))
+		if roots[i] = nothing; !theta.empty() {
+			cost := theta.times(theta.scaled(p.r).plus(cross.scaled(2))).plus(rest)
+			if v.times(static).plus(cost.scaled(rho).scaled(p.b).scaled(p.b)).high >= 0 { // vD
+				roots[i] = theta
+			}
+		}
+	}
+	return roots
+}
+
+// enumeration is a branch and bound over k and the players' choices of root.
+type enumeration struct {
+	*search
+	players  []scalarSeat
+	work     int
+	resolved bool // every box was ruled out, or shrank to a root
+}
+
+// enumerate weighs every root of the gains' equations, and says whether it could
+// prove that it missed none.
+func (s *search) enumerate() bool {
+	e := enumeration{search: s, players: s.scalarSeats(), work: 2_000_000, resolved: true}
+	if e.players == nil {
+		return false
+	}
+	// One root is infinite at k = 0, with a sign that changes there.
+	reach := (1 + 1e-15) / math.Sqrt(s.rho)
+	for _, k := range []interval{{0, reach}, {-reach, 0}} {
+		e.explore(k, slices.Repeat([][2]interval{{everything, everything}}, len(s.seats)))
+	}
+	return e.resolved && !s.doubt && !s.continuum
+}
+
+// explore takes the roots that are still possible, and may overwrite them.
+func (e *enumeration) explore(k interval, live [][2]interval) {
+	if e.work -= len(live) + 2; e.work < 0 || e.satisfied() {
+		e.resolved = false
+		return
+	}
+	if !e.narrow(k, live) {
+		return
+	}
+	// Choose a player's root once k is too narrow to tell them apart, and else halve k.
+	blur, gap, undecided := k.width(), 0.0, -1
+	middle, widths := zeros(len(live), 1), zeros(len(live), 1)
+	for m, roots := range live {
+		b := math.Abs(e.players[m].b)
+		if b > 0 {
+			blur += b * max(roots[0].width(), roots[1].width())
+		}
+		between := -roots[0].meet(roots[1]).width()
+		if !roots[0].empty() && !roots[1].empty() && b*between > gap {
+			gap, undecided = b*between, m
+		}
+		both := roots[0].hull(roots[1])
+		middle.v[m], widths.v[m] = -both.middle(), both.width()
+	}
+	switch half := k.middle(); {
+	case widths.in(e.unit.gain).largest() <= 0.1*same*max(middle.in(e.unit.gain).largest(), 1e-3) && finite(middle.v...):
+		e.settle(middle)
+	case gap > blur:
+		other := slices.Clone(live)
+		live[undecided][1], other[undecided][0] = nothing, nothing
+		e.explore(k, live)
+		e.explore(k, other)
+	case half > k.low && half < k.high && k.width() > 1e-20:
+		e.explore(interval{k.low, half}, slices.Clone(live))
+		e.explore(interval{half, k.high}, live)
+	default:
+		// A continuum or a double root, which would take all the work that is left.
+		e.resolved, e.work = false, e.work/2
+	}
+}
+
+// narrow shrinks the roots to those that can satisfy k = A + Σbθ, and says whether
+// every player has one left.
+func (e *enumeration) narrow(k interval, live [][2]interval) bool {
+	after := make([]interval, len(live)+1) // Σbθ from each player on
+	for m, p := range slices.Backward(e.players) {
+		for i, root := range p.roots(e.rho, k) {
+			if live[m][i] = live[m][i].meet(root); live[m][i].empty() {
+				live[m][i] = nothing
+			}
+		}
+		both := live[m][0].hull(live[m][1])
+		if both.empty() {
+			return false
+		}
+		after[m] = after[m+1].plus(both.scaled(p.b))
+	}
+	left := k.minus(exactly(e.a.v[0]))
+	for m, p := range e.players {
+		for i, root := range live[m] {
+			if !root.empty() && root.scaled(p.b).meet(left.minus(after[m+1])).empty() {
+				live[m][i] = nothing
+			}
+		}
+		both := live[m][0].hull(live[m][1])
+		if both.empty() {
+			return false
+		}
+		left = left.minus(both.scaled(p.b))
+	}
+	return true
+}
+
+// settle deals with a box so small that all its points count as one profile.
+func (e *enumeration) settle(gain matrix) {
+	if e.known(gain) {
+		return
+	}
+	e.refill()
+	e.work -= 100 * len(e.seats)
+	if root, ok := e.polish(gain); !ok || apart(root, gain, e.unit.gain) > 100*same {
+		e.resolved = false
+	}
+}

@@ -1,0 +1,153 @@
+package lq
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// account gives [Solution.Complete] and [Solution.Search] once the search is over.
+func (s *search) account(enumerated bool) (bool, string) {
+	starts := fmt.Sprintf("%d starts", s.done)
+	if s.done == 1 {
+		starts = "1 start"
+	}
+	switch {
+	case len(s.found) == 0:
+		return enumerated && !s.bounded(), s.explainNone(enumerated, starts)
+	case s.contracts() && !s.continuum:
+		return true, fmt.Sprintf("Best responses contract by a factor of %.4g, so the equilibrium is unique.", s.contraction)
+	case s.continuum:
+		return false, "Best responses have an eigenvalue of 1 at an equilibrium, which points to a continuum of them. " +
+			"The list holds one of its points, and is only what the search found."
+	case enumerated && !s.bounded():
+		return true, "The state is scalar, so the equilibria were enumerated with interval arithmetic, and there are no others."
+	case s.opts.First:
+		return false, "The search stopped at the first equilibrium, and there may be others."
+	case len(s.found) >= maxEquilibria:
+		return false, fmt.Sprintf("The search stopped at its limit of %d equilibria, and there may be others.", maxEquilibria)
+	case enumerated:
+		return false, "The equilibria at which no bound binds were all enumerated. Those at which one binds were sought from " +
+			starts + ", and there may be others."
+	}
+	return false, "This is what the search found from " + starts + ", and there may be others."
+}
+
+func (s *search) explainNone(enumerated bool, starts string) string {
+	reason := s.obstacle()
+	switch {
+	case enumerated && !s.bounded():
+		if reason == "" {
+			reason = "at no stable profile is every player at the minimum of a convex problem"
+		}
+		return "There is no equilibrium, as an enumeration with interval arithmetic shows: " + reason + "."
+	case reason == "":
+		return "No equilibrium was found from " + starts + ": the players' best responses never met. More starts may find one."
+	}
+	return "No equilibrium was found from " + starts + ": " + reason + "."
+}
+
+// obstacle is the most telling thing that went wrong, if anything did.
+func (s *search) obstacle() string {
+	if s.bounded() {
+		profile := s.admissibleStart(0)
+		if !s.facing(0, profile).stabilises(s.seats[0].of(profile).gain) {
+			return "no gains within the bounds were found to keep the state stable; raise max_gain"
+		}
+	}
+	if s.rejection != nil && !errors.Is(s.rejection, errInadmissible) {
+		return "where the first-order conditions hold, " + s.rejection.Error()
+	}
+	profile := rule{s.respond(s.anchor, 2), zeros(s.actions, 1)}
+	for m, seat := range s.seats {
+		if _, err := s.facing(m, profile).best(s.origin(profile), seat.of(profile).gain, nil); err != nil {
+			return fmt.Sprintf("player %d had no best response to the others, since %s", m+1, cause(err))
+		}
+	}
+	return ""
+}
+
+// cause is what an error says after [ErrInfeasible].
+func cause(err error) string { return strings.TrimPrefix(err.Error(), ErrInfeasible.Error()+": ") }
+
+func explainAlone(err error) string {
+	switch {
+	case errors.Is(err, ErrInfeasible):
+		return "The one player has no best policy: " + cause(err) + "."
+	case err != nil:
+		return "The one player's best policy could not be certified, since the problem is too ill-conditioned: " + err.Error() + "."
+	}
+	return "The one player's best policy could not be certified, since the problem is too ill-conditioned."
+}
+
+// explainInstability looks for the mode that no gains can stabilise.
+func (s *search) explainInstability() (bool, string) {
+	a, b := s.balanced()
+	hidden := unreachable(a, b)
+	var eigen mat.Eigen
+	if hidden.rows == 0 || !finite(a.v...) || !eigen.Factorize(hidden.mul(a.t()).mul(hidden.t()).dense(), mat.EigenRight) {
+		return false, tooWeak
+	}
+	values, worst := eigen.Values(nil), 0
+	for i, v := range values {
+		if cmplx.Abs(v) > cmplx.Abs(values[worst]) {
+			worst = i
+		}
+	}
+	size := cmplx.Abs(values[worst])
+	if math.Sqrt(s.rho)*size < 1-1e-14 {
+		return false, tooWeak
+	}
+	var vectors mat.CDense
+	eigen.VectorsTo(&vectors)
+	var states []string
+	for j := range s.states {
+		weight := 0i
+		for i := range hidden.rows {
+			weight += vectors.At(i, worst) * complex(hidden.at(i, j), 0)
+		}
+		if cmplx.Abs(weight) > 1e-6 {
+			states = append(states, strconv.Itoa(j+1))
+		}
+	}
+	mode := "state " + strings.Join(states, "")
+	if len(states) > 1 {
+		mode = "a combination of states " + strings.Join(states, ", ")
+	}
+	return true, fmt.Sprintf("There is no equilibrium: no player can steer %s, and its root of size %.6g is not stable under the discount, "+
+		"so a cost on it never dies away. Give a player control over it, or set the discount below %.6g.", mode, size, min(1/(size*size), 1))
+}
+
+const tooWeak = "No equilibrium was found: no gains were found that keep the state stable. " +
+	"The players' hold on an unstable mode is too weak for double precision."
+
+// unreachable gives as rows an orthonormal basis of the directions that no
+// sequence of actions can move the state in.
+func unreachable(a, b matrix) matrix {
+	basis := matrix{0, a.rows, nil}
+	add := func(v matrix, floor float64) {
+		for i := 0; i < 2 && basis.rows > 0; i++ {
+			v = v.plusMul(-1, v.mul(basis.t()), basis)
+		}
+		if length := v.norm(); length > floor && basis.rows < a.rows {
+			basis.rows, basis.v = basis.rows+1, append(basis.v, v.scaled(1/length).v...)
+		}
+	}
+	columns, at := b.t(), a.t()
+	for i := range columns.rows {
+		add(columns.band(i, 1), 1e-13*columns.band(i, 1).norm())
+	}
+	for i := 0; i < basis.rows; i++ {
+		add(basis.band(i, 1).mul(at), 1e-13*a.largest())
+	}
+	reached, axes := basis.rows, identity(a.rows)
+	for i := range a.rows {
+		add(axes.band(i, 1), 0.5/math.Sqrt(float64(a.rows)))
+	}
+	return basis.band(reached, basis.rows-reached)
+}
