@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/random"
 )
 
 // affine is the market x' = drift + transition·x + control·u + noise·shocks.
@@ -31,6 +32,46 @@ func (a *affine) step(next, state, actions, shocks []float64) {
 		next[i] = drift + dot(state, a.transition.data[i*len(state):]) +
 			dot(actions, a.control.data[i*len(actions):]) + dot(shocks, a.noise.data[i*len(shocks):])
 	}
+}
+
+// scalarAffine is an affine market with one state and one action a player. Agents
+// that act at every tick play billions of single ticks in such markets.
+type scalarAffine struct {
+	drift, transition, noise float64
+	control                  []float64
+}
+
+// scalar is nil unless the market is a scalarAffine.
+func (a *affine) scalar(players int) *scalarAffine {
+	if len(a.drift) != 1 || a.control.cols != players {
+		return nil
+	}
+	return &scalarAffine{a.drift[0], a.transition.data[0], math.Sqrt(dot(a.noise.data, a.noise.data)), a.control.data}
+}
+
+// play does the work of the stepper's draw and play, in one loop.
+func (a *scalarAffine) play(z, state []float64, policies []game.Policy, key uint64) (next float64) {
+	shock, x := random.Normal(random.Child(key, 0)), state[0]
+	next = a.drift + a.transition*x
+	actions, policies := z[2:][:len(a.control)], policies[:len(a.control)]
+	for m, control := range a.control {
+		policy := &policies[m]
+		switch {
+		case policy.Curve != nil:
+			policy.Act(actions[m:m+1], state)
+		case len(policy.Gain) > 0:
+			actions[m] = policy.Offset[0] - policy.Gain[0]*x
+		default:
+			actions[m] = policy.Offset[0]
+		}
+		if policy.Exploration != 0 {
+			actions[m] += policy.Exploration * random.Normal(explorationKey(key, m, 0))
+		}
+		next += control * actions[m]
+	}
+	next += a.noise * shock
+	z[0], z[1], z[len(z)-1] = 1, x, next
+	return next
 }
 
 // loop is an affine market under affine policies,

@@ -83,6 +83,9 @@ func distance(a, b sample) float64 {
 	worst := 0.0
 	for i, x := range a {
 		y := b[i]
+		if low, high := min(x[0], y[0]), max(x[len(x)-1], y[len(y)-1]); high-low < 1e-7 {
+			continue // a constant, but for rounding
+		}
 		kolmogorov := stat.KolmogorovSmirnov(x, nil, y, nil) / math.Sqrt(1/float64(len(x))+1/float64(len(y)))
 		worst = max(worst, zScore(x, y)/4.7, zScore(squares(x), squares(y))/4.7, kolmogorov/2.6)
 	}

@@ -21,6 +21,7 @@ type linear struct {
 	drawn  []int64 // the samples that come from the stationary law
 
 	eta, path, state, centre []float64
+	columns                  matrix
 	dots                     vector.Sums
 }
 

@@ -31,16 +31,22 @@ func zeros(s *[]float64, n int) []float64 {
 	return *s
 }
 
+// shape gives m a shape, and whatever entries it happens to have.
+func (m *matrix) shape(rows, cols int) {
+	m.rows, m.cols = rows, cols
+	resize(&m.data, rows*cols)
+}
+
 // reset makes m a matrix of zeros.
 func (m *matrix) reset(rows, cols int) {
-	m.rows, m.cols = rows, cols
-	zeros(&m.data, rows*cols)
+	m.shape(rows, cols)
+	clear(m.data)
 }
 
 // set copies into m the square matrix with the given entries.
 func (m *matrix) set(n int, data []float64) {
-	m.rows, m.cols = n, n
-	copy(resize(&m.data, n*n), data)
+	m.shape(n, n)
+	copy(m.data, data)
 }
 
 func (m *matrix) row(i int) []float64 { return m.data[i*m.cols : (i+1)*m.cols] }
@@ -106,16 +112,26 @@ func (m *matrix) addSandwich(a, b, scratch *matrix) {
 
 // gram stores m·mᵀ in out.
 func (m *matrix) gram(out []float64) {
-	for i := range m.rows {
-		left := m.row(i)
-		for j := range i + 1 {
-			var sum float64
-			if m.cols < 12 {
-				sum = dot(left, m.row(j))
-			} else {
-				sum = floats.Dot(left, m.row(j))
+	n, cols := m.rows, m.cols
+	for i := range n {
+		left, sums, j := m.row(i), out[i*n:][:i+1], 0
+		for ; cols < 48 && j+4 <= len(sums); j += 4 { // short rows go faster four at a time
+			a, b, c, d := m.data[j*cols:][:len(left)], m.data[(j+1)*cols:][:len(left)], m.data[(j+2)*cols:][:len(left)], m.data[(j+3)*cols:][:len(left)]
+			var sa, sb, sc, sd float64
+			for t, x := range left {
+				sa, sb, sc, sd = sa+x*a[t], sb+x*b[t], sc+x*c[t], sd+x*d[t]
 			}
-			out[i*m.rows+j], out[j*m.rows+i] = sum, sum
+			sums[j], sums[j+1], sums[j+2], sums[j+3] = sa, sb, sc, sd
+		}
+		for ; j < len(sums); j++ {
+			if cols < 12 {
+				sums[j] = dot(left, m.data[j*cols:])
+			} else {
+				sums[j] = floats.Dot(left, m.row(j))
+			}
+		}
+		for j, sum := range sums {
+			out[j*n+i] = sum
 		}
 	}
 }

@@ -140,7 +140,7 @@ func (r *reduced) makeUp() {
 		r.w.row(i)[0] = r.sums.Mean[1+i]
 		copy(r.w.row(i)[1:], r.root.row(i))
 	}
-	if !finite(r.sums.Comoment) {
+	if overflowed(&r.sums) {
 		r.w.data[0] = math.Inf(1) // root passes over an overflow, and Run must see it
 	}
 

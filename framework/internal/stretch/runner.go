@@ -41,6 +41,7 @@ type Runner struct {
 func ForAffine(spec *game.Spec, leap bool) *Runner {
 	market := newAffine(spec)
 	r := newRunner(spec, market.noise.cols, market.step)
+	r.scalar = market.scalar(len(spec.Players))
 	r.shortcut = &linear{market: market, stepper: &r.stepper, leaps: leap, reduced: newReduced(spec)}
 	return r
 }
@@ -125,7 +126,7 @@ func (r *Runner) many(s *Stretch, p *Path) error {
 	if fast {
 		r.shortcut.end(s, p)
 	}
-	if !finite(p.Moments.Mean) || p.Moments.Count > 1 && !finite(p.Moments.Comoment) || !finite(p.Samples) {
+	if overflowed(&p.Moments) || !finite(p.Samples) {
 		return errExploded // the state is within the limit, but a square or an action is out of range
 	}
 	return nil

@@ -12,9 +12,10 @@ import (
 // stepper is the reference: it draws everything, calls the market and adds up.
 type stepper struct {
 	step                  func(next, state, actions, shocks []float64)
-	blames                bool  // whether a NaN from step is a fault, and not an overflow
-	states, actions, size int   // of x, of all the u together, and of z
-	seats                 []int // the size of each player's action
+	scalar                *scalarAffine // set if the market is one
+	blames                bool          // whether a NaN from step is a fault, and not an overflow
+	states, actions, size int           // of x, of all the u together, and of z
+	seats                 []int         // the size of each player's action
 	seed, key             uint64
 	shocks, twin          []float64
 	tally                 tally
@@ -39,9 +40,13 @@ func (st *stepper) draw(key uint64) {
 	}
 }
 
-// play stores in z the tick from a state under the shocks last drawn, and
-// returns its x'. Each action explores by a normal of its own under the key, so
-// that no draw depends on what the other seats do.
+// explorationKey gives each entry of each seat's action a normal of its own at a
+// tick, so that no draw depends on what the other seats do.
+func explorationKey(tick uint64, seat, entry int) uint64 {
+	return random.Child(tick, uint64(seat+1)<<32+uint64(entry))
+}
+
+// play stores in z the tick from a state under the shocks last drawn, and returns its x'.
 func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool, key uint64) []float64 {
 	z[0] = 1
 	for i, x := range state {
@@ -53,7 +58,7 @@ func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool
 		policy.Act(action, state)
 		if explore && policy.Exploration != 0 {
 			for i := range action {
-				action[i] += policy.Exploration * random.Normal(random.Child(key, uint64(m+1)<<32+uint64(i)))
+				action[i] += policy.Exploration * random.Normal(explorationKey(key, m, i))
 			}
 		}
 		at += size
@@ -78,18 +83,28 @@ func (st *stepper) fail(z []float64, s *Stretch, p *Path, tick int64) error {
 	return errExploded
 }
 
+// tick stores in z a tick of the main path, and its x' in next, which may be the
+// state. It says whether the tick is sound.
+func (st *stepper) tick(z, next, state []float64, s *Stretch, tick int64) bool {
+	key := random.Child(st.key, uint64(tick))
+	if st.scalar != nil {
+		next[0] = st.scalar.play(z, state, s.Policies, key)
+		return within(next[:1], s.Limit) // an action that is not finite spoils x' too
+	}
+	st.draw(key)
+	for i, x := range st.play(z, state, s.Policies, true, key) {
+		next[i] = x
+	}
+	return st.sound(z, s.Limit)
+}
+
 // single runs a stretch of one tick, whose mean is the tick itself.
 func (st *stepper) single(s *Stretch, p *Path) error {
-	z, key := resize(&p.Moments.Mean, st.size), random.Child(st.key, uint64(s.First))
-	st.draw(key)
-	next, state := st.play(z, s.State, s.Policies, true, key), resize(&p.State, st.states)
-	for i, x := range next {
-		state[i] = x
-	}
-	p.Moments.Count = 1
-	if !st.sound(z, s.Limit) {
+	z := resize(&p.Moments.Mean, st.size)
+	if !st.tick(z, resize(&p.State, st.states), s.State, s, s.First) {
 		return st.fail(z, s, p, s.First)
 	}
+	p.Moments.Count = 1
 	if len(s.Samples) > 0 {
 		p.Samples = append(p.Samples, z...)
 	}
@@ -98,12 +113,8 @@ func (st *stepper) single(s *Stretch, p *Path) error {
 
 // advance steps the main path by a tick, which it lends until the next.
 func (st *stepper) advance(s *Stretch, p *Path, tick int64) ([]float64, error) {
-	z, key := st.tally.next(), random.Child(st.key, uint64(tick))
-	st.draw(key)
-	for i, x := range st.play(z, p.State, s.Policies, true, key) {
-		p.State[i] = x
-	}
-	if !st.sound(z, s.Limit) {
+	z := st.tally.next()
+	if !st.tick(z, p.State, p.State, s, tick) {
 		return nil, st.fail(z, s, p, tick)
 	}
 	return z, nil

@@ -1,6 +1,10 @@
 package stretch
 
-import "github.com/oligo-sim/oligo/framework/game"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
 
 // tallyRows is how many ticks are summed at once.
 const tallyRows = 64
@@ -11,7 +15,7 @@ type tally struct {
 	into       *game.Moments
 	size, held int
 	rows       []float64
-	centred    matrix
+	columns    matrix
 	batch      game.Moments
 }
 
@@ -22,8 +26,7 @@ func (t *tally) start(into *game.Moments, size int) {
 	resize(&t.rows, tallyRows*size)
 }
 
-// next adds a vector, which the caller fills in after its 1. The last one stays
-// as it was until the caller writes to this one.
+// next adds a vector, which the caller fills in after its 1.
 func (t *tally) next() []float64 {
 	if t.held == tallyRows {
 		t.flush()
@@ -39,23 +42,45 @@ func (t *tally) flush() {
 	if t.held == 0 {
 		return
 	}
-	t.centred.reset(t.size, t.held)
+	t.columns.shape(t.size, t.held)
+	for i := 1; i < t.size; i++ {
+		values := t.columns.row(i)
+		for j := range values {
+			values[j] = t.rows[j*t.size+i]
+		}
+	}
+	t.held = 0
+	t.add(&t.columns)
+}
+
+// add adds the vectors that are a matrix's columns, and leaves it centred. The
+// first row stands for the 1s, whatever it holds.
+func (t *tally) add(columns *matrix) {
 	mean := resize(&t.batch.Mean, t.size)
 	mean[0] = 1
+	clear(columns.row(0))
 	for i := 1; i < t.size; i++ {
 		// Measuring from the first entry leaves a constant with no variance at all.
-		values, first, sum := t.centred.row(i), t.rows[i], 0.0
-		for j := range values {
-			gap := t.rows[j*t.size+i] - first
-			values[j], sum = gap, sum+gap
+		values := columns.row(i)
+		first := values[0]
+		sum := 0.0 // floats.Sum would round differently at different addresses
+		for _, v := range values {
+			sum += v - first
 		}
-		shift := sum / float64(t.held)
-		for j := range values {
-			values[j] -= shift
-		}
-		mean[i] = first + shift
+		mean[i] = first + sum/float64(len(values))
+		floats.AddConst(-mean[i], values)
 	}
-	t.batch.Count, t.held = int64(t.held), 0
-	t.centred.gram(resize(&t.batch.Comoment, t.size*t.size))
+	t.batch.Count = int64(columns.cols)
+	columns.gram(resize(&t.batch.Comoment, t.size*t.size))
 	t.into.Merge(&t.batch)
+}
+
+// overflowed says whether any sum is not finite. The squares bound the products.
+func overflowed(m *game.Moments) bool {
+	for i, mean := range m.Mean {
+		if mean*0 != 0 || m.Count > 1 && m.Comoment[i*len(m.Mean)+i]*0 != 0 {
+			return true
+		}
+	}
+	return false
 }

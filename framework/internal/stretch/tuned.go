@@ -4,11 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oligo-sim/oligo/framework/internal/stretch/vector"
 )
 
 // blockTicks is the length of a block of tuned ticks, which should fit the first cache.
-const blockTicks = 64 * vector.Lanes
+const blockTicks = 128 * vector.Lanes
 
 // tick runs tuned ticks. If the state explodes it says so, and after how many.
 func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, ok bool) {
@@ -40,27 +42,39 @@ func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, 
 }
 
 // tickPlainly runs ticks one by one, and returns how many stayed within the
-// limit. It leaves in l.state the state before the last.
+// limit. Each entry of η has its own run of normals. It leaves in l.state the
+// state before the last.
 func (l *linear) tickPlainly(state, eta []float64, count int, limit float64) int {
-	n, rank := len(state), l.loop.g.cols
-	drift, kg := l.loop.d[:n], l.loop.kg.data
-	var w []float64
-	for t := range count {
-		w = l.tally.next()[1:]
-		for i, x := range state {
-			w[i] = x
+	n, w := len(state), &l.columns
+	w.shape(1+l.loop.kg.cols, count)
+	copy(w.data[(1+n)*count:], eta)
+	for i, d := range l.loop.d { // a row holds d + Gη until the state takes its place
+		row := w.row(1 + i)
+		for t := range row {
+			row[t] = d
 		}
-		for i, e := range eta[t*rank:][:rank] {
-			w[n+i] = e
-		}
-		for i := range state {
-			state[i] = drift[i] + dot(w, kg[i*len(w):])
-		}
-		if !within(state, limit) {
-			return t
+		for j, g := range l.loop.g.row(i) {
+			floats.AddScaled(row, g, w.row(1+n+j))
 		}
 	}
-	copy(resize(&l.state, n), w)
+	x, next, k, rows := state, resize(&l.state, n), l.loop.k.data, w.data[count:]
+	limit = min(limit, math.MaxFloat64)
+	for t := range count {
+		for i, now := range x {
+			sum := rows[i*count+t] + dot(x, k[i*n:])
+			if !(math.Abs(sum) <= limit) {
+				return t
+			}
+			rows[i*count+t], next[i] = now, sum
+		}
+		x, next = next, x
+	}
+	if count%2 == 1 {
+		for i := range n {
+			x[i], next[i] = next[i], x[i]
+		}
+	}
+	l.tally.add(w)
 	return count
 }
 
