@@ -95,7 +95,7 @@ func (p *process) open() error {
 // made or announced there: a socket's whole path has about 100 bytes at most.
 func socketParent() string {
 	dir := os.TempDir()
-	if os.PathSeparator == '/' && (len(dir) > 60 || !filepath.IsAbs(dir) || strings.ContainsAny(dir, "|\n") || !writable(dir)) {
+	if os.PathSeparator == '/' && (len(dir) > 60 || !filepath.IsAbs(dir) || strings.ContainsAny(dir, "|%\n") || !writable(dir)) {
 		return "/tmp"
 	}
 	return dir

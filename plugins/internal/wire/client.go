@@ -222,23 +222,10 @@ func (m *remoteMarket) callForRows(rows []float64, request *pb.Request) error {
 	return m.client.fail(readFloats(rows, "rows.numbers", reply.GetRows().GetNumbers()), "")
 }
 
-// Advance goes in parts, so that a large cohort does not run a healthy market
-// into its deadline.
 func (m *remoteMarket) Advance(stretches []cohort.Stretch, paths []cohort.Path) error {
-	const ticksPerCall = 500_000
-	for len(stretches) > 0 {
-		k := 1
-		for room := ticksPerCall - stretches[0].Ticks; k < len(stretches) && stretches[k].Ticks <= room; k++ {
-			room -= stretches[k].Ticks
-		}
-		reply, err := m.client.call(&pb.Request{Id: m.id, Call: &pb.Request_Advance{Advance: m.out.write(stretches[:k])}})
-		if err != nil {
-			return err
-		}
-		if err := m.in.read(reply.GetPaths(), stretches[:k], paths, m.size); err != nil {
-			return m.client.fail(err, "")
-		}
-		stretches, paths = stretches[k:], paths[k:]
+	reply, err := m.client.call(&pb.Request{Id: m.id, Call: &pb.Request_Advance{Advance: m.out.write(stretches)}})
+	if err != nil {
+		return err
 	}
-	return nil
+	return m.client.fail(m.in.read(reply.GetPaths(), stretches, paths, m.size), "")
 }

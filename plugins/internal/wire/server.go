@@ -3,6 +3,7 @@ package wire
 import (
 	"cmp"
 	"errors"
+	"math"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
@@ -147,10 +148,13 @@ func (s *servedMarket) sample(m *pb.Rows) (*pb.Reply, error) {
 	return s.resultRows(), err
 }
 
-// blank gives room for n results, none of them left over from another replication.
+// blank gives room for n results. Any that the market forgets to set shows as NaN,
+// and not as a number left over from another replication.
 func (s *servedMarket) blank(n int) []float64 {
 	s.results = resize(s.results, n)
-	clear(s.results)
+	for i := range s.results {
+		s.results[i] = math.NaN()
+	}
 	return s.results
 }
 

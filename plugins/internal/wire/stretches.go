@@ -54,7 +54,7 @@ func (w *stretchWriter) write(stretches []cohort.Stretch) *pb.Stretches {
 			m.RunUps = appendInt64(m.RunUps, noTwin)
 			continue
 		}
-		m.RunUps, m.TwinStates = appendInt64(m.RunUps, s.RunUp), appendFloats(m.TwinStates, s.TwinState)
+		m.RunUps, m.TwinStates = appendInt64(m.RunUps, max(s.RunUp, 0)), appendFloats(m.TwinStates, s.TwinState)
 		w.policies.addAll(s.Twin)
 	}
 	return m
