@@ -14,8 +14,8 @@ import (
 const (
 	// yardstick is the opponent that every entrant meets, whoever else has entered.
 	yardstick = "oracle"
-	// negligible is a difference in exploitability that is only a solver's rounding.
-	negligible = 1e-8
+	// Negligible is a score, or a difference in one, that is only a solver's rounding.
+	Negligible = 1e-8
 )
 
 // Leaderboard ranks the entrants of a benchmark in each of its markets.
@@ -235,7 +235,7 @@ func (s *Standing) beats(other *Standing, j int) bool {
 	if s.tier() != other.tier() {
 		return s.tier() < other.tier()
 	}
-	return s.gaps[j].estimate().High < -negligible
+	return s.gaps[j].estimate().High < -Negligible
 }
 
 func (m *Market) rank() {

@@ -12,6 +12,7 @@ var Scores = [...]string{"distance", "exploitability", "regret", "collusion_inde
 
 // The positions in [Scores] that have a use of their own.
 const (
+	DistanceScore  = 0
 	Exploitability = 1
 	ticksScore     = 4
 )

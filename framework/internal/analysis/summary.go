@@ -25,14 +25,6 @@ type Summary struct {
 	Manifest *results.Manifest `json:"-"`
 }
 
-// Published is a figure from the literature, with the measured one.
-type Published struct {
-	results.Published
-	Measured results.Number `json:"measured"`
-	// Known is false if the run has no such variant or figure.
-	Known bool `json:"known"`
-}
-
 // Summarise reads the tables of a folder, and writes its comparisons.csv and summary.json.
 func Summarise(dir string, m *results.Manifest) (*Summary, error) {
 	s, err := newSummary(dir, m)
@@ -152,22 +144,4 @@ func (s *Summary) read(dir string) error {
 		rest.finish()
 	}
 	return f.close()
-}
-
-func (s *Summary) matchPublished() {
-	byName := map[string]*Variant{}
-	for _, v := range s.Variants {
-		byName[v.Name] = v
-	}
-	for _, p := range s.Manifest.Published {
-		if p.Variant == "" && len(s.Variants) == 1 {
-			p.Variant = s.Variants[0].Name
-		}
-		entry := Published{Published: p, Measured: results.Undefined}
-		if v := byName[p.Variant]; v != nil && v.Has(p.Figure) {
-			entry.Measured, entry.Known = v.Figures[p.Figure], true
-			v.published[p.Figure] = p.Value
-		}
-		s.Published = append(s.Published, entry)
-	}
 }

@@ -32,9 +32,19 @@ func (view View) Metrics(family, limit int) (names []string) {
 	return names
 }
 
+// listed is the most equilibria of one variant that a table has.
+const listed = 8
+
+// number is an equilibrium's place among the variant's, and is empty for the only one.
+func (v *Variant) number(e int) string {
+	if len(v.Solution.Equilibria) == 1 {
+		return ""
+	}
+	return fmt.Sprintf("%d of %d", e+1, len(v.Solution.Equilibria))
+}
+
 // Equilibria lists each variant's equilibria.
 func (view View) Equilibria() Table {
-	const most = 8
 	t := Table{
 		Title: "Equilibrium, u = offset − gain·x", Labels: 1,
 		Head: []string{"variant", "no.", "gains", "offsets", "ζ", "r(DΨ)", "remark"},
@@ -46,14 +56,11 @@ func (view View) Equilibria() Table {
 		if len(all) == 0 {
 			t.Rows = append(t.Rows, []string{v.Name, "", "", "", "", "", "no equilibrium is known"})
 		}
-		for e, profile := range all[:min(len(all), most)] {
-			number, name := "", fmt.Sprintf("equilibrium.%d.spectral_radius", e+1)
-			if len(all) > 1 {
-				number = fmt.Sprintf("%d of %d", e+1, len(all))
-			}
+		for e, profile := range all[:min(len(all), listed)] {
+			name := fmt.Sprintf("equilibrium.%d.spectral_radius", e+1)
 			t.Rows = append(t.Rows, []string{
-				v.Name, number, policyText(profile, 0), policyText(profile, 1),
-				v.Beside("zeta", Decimals(v.Figure("zeta"), 4)), v.Beside(name, Decimals(v.Figure(name), 4)), remark(profile),
+				v.Name, v.number(e), v.policyText(e, 0), v.policyText(e, 1),
+				v.beside("zeta", Decimals(v.Figure("zeta"), 4)), v.beside(name, Decimals(v.Figure(name), 4)), remark(profile),
 			})
 		}
 	}
@@ -61,17 +68,18 @@ func (view View) Equilibria() Table {
 }
 
 // policyText writes one part of the first few seats' policies. A matrix is too long for a cell.
-func policyText(profile results.Profile, part int) string {
+func (v *Variant) policyText(e, part int) string {
 	const most = 4
+	profile := v.Solution.Equilibria[e]
 	var seats []string
-	for _, player := range profile.Players[:min(len(profile.Players), most)] {
+	for m, player := range profile.Players[:min(len(profile.Players), most)] {
 		values := [2][]float64{slices.Concat(player.Gain...), player.Offset}[part]
 		if player.Curve != nil {
 			return "curves"
 		} else if len(values) > 1 {
 			return "see " + results.SolutionsFile
 		}
-		seats = append(seats, Decimals(values[0], 4))
+		seats = append(seats, v.beside(fmt.Sprintf("equilibrium.%d.%s.%d", e+1, Parts[part], m+1), Decimals(values[0], 4)))
 	}
 	if len(profile.Players) > most {
 		seats = append(seats, "…")
@@ -88,6 +96,25 @@ func remark(profile results.Profile) string {
 		remarks = append(remarks, "a bound binds")
 	}
 	return strings.Join(remarks, "; ")
+}
+
+// Indicators lists the metrics in the long run of each equilibrium, with the variances that the oracle gives.
+func (view View) Indicators(metrics []string) Table {
+	t := Table{Title: "The market at the equilibrium", Labels: 1, Head: []string{"variant", "no."}}
+	for _, name := range metrics {
+		t.Head = append(t.Head, name, name+"_variance")
+	}
+	for _, v := range view {
+		for e := range min(len(v.Solution.Equilibria), listed) {
+			row := []string{v.Name, v.number(e)}
+			for _, name := range t.Head[2:] {
+				name = fmt.Sprintf("equilibrium.%d.%s", e+1, name)
+				row = append(row, v.beside(name, Decimals(v.Figure(name), 4)))
+			}
+			t.Rows = append(t.Rows, row)
+		}
+	}
+	return t.tidy()
 }
 
 // Errors lists the fit of the errors in gains and in offsets.
@@ -108,14 +135,14 @@ func (view View) Errors() Table {
 				label += " (absolute)"
 			}
 			if x := v.Figure(part + ".speedup"); defined(x) && v.Spec.Group != "" {
-				speedup = v.Beside(part+".speedup", Digits(x, 2)+"×")
+				speedup = v.beside(part+".speedup", Digits(x, 2)+"×")
 			}
 			row := []string{v.Name, label}
 			for _, name := range []string{part + ".theta0", part + ".theta1", part + ".error"} {
-				row = append(row, v.Beside(name, Decimals(v.Figure(name), 4)))
+				row = append(row, v.beside(name, Decimals(v.Figure(name), 4)))
 			}
 			name := part + ".ticks_to_1_percent"
-			t.Rows = append(t.Rows, append(row, v.Beside(name, ticksText(v.Figure(name))), speedup))
+			t.Rows = append(t.Rows, append(row, v.beside(name, ticksText(v.Figure(name))), speedup))
 		}
 	}
 	return t.tidy()
@@ -128,7 +155,7 @@ func (view View) Outcomes() Table {
 		Note: "An unsettled run is still on its way, or has no equilibrium to be measured against. Exploded and failed runs enter no mean.",
 	}
 	for _, v := range view {
-		share := func(name string) string { return v.Beside("percent."+name, Percent(v.Figure("percent."+name))) }
+		share := func(name string) string { return v.beside("percent."+name, Percent(v.Figure("percent."+name))) }
 		row := []string{v.Name, strconv.Itoa(v.Runs)}
 		for _, outcome := range Outcomes {
 			row = append(row, share(outcome))
@@ -151,7 +178,7 @@ func (view View) estimates(title, prefix string, names []string) Table {
 	for _, v := range view {
 		row := []string{v.Name}
 		for _, name := range names {
-			row = append(row, v.Beside(prefix+name, v.Estimate(prefix+name).String()))
+			row = append(row, v.beside(prefix+name, v.Estimate(prefix+name).String()))
 		}
 		t.Rows = append(t.Rows, row)
 	}
@@ -229,7 +256,7 @@ func (s *Scored) cells(runs int) (row []string) {
 		row = append(row, s.Score(i).String())
 	}
 	switch ticks := s.Score(ticksScore); {
-	case s.Score(0).N == 0:
+	case s.Score(DistanceScore).N == 0:
 		return append(row, none)
 	case ticks.N == 0 || ticks.N == runs:
 		return append(row, ticksText(ticks.Mean))
@@ -261,19 +288,6 @@ func (view View) Comparisons(metrics []string, last bool) Table {
 			pairs += ", " + exact(excluded) + " excluded"
 		}
 		t.Rows[i] = append(t.Rows[i], pairs)
-	}
-	return t.tidy()
-}
-
-// PublishedTable lists every published figure beside the measured one.
-func (s *Summary) PublishedTable() Table {
-	t := Table{Title: "Published beside measured", Labels: 2, Head: []string{"variant", "figure", "measured", "published", "source", "remark"}}
-	for _, p := range s.Published {
-		measured := "no such figure"
-		if p.Known {
-			measured = Digits(float64(p.Measured), 5)
-		}
-		t.Rows = append(t.Rows, []string{p.Variant, p.Figure, measured, exact(p.Value), p.Source, p.Note})
 	}
 	return t.tidy()
 }

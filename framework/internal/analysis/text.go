@@ -176,19 +176,3 @@ func list(words []string) string {
 	}
 	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
 }
-
-// Beside adds the published value of a figure, in brackets, to the text of the measured one.
-func (v *Variant) Beside(name, measured string) string {
-	if value, ok := v.published[name]; ok {
-		return measured + " [" + exact(value) + "]"
-	}
-	return measured
-}
-
-// exact writes a published value with the digits that it was given.
-func exact(x float64) string {
-	if size := math.Abs(x); size >= 1e5 || size < 1e-4 {
-		return Digits(x, 12)
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}

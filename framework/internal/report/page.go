@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
 	"github.com/oligo-sim/oligo/framework/internal/results"
@@ -19,44 +20,67 @@ type page struct {
 	Title, Subtitle string
 	Findings        []string
 	Sections        []section
+	// Footer says how to read the page.
+	Footer []string
 }
 
 // section shows its parts in the order of the fields, and is left out if it has none.
 type section struct {
 	ID, Title string
 	Text      []string
+	Bullets   []string
+	Links     []link
+	Command   string
+	Figures   []figure
 	Tables    []analysis.Table
+	// Folded tables are long, and open on a click.
+	Folded []analysis.Table
+
+	charts []*chart
+}
+
+type link struct{ Text, Target string }
+
+// prepare drops the parts that are empty, and draws the charts that are not.
+func (s *section) prepare(g *gallery) error {
+	noRows := func(t analysis.Table) bool { return len(t.Rows) == 0 }
+	s.Tables, s.Folded = slices.DeleteFunc(s.Tables, noRows), slices.DeleteFunc(s.Folded, noRows)
+	s.Text = slices.DeleteFunc(s.Text, func(text string) bool { return text == "" })
+	for _, c := range s.charts {
+		if !c.fit() {
+			continue
+		}
+		f, err := g.save(c)
+		if err != nil {
+			return err
+		}
+		s.Figures = append(s.Figures, f)
+	}
+	return nil
+}
+
+func (s section) empty() bool {
+	return len(s.Text)+len(s.Bullets)+len(s.Links)+len(s.Command)+len(s.Figures)+len(s.Tables)+len(s.Folded) == 0
 }
 
 func (p *page) write(dir, name string) error {
 	// Parsed here and not at start-up, which every plugin process would pay for.
-	t, err := template.New(name).Parse(layout)
+	t, err := template.New(name).Funcs(template.FuncMap{"prose": func(cell string) bool { return len(cell) > 60 }}).Parse(layout)
 	if err != nil {
 		return err
 	}
-	return results.WriteFile(filepath.Join(dir, name), func(w io.Writer) error { return t.Execute(w, p) })
-}
-
-// Write writes the report of a run into its folder.
-func Write(dir string, s *analysis.Summary) error {
-	view := s.View(60)
-	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Sections: []section{
-		{ID: "results", Title: "Results", Tables: []analysis.Table{view.Equilibria(), view.Errors(), view.Outcomes()}},
-	}}
-	return p.write(dir, results.ReportFile)
-}
-
-// WriteBench writes the report of a benchmark into its folder.
-func WriteBench(dir string, l *analysis.Leaderboard) error {
-	p := page{Title: l.Bench.Suite, Findings: l.Findings(), Sections: []section{{ID: "ranks", Title: "Ranks", Tables: []analysis.Table{l.Overview()}}}}
-	return p.write(dir, results.ReportFile)
-}
-
-// WriteIndex writes index.html over the paper's experiments.
-func WriteIndex(dir string, summaries []*analysis.Summary) error {
-	p := page{Title: "The paper, reproduced"}
-	for _, s := range summaries {
-		p.Sections = append(p.Sections, section{ID: s.Name, Title: s.Title, Text: s.Findings, Tables: []analysis.Table{s.PublishedTable()}})
+	g, err := newGallery(dir)
+	if err != nil {
+		return err
 	}
-	return p.write(dir, "index.html")
+	for i := range p.Sections {
+		if err := p.Sections[i].prepare(g); err != nil {
+			return err
+		}
+	}
+	p.Sections = slices.DeleteFunc(p.Sections, section.empty)
+	if err := results.WriteFile(filepath.Join(dir, name), func(w io.Writer) error { return t.Execute(w, p) }); err != nil {
+		return err
+	}
+	return g.removeStale()
 }

@@ -1,0 +1,144 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/kballard/go-shellquote"
+
+	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// The most variants that a table, the chart of outcomes and the policy paths show.
+const (
+	tableRoom = 60
+	barRoom   = 12
+	pathRoom  = 3
+)
+
+// Write writes the report of a run, and its figures, into its folder.
+func Write(dir string, s *analysis.Summary) error {
+	view, drawn := s.View(tableRoom), s.Drawn()
+	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Footer: s.Caveats(view), Sections: []section{
+		convergence(s, view), paths(drawn), welfare(s, view), comparisons(s, view), outcomes(s, view), equilibria(view),
+		{ID: "published", Title: "Notes and published figures", Bullets: s.Manifest.Notes, Tables: []analysis.Table{s.PublishedTable()}},
+		rerun(s.Manifest),
+	}}
+	if len(s.Published) == 0 {
+		p.Sections[6].Title = "Notes"
+	}
+	return p.write(dir, results.ReportFile)
+}
+
+// leftOut says that some variants are not drawn, if so.
+func leftOut(s *analysis.Summary, shown int, where string) string {
+	if shown == len(s.Variants) {
+		return ""
+	}
+	return fmt.Sprintf("%s %d of the %d variants.", where, shown, len(s.Variants))
+}
+
+func convergence(s *analysis.Summary, view analysis.View) section {
+	drawn := s.Drawn()
+	part := section{
+		ID: "convergence", Title: "Convergence",
+		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
+		charts: []*chart{errorChart(drawn, 0), errorChart(drawn, 1), distanceChart(drawn), trajectoryChart(drawn)},
+		Tables: []analysis.Table{view.Errors(), view.Trajectories(), view.Scores()},
+	}
+	if slices.ContainsFunc(s.Variants, func(v *analysis.Variant) bool { return v.Lost() > 0 }) {
+		part.Text = append(part.Text, "Curves and means leave out the replications that exploded or failed, which are counted under Outcomes.")
+	}
+	return part
+}
+
+func paths(drawn []*analysis.Variant) section {
+	part := section{ID: "policies", Title: "Policies"}
+	for _, v := range drawn {
+		if v.Curves.Path == nil || len(part.charts) == pathRoom*len(analysis.Parts) {
+			continue
+		}
+		var seats []int
+		for m := range v.Curves.Path.Seats {
+			seats = append(seats, m)
+		}
+		part.charts = append(part.charts, pathChart(v, 0, seats...), pathChart(v, 1, seats...))
+	}
+	return part
+}
+
+func welfare(s *analysis.Summary, view analysis.View) section {
+	metrics := view.Metrics(4, 8)
+	part := section{
+		ID: "welfare", Title: "Welfare", Text: []string{s.Negatives()},
+		Tables: []analysis.Table{view.Biases(metrics), view.Means(metrics)},
+	}
+	if all := view.Metrics(1<<30, 1<<30); len(all) > len(metrics) {
+		part.Text = append(part.Text, fmt.Sprintf("This page shows %d of the market's %d metrics; %s has them all.", len(metrics), len(all), results.SummaryFile))
+	}
+	for _, metric := range metrics {
+		part.charts = append(part.charts, metricChart(s.Drawn(), metric, true), metricChart(s.Drawn(), metric, false))
+	}
+	return part
+}
+
+func comparisons(s *analysis.Summary, view analysis.View) section {
+	metrics := append(view.Metrics(2, 5), analysis.Distance)
+	part := section{
+		ID: "comparisons", Title: "Comparisons", charts: sweepCharts(s, view.Metrics(2, 4)),
+		Tables: []analysis.Table{view.Comparisons(metrics, false), view.Comparisons(metrics, true)},
+	}
+	if keys := len(s.Manifest.Sweep); keys > 2 {
+		part.Text = []string{fmt.Sprintf("A sweep of %d keys has no figure of its own; %s has every difference.", keys, results.ComparisonsFile)}
+	}
+	return part
+}
+
+func outcomes(s *analysis.Summary, view analysis.View) section {
+	bars := s.View(barRoom)
+	return section{
+		ID: "outcomes", Title: "Outcomes", Text: []string{leftOut(s, len(bars), "The figure shows")},
+		charts: []*chart{outcomeChart(bars)}, Tables: []analysis.Table{view.Outcomes()},
+	}
+}
+
+func equilibria(view analysis.View) section {
+	part := section{ID: "equilibria", Title: "Equilibria", Tables: []analysis.Table{view.Equilibria(), view.Indicators(view.Metrics(4, 8))}}
+	var remarks []string
+	holders := map[string][]string{}
+	for _, v := range view {
+		for _, remark := range oracleRemarks(v.Solution) {
+			if holders[remark] == nil {
+				remarks = append(remarks, remark)
+			}
+			holders[remark] = append(holders[remark], v.Name)
+		}
+	}
+	for _, remark := range remarks {
+		if names := holders[remark]; len(names) < len(view) {
+			remark = strings.Join(names, ", ") + ": " + remark
+		}
+		part.Bullets = append(part.Bullets, remark)
+	}
+	return part
+}
+
+func oracleRemarks(solution *results.Solution) (remarks []string) {
+	if solution.Search != "" {
+		remarks = append(remarks, "Search: "+solution.Search)
+	}
+	for _, warning := range solution.Warnings {
+		remarks = append(remarks, "Warning: "+warning)
+	}
+	return remarks
+}
+
+func rerun(m *results.Manifest) section {
+	return section{
+		ID: "rerun", Title: "Run it again", Command: shellquote.Join(m.Command...),
+		Text: []string{fmt.Sprintf("Made by oligo %s on %s with the %s engine. This folder's %s has every setting, and %s the plugins' checksums.",
+			m.Version, m.Architecture, m.Engine, results.ScenarioFile, results.ManifestFile)},
+	}
+}

@@ -1,0 +1,182 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/analysis"
+)
+
+// quantity is a figure of summary.json to draw over a sweep.
+type quantity struct {
+	figure, title, unit string
+	// signed says that 0 is the value to compare with.
+	signed bool
+}
+
+// sweepCharts draws a line over one swept key, or heat maps over two. A quantity
+// that is the same everywhere gets no chart.
+func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
+	keys := s.Manifest.Sweep
+	if len(keys) < 1 || len(keys) > 2 || slices.ContainsFunc(s.Variants, func(v *analysis.Variant) bool { return len(v.Spec.Point) != len(keys) }) {
+		return nil
+	}
+	quantities := []quantity{
+		{"percent.converged", "Replications that converged", "share, %", false},
+		{"score.distance", "Distance at the end", "mean over the seats", false},
+		{"score.collusion_index", "Collusion index at the end", "0 at Nash, 1 at the cartel", true},
+	}
+	for _, metric := range metrics {
+		quantities = append(quantities, quantity{"difference." + metric, "Difference in " + metric, "less the baseline's, whole run", true})
+	}
+	groups := groupsOf(s.Variants)
+	for _, q := range quantities {
+		if !varies(s.Variants, q.figure) {
+			continue
+		}
+		if len(keys) == 1 {
+			charts = append(charts, lineOver(newScale(keys[0], s.Variants, 0), groups, q))
+			continue
+		}
+		for _, group := range groups[:min(len(groups), 3)] {
+			charts = append(charts, heatMap(newScale(keys[0], group, 0), newScale(keys[1], group, 1), group, q))
+		}
+	}
+	return charts
+}
+
+// groupsOf splits the variants by their name, and keeps as many as there are colours.
+func groupsOf(variants []*analysis.Variant) (groups [][]*analysis.Variant) {
+	for _, v := range variants {
+		if i := slices.IndexFunc(groups, func(g []*analysis.Variant) bool { return g[0].Spec.Group == v.Spec.Group }); i >= 0 {
+			groups[i] = append(groups[i], v)
+		} else if len(groups) < len(palette) {
+			groups = append(groups, []*analysis.Variant{v})
+		}
+	}
+	return groups
+}
+
+func varies(variants []*analysis.Variant, figure string) bool {
+	first := variants[0].Figure(figure)
+	return slices.ContainsFunc(variants, func(v *analysis.Variant) bool { return defined(v.Figure(figure)) && v.Figure(figure) != first })
+}
+
+// scale places the values of a swept key: in order if all are numbers, else as they come.
+type scale struct {
+	key     string
+	index   int
+	names   []string
+	places  map[string]int
+	numbers []float64
+}
+
+func newScale(key string, variants []*analysis.Variant, index int) *scale {
+	s := &scale{key: key, index: index, places: map[string]int{}}
+	values := map[string]float64{}
+	for _, v := range variants {
+		name := fmt.Sprint(v.Spec.Point[index])
+		if _, seen := s.places[name]; !seen {
+			s.places[name], s.names = len(s.names), append(s.names, name)
+		}
+		switch x := v.Spec.Point[index].(type) {
+		case float64:
+			values[name] = x
+		case int64:
+			values[name] = float64(x)
+		}
+	}
+	if len(values) == len(s.names) {
+		slices.SortFunc(s.names, func(a, b string) int { return int(math.Copysign(1, values[a]-values[b])) })
+		for i, name := range s.names {
+			s.places[name], s.numbers = i, append(s.numbers, values[name])
+		}
+	}
+	return s
+}
+
+func (s *scale) place(v *analysis.Variant) int { return s.places[fmt.Sprint(v.Spec.Point[s.index])] }
+
+// estimate gives the first point of a plain sweep its difference from itself.
+func (q quantity) estimate(v *analysis.Variant, group []*analysis.Variant) analysis.Estimate {
+	if v.Spec.Group == "" && !v.Has(q.figure) && v.Spec.Baseline == "" && group[len(group)-1].Has("last_"+q.figure) {
+		return analysis.Estimate{}
+	}
+	return v.Estimate(q.figure)
+}
+
+func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
+	c := &chart{
+		name: "sweep-" + q.figure, title: q.title, x: axis{label: s.key, names: s.names}, y: axis{label: q.unit, zero: true},
+		caption: "Each point is a variant. Bars, where there are any, are 95% intervals.",
+	}
+	if n := len(s.numbers); n > 0 {
+		c.x = axis{label: s.key, log: s.numbers[0] > 0 && s.numbers[n/2] < s.numbers[n-1]/8}
+		c.x.whole = !slices.ContainsFunc(s.numbers, func(x float64) bool { return x != math.Round(x) })
+	}
+	for i, group := range groups {
+		var points []analysis.Point
+		for _, v := range slices.SortedFunc(slices.Values(group), func(a, b *analysis.Variant) int { return s.place(a) - s.place(b) }) {
+			p := analysis.Point{Tick: float64(s.place(v)), Estimate: q.estimate(v, group)}
+			if len(s.numbers) > 0 {
+				p.Tick = s.numbers[s.place(v)]
+			}
+			if defined(p.Mean) {
+				points = append(points, p)
+			}
+		}
+		if len(s.numbers) > 0 {
+			c.add(group[0].Spec.Group, series{colour: palette[i], points: points})
+		}
+		if len(s.numbers) == 0 || len(points) <= 25 {
+			c.add(group[0].Spec.Group, series{colour: palette[i], style: whiskers, points: points})
+		}
+	}
+	return c
+}
+
+func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
+	c := &chart{
+		name: "sweep-" + q.figure, title: q.title, x: axis{label: across.key, names: across.names}, y: axis{label: up.key, names: up.names},
+		caption: "Each cell is a variant (" + q.unit + "). A blank cell has no value.",
+	}
+	if name := group[0].Spec.Group; name != "" {
+		c.title += ", " + name
+	}
+	if q.signed {
+		c.caption += " A value in brackets has 0 within its 95% interval."
+	}
+	var low, high float64
+	for _, v := range group {
+		if x := v.Figure(q.figure); defined(x) {
+			low, high = min(low, x), max(high, x)
+		}
+	}
+	reach := max(-low, high, math.SmallestNonzeroFloat64)
+	for _, v := range group {
+		e, x, y := q.estimate(v, group), float64(across.place(v)), float64(up.place(v))
+		text := minus(analysis.Digits(e.Mean, 2))
+		if q.signed && e.Low < 0 && e.High > 0 {
+			text = "(" + text + ")"
+		}
+		if defined(e.Mean) {
+			c.tiles = append(c.tiles, tile{x - 0.5, x + 0.5, y - 0.5, y + 0.5, shade(e.Mean / reach), text})
+		}
+	}
+	for _, x := range slices.Compact([]float64{low, low / 2, 0, high / 2, high}) {
+		c.legend = append(c.legend, entry{minus(analysis.Digits(x, 2)), shade(x / reach), filled})
+	}
+	return c
+}
+
+// shade runs from vermilion at −1 through pale grey to blue at 1.
+func shade(x float64) color.NRGBA {
+	end := palette[0]
+	if x < 0 {
+		end, x = palette[1], -x
+	}
+	mix := func(from, to uint8) uint8 { return uint8(float64(from) + x*(float64(to)-float64(from))) }
+	return color.NRGBA{mix(faint.R, end.R), mix(faint.G, end.G), mix(faint.B, end.B), 255}
+}
