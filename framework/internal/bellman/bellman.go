@@ -1,0 +1,210 @@
+// Package bellman solves games with a scalar state and scalar actions from the
+// market's step and costs alone. Each player m has a policy uₘ(x) and a value with
+//
+//	Vₘ(x) = min over uₘ of E[cₘ(x, u, x') + ρVₘ(x')].
+//
+// Both are tabulated on an even grid, and expectations are quadratures. A call of
+// the market may cross a process boundary, so all states and seats share each one.
+package bellman
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+// Unsolved is the reason why there is no answer to give. Any other error from this
+// package is the market's or the context's.
+type Unsolved string
+
+// Error gives the reason.
+func (u Unsolved) Error() string { return string(u) }
+
+// Solution is a profile that has passed its certificate.
+type Solution struct {
+	// Policies are curves with the same evenly spaced knots. They cover the
+	// stationary law and the first state.
+	Policies []game.Policy
+	// Residual is the largest error in the Bellman equations, relative to the stage cost.
+	Residual float64
+}
+
+// Equilibrium is a feedback Nash equilibrium.
+type Equilibrium struct {
+	Solution
+	// SpectralRadius is that of the best-response map's Jacobian in the level and
+	// slope of each curve. It is NaN in a game of many players.
+	SpectralRadius float64
+	// RunUp is the number of ticks in which two paths under the same shocks come a
+	// million times closer, or 0 if they do not.
+	RunUp int64
+}
+
+// Solve finds an equilibrium under which the state has a stationary law.
+func Solve(ctx context.Context, market cohort.Market) (*Equilibrium, error) {
+	m, err := newModel(ctx, market)
+	if err != nil {
+		return nil, err
+	}
+	solution, law, err := m.solve(false)
+	if err != nil {
+		return nil, err
+	}
+	e := &Equilibrium{*solution, m.radius(solution.Policies, law), m.runUp(solution.Policies)}
+	if m.err != nil {
+		return nil, m.err
+	}
+	return e, nil
+}
+
+// Cartel finds the profile that minimises the sum of the players' costs. It is
+// the equilibrium of the game in which each bears that sum, checked against joint moves too.
+func Cartel(ctx context.Context, market cohort.Market) (*Solution, error) {
+	m, err := newModel(ctx, market)
+	if err != nil {
+		return nil, err
+	}
+	joint, risk := slices.Concat(m.costs...), 0.0
+	for _, r := range m.risk {
+		risk += r
+	}
+	for seat := range m.players {
+		m.costs[seat], m.risk[seat] = joint, risk
+	}
+	solution, _, err := m.solve(true)
+	return solution, err
+}
+
+// solve tries ever longer backward inductions until one gives a rough solution to refine.
+func (m *model) solve(team bool) (solution *Solution, law *stateLaw, reason error) {
+	for _, ticks := range []int{6, 30, 150} {
+		rough, wanted, err := m.explore(ticks)
+		if reason = err; err == nil {
+			solution, law, reason = rough.refine(wanted, team)
+			break
+		}
+	}
+	if m.err != nil {
+		return nil, nil, m.err
+	}
+	return solution, law, reason
+}
+
+const (
+	roughKnots  = 17
+	roughPoints = 7
+	finePoints  = 33
+)
+
+var errNoLaw = Unsolved("the state has no stationary law under the policies that the search reached, so no range of states can hold them")
+
+// explore solves the game roughly, and moves the grid until it fits the states
+// that the solution visits.
+func (m *model) explore(ticks int) (*stage, Range, error) {
+	idle, rule := slices.Repeat([]game.Policy{game.Constant(0)}, m.players), m.rule(roughPoints)
+	g := grid{m.firstGuess(), roughKnots}
+	first := m.stage(idle, g, rule).around(idle, m.start)
+	g.Range = g.with(first.Low, first.High)
+	for round := 0; ; round++ {
+		s := m.stage(idle, g, rule)
+		if err := s.induct(ticks); err != nil {
+			return nil, nowhere, err
+		}
+		distance, err := s.settle(nearlySettled)
+		if err != nil {
+			return nil, nowhere, err
+		}
+		_, wanted, err := s.survey()
+		if err != nil {
+			return nil, nowhere, err
+		}
+		fits := g.with(wanted.Low, wanted.High).width() < 1.25*min(g.width(), 1.5*wanted.width())
+		if fits || round == 4 {
+			if distance > 1e-3 && ticks < 100 {
+				return nil, nowhere, Unsolved("the search did not settle")
+			}
+			return s, wanted, nil
+		}
+		g.Range = wanted
+	}
+}
+
+// survey finds the profile's stationary law, and the range that a solution must
+// cover: that law, the first state, and where one tick may lead from either.
+func (s *stage) survey() (*stateLaw, Range, error) {
+	profile := s.curves()
+	law := s.locate(profile, grid{s.grid.Range, 65}, s.model.rule(17))
+	if law == nil {
+		return nil, nowhere, errNoLaw
+	}
+	first, usual := s.around(profile, s.start), s.around(profile, law.mean())
+	return law, law.support.with(first.Low, first.High, usual.Low, usual.High), nil
+}
+
+// candidate is a solved stage with its certificate.
+type candidate struct {
+	*stage
+	law *stateLaw
+	// wanted is the range that it ought to cover.
+	wanted Range
+	certificate
+}
+
+// refine solves again, with a finer rule if the first is to blame and on ever finer
+// grids, for as long as the residual matters and falls. Finer is not always better:
+// where noise does not smooth them, wrinkles in rivals' policies feed on each other.
+func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
+	const negligible, maxKnots = 2e-5, 257
+	best := candidate{stage: s, wanted: wanted, certificate: certificate{worst: math.Inf(1)}}
+	var reason error
+	for knots, points := 65, roughPoints; knots <= maxKnots; {
+		finer, check := s.model.stage(best.curves(), grid{best.wanted, knots}, s.model.rule(points)), s.model.rule(points+14)
+		c, err := finer.polish(check, team)
+		progress := err == nil && c.worst < 0.7*best.worst
+		if err == nil && (best.law == nil || c.worst < best.worst) {
+			best, reason = c, c.verdict()
+		} else if best.law == nil {
+			reason = err
+		}
+		switch {
+		case reason == nil && best.residual <= negligible:
+			knots = math.MaxInt
+		case points == roughPoints && s.shocks > 0 && (err != nil || c.quadratureError(check, c.law) > negligible):
+			points = finePoints
+		case err == nil && (progress || reason != nil):
+			knots = 2*knots - 1
+		default:
+			knots = math.MaxInt
+		}
+	}
+	if reason != nil {
+		return nil, nil, reason
+	}
+	return &Solution{best.curves(), best.residual}, best.law, nil
+}
+
+// polish solves from a good start, and certifies the result by the given rule.
+func (s *stage) polish(check Rule, team bool) (candidate, error) {
+	distance, err := s.settle(settled)
+	if err == nil && distance > 1e-3 {
+		// A state whose stage game has no equilibrium upsets the acceleration at all
+		// the others, and plain iteration does better.
+		plain := *s
+		if plain.induct(8) == nil {
+			if nearer, err := plain.settle(math.MaxFloat64); err == nil && nearer < 2*distance {
+				s = &plain
+			}
+		}
+	}
+	if err != nil {
+		return candidate{}, err
+	}
+	law, wanted, err := s.survey()
+	if err != nil {
+		return candidate{}, err
+	}
+	return candidate{s, law, wanted, s.certify(check, law, team)}, nil
+}

@@ -1,0 +1,196 @@
+package bellman
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Tolerances on actions, in scales. A search ends at the vertex of a parabola, so
+// where the worth is smooth it does far better than searchPrecision.
+const (
+	searchPrecision = 1e-6
+	settled         = 1e-8
+	// nearlySettled is enough to go on with: a kink leaves noise of about the search's precision.
+	nearlySettled = 1e-5
+)
+
+// improve gives the actions after one step of Newton's method towards the Nash
+// equilibrium of each state's stage game, and the distance to the best responses.
+// With R those responses and D their Jacobian, the step is (I − D)⁻¹(R(u) − u),
+// which does not need best responses to converge. last is the previous distance.
+func (s *stage) improve(last float64) (actions []float64, distance float64, err error) {
+	ladder := wideLadder
+	if last < 1e-3 {
+		ladder = nearLadder
+	}
+	responses := s.respond(s.actions, ladder, min(max(last/100, searchPrecision), 1e-2))
+	best := make([]float64, len(responses))
+	for pair, r := range responses {
+		if best[pair] = r.action; math.IsNaN(r.action) {
+			return nil, 0, s.unbounded(pair)
+		}
+	}
+	s.cover(best)
+	steps := floats.SubTo(make([]float64, len(best)), best, s.actions)
+	distance = s.size(steps)
+	if s.players > 1 {
+		s.couple(steps, best)
+	}
+	return floats.AddTo(steps, steps, s.actions), distance, nil
+}
+
+func (s *stage) unbounded(pair int) error {
+	return Unsolved(fmt.Sprintf("at state %.6g player %d has no best action: its cost falls without limit, or the step is undefined",
+		s.states[pair/s.players], pair%s.players+1))
+}
+
+// size is the largest of some changes of action, in scales.
+func (s *stage) size(steps []float64) (size float64) {
+	for pair, step := range steps {
+		size = max(size, math.Abs(step)/s.scale[pair%s.players])
+	}
+	return size
+}
+
+// couple multiplies each state's steps by (I − D)⁻¹, with D taken by differences
+// at the best responses. In a large game rivals are nudged in groups, whose members
+// are taken to matter alike; that affects the speed, not the answer.
+func (s *stage) couple(steps, best []float64) {
+	const nudge, maxGroups = 1e-3, 8
+	groups := min(s.players, maxGroups)
+	if s.players > maxGroups && s.market.Spec().Pooled {
+		groups = 1
+	}
+	shifts := make([][]float64, groups+1) // the last is none
+	for g := range groups {
+		shifts[g] = make([]float64, s.players)
+		for j := g; j < s.players; j += groups {
+			shifts[g][j] = nudge * s.scale[j]
+		}
+	}
+	var trials []trial
+	for pair, u := range best {
+		h := nudge * s.scale[pair%s.players]
+		for _, shift := range shifts {
+			trials = append(trials, trial{pair, u - h, shift}, trial{pair, u + h, shift})
+		}
+		trials = append(trials, trial{pair: pair, action: u})
+	}
+	worth, each := s.worth(trials), 2*groups+3
+	a := mat.NewDense(s.players, s.players, nil)
+	for i := range s.states {
+		for seat := range s.players {
+			w, row := worth[(i*s.players+seat)*each:][:each], a.RawRowView(seat)
+			below, above, at := w[each-3], w[each-2], w[each-1]
+			for g, shift := range shifts[:groups] {
+				// −∂²/∂uₘ∂uⱼ over ∂²/∂uₘ², or 0 where the worth is not convex.
+				d := -nudge * s.scale[seat] * (w[2*g+1] - w[2*g] - above + below) /
+					(2 * max(above+below-2*at, 0) * (floats.Sum(shift) - shift[seat]))
+				if !finite(d) {
+					d = 0
+				}
+				for j := g; j < s.players; j += groups {
+					row[j] = -d
+				}
+			}
+			row[seat] = 1
+		}
+		s.solveStep(a, steps[i*s.players:][:s.players])
+	}
+}
+
+// solveStep replaces a step by a⁻¹·step, but halves it instead where a is nearly
+// singular, as when the players share one limit.
+func (s *stage) solveStep(a *mat.Dense, step []float64) {
+	var solved mat.VecDense
+	if solved.SolveVec(a, mat.NewVecDense(len(step), step)) == nil && s.size(solved.RawVector().Data) <= 30*s.size(step) {
+		copy(step, solved.RawVector().Data)
+	} else {
+		floats.Scale(0.5, step)
+	}
+}
+
+var errNoValues = Unsolved("the search met policies under which the step or the values are undefined")
+
+// induct goes back in time by up to the given number of ticks. That is slow, but
+// needs no good start, and picks the equilibrium that long finite games approach.
+func (s *stage) induct(ticks int) (err error) {
+	distance := 1.0
+	for tick := range ticks {
+		if s.actions, distance, err = s.improve(distance); err != nil {
+			return err
+		}
+		if !s.backUp() {
+			return errNoValues
+		}
+		if tick > 1 && distance < nearlySettled {
+			break
+		}
+	}
+	return nil
+}
+
+// settle is policy iteration with Anderson's acceleration, which converges on an
+// equilibrium nearby even if plain iteration would leave it. It keeps the best
+// profile that it meets, and returns that one's distance from its best responses.
+func (s *stage) settle(goal float64) (least float64, err error) {
+	var past history
+	actions, values := s.actions, s.values
+	least, distance := math.Inf(1), 1e-2
+	for sweep, idle := 0, 0; sweep < 60 && least > goal && idle < 6 && (idle < 2 || least > nearlySettled); sweep++ {
+		var improved []float64
+		if err = errNoValues; s.evaluate() {
+			improved, distance, err = s.improve(distance)
+		}
+		if err != nil {
+			break
+		}
+		if idle++; distance < 0.8*least {
+			idle = 0
+		}
+		if distance < least {
+			least, actions, values = distance, s.actions, s.values
+		}
+		s.actions = past.extrapolate(s.actions, improved, s.scale)
+	}
+	s.actions, s.values = actions, values
+	if finite(least) {
+		err = nil
+	}
+	return least, err
+}
+
+// history holds the last images G(u) of an iteration, and their residuals G(u) − u.
+type history struct{ images, residuals [][]float64 }
+
+// extrapolate returns the mixture of the images whose residuals cancel best.
+func (h *history) extrapolate(u, image, scale []float64) []float64 {
+	const memory = 6
+	residual := floats.SubTo(make([]float64, len(u)), image, u)
+	for pair := range residual {
+		residual[pair] /= scale[pair%len(scale)]
+	}
+	mixed := slices.Clone(image)
+	if len(h.images) > 0 {
+		changes := mat.NewDense(len(u), len(h.images), nil)
+		for k, old := range h.residuals {
+			changes.SetCol(k, floats.SubTo(make([]float64, len(u)), residual, old))
+		}
+		var svd mat.SVD
+		if svd.Factorize(changes, mat.SVDThin) && svd.Rank(1e-7) > 0 {
+			var shares mat.VecDense
+			svd.SolveVecTo(&shares, mat.NewVecDense(len(u), residual), svd.Rank(1e-7))
+			for k, old := range h.images {
+				floats.AddScaled(mixed, shares.AtVec(k), old)
+				floats.AddScaled(mixed, -shares.AtVec(k), image)
+			}
+		}
+	}
+	keep := max(len(h.images)+1-memory, 0)
+	h.images, h.residuals = append(h.images[keep:], image), append(h.residuals[keep:], residual)
+	return mixed
+}

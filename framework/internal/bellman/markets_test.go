@@ -1,0 +1,88 @@
+package bellman
+
+import (
+	"maps"
+	"math"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/markets/cournot"
+)
+
+type keys = map[string]any
+
+func open(tb testing.TB, plugin game.Plugin, params keys) *counted {
+	tb.Helper()
+	market, err := cohort.Local(plugin).Market(params)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return &counted{Market: market}
+}
+
+// counted counts a market's steps, and can make one call fail.
+type counted struct {
+	cohort.Market
+	calls, rows, failAt int
+	failure             error
+}
+
+func (c *counted) Step(next, states, actions, shocks []float64) error {
+	c.calls, c.rows = c.calls+1, c.rows+len(next)
+	if c.calls == c.failAt {
+		return c.failure
+	}
+	return c.Market.Step(next, states, actions, shocks)
+}
+
+// duopoly is the paper's market at stickiness 0.8, with some keys changed.
+func duopoly(tb testing.TB, changes keys) *counted {
+	tb.Helper()
+	params := keys{"discount": 0.8, "stickiness": 0.8, "intercept": 60.0, "slope": 0.3, "costs": []any{20.0, 30.0}, "initial_price": 40.0}
+	maps.Copy(params, changes)
+	return open(tb, cournot.Plugin, params)
+}
+
+type step = func(x float64, u, shocks []float64) float64
+
+// custom is a third party's market.
+type custom struct {
+	spec game.Spec
+	step step
+}
+
+func (c custom) Spec() game.Spec { return c.spec }
+
+func (c custom) Step(next, state, actions, shocks []float64) {
+	next[0] = c.step(state[0], actions, shocks)
+}
+
+func (c custom) open(tb testing.TB) *counted {
+	tb.Helper()
+	return open(tb, game.DefineMarket("custom", "", struct{}{}, func(struct{}) (game.Market, error) { return c, nil }), nil)
+}
+
+// restepped is a duopoly's costs with another step.
+func restepped(tb testing.TB, changes keys, shocks int, f step) *counted {
+	tb.Helper()
+	spec := *duopoly(tb, changes).Spec()
+	spec.Shocks, spec.Affine, spec.Pooled, spec.Metrics = shocks, nil, false, nil
+	return custom{spec, f}.open(tb)
+}
+
+// price is the duopoly's next price, before the shock.
+func price(p, total float64) float64 { return 0.8*p + 0.2*(60-0.3*total) }
+
+func action(p game.Policy, x float64) float64 {
+	u := []float64{0}
+	p.Act(u, []float64{x})
+	return u[0]
+}
+
+func near(tb testing.TB, what string, got, want, tolerance float64) {
+	tb.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		tb.Errorf("%s is %.10g, want %.10g within %g", what, got, want, tolerance)
+	}
+}

@@ -1,0 +1,99 @@
+package bellman
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distmv"
+	"gonum.org/v1/gonum/stat/samplemv"
+)
+
+// Rule is a quadrature rule for independent standard normals.
+type Rule struct {
+	// Points has a row for each of the Weights, which are positive and sum to 1.
+	Points, Weights []float64
+}
+
+// NewRule makes a fixed rule of about the given size, or larger where that is
+// too few for the dimension. Every rule integrates cubics to about eight digits.
+// Small ones are Gauss–Hermite; large ones are lattices, which are as good
+// for a smooth function and better at a kink or a jump.
+func NewRule(dimension, size int) Rule {
+	var r Rule
+	switch {
+	case dimension == 0:
+		r.Weights = []float64{1}
+	case dimension == 1 && size > 16:
+		r = lattice(size, 1)
+	case dimension == 2 && size > 300:
+		small, large := 1, 2
+		for large < size {
+			small, large = large, small+large
+		}
+		r = lattice(large, 1, small) // Fibonacci's, the most even in the plane
+	case dimension <= 3:
+		r = hermite(dimension, max(2, int(math.Round(math.Pow(float64(size), 1/float64(dimension))))))
+	default:
+		r = halton(dimension, max(size/2, 2*dimension))
+	}
+	floats.Scale(1/floats.Sum(r.Weights), r.Weights)
+	return r
+}
+
+// lattice is the trapezoid rule on the points i·strides/size of a periodic box. The
+// change of variable x = 2·sinh t crowds them where the mass is, and ends at ±6.8.
+func lattice(size int, strides ...int) (r Rule) {
+	for i := range size {
+		weight := 1.0
+		for _, stride := range strides {
+			t := 1.94 * (float64(2*(i*stride%size)+1)/float64(size) - 1)
+			x := 2 * math.Sinh(t)
+			r.Points, weight = append(r.Points, x), weight*math.Cosh(t)*math.Exp(-x*x/2)
+		}
+		r.Weights = append(r.Weights, weight)
+	}
+	return r
+}
+
+// hermite is the product of Gauss–Hermite rules with the given number of points.
+func hermite(dimension, order int) (r Rule) {
+	x, w := make([]float64, order), make([]float64, order)
+	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
+	for i := range int(math.Pow(float64(order), float64(dimension))) {
+		weight := 1.0
+		for range dimension {
+			r.Points, weight = append(r.Points, math.Sqrt2*x[i%order]), weight*w[i%order]
+			i /= order
+		}
+		r.Weights = append(r.Weights, weight)
+	}
+	return r
+}
+
+// halton takes quasi-random points with their mirror images, and transforms them
+// to have exactly the identity as covariance.
+func halton(dimension, pairs int) (r Rule) {
+	points := mat.NewDense(pairs, dimension, nil)
+	cube := distmv.NewUnitUniform(dimension, nil)
+	samplemv.Halton{Kind: samplemv.Owen, Q: cube, Src: rand.NewPCG(1, uint64(pairs))}.Sample(points)
+	points.Apply(func(_, _ int, p float64) float64 { return math.Erfinv(2*p - 1) }, points)
+	// With points = UΣVᵀ, the nearest matrix with orthonormal columns is UVᵀ.
+	var svd mat.SVD
+	var u, v mat.Dense
+	svd.Factorize(points, mat.SVDThin)
+	svd.UTo(&u)
+	svd.VTo(&v)
+	points.Mul(&u, v.T())
+	for _, sign := range []float64{1, -1} {
+		for _, x := range points.RawMatrix().Data {
+			r.Points = append(r.Points, sign*math.Sqrt(float64(pairs))*x)
+		}
+		for range pairs {
+			r.Weights = append(r.Weights, 1)
+		}
+	}
+	return r
+}

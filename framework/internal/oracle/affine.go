@@ -1,0 +1,92 @@
+package oracle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/bellman"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/lq"
+)
+
+func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Options) error {
+	spec := market.Spec()
+	o.Solution.StateBound = results.Number(lq.StateBound(spec))
+	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.Progress})
+	if err != nil {
+		found = lq.Solution{Search: err.Error()}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	o.Solution.Complete, o.Solution.Search = found.Complete, found.Search
+	for _, e := range found.Equilibria {
+		law := gaussianLaw(spec, e.Policies)
+		profile, err := describe(market, e.Policies, law)
+		if err != nil {
+			return err
+		}
+		profile.SpectralRadius, profile.Residual = results.Number(e.SpectralRadius), results.Number(e.Residual)
+		for m, bound := range e.Bound {
+			profile.Players[m].Bound = bound
+		}
+		o.add(spec, e.Policies, profile, law)
+	}
+	if cartel, err := lq.Cartel(spec); err == nil {
+		profile, err := describe(market, cartel, gaussianLaw(spec, cartel))
+		o.Solution.Cartel = &profile
+		return err
+	}
+	return nil
+}
+
+// gaussianLaw is the stationary law of an affine profile, or nil if it has none.
+func gaussianLaw(spec *game.Spec, profile []game.Policy) *law {
+	mean, covariance, err := lq.Stationary(spec, profile)
+	if err != nil {
+		return nil
+	}
+	l := &law{mean: mean, covariance: func(i, j int) float64 { return covariance[i*len(mean)+j] }}
+	if !slices.ContainsFunc(spec.Metrics, func(m game.Metric) bool { return m.Sampled }) {
+		return l
+	}
+	factors := factorise(spec, covariance)
+	size := 600
+	if len(factors) > 2 {
+		size = 2048
+	}
+	rule := bellman.NewRule(len(factors), size)
+	l.ticks, l.weights = slices.Repeat(mean, len(rule.Weights)), rule.Weights
+	for q := range rule.Weights {
+		for k, factor := range factors {
+			floats.AddScaled(l.ticks[q*len(mean):][:len(mean)], rule.Points[q*len(factors)+k], factor)
+		}
+	}
+	return l
+}
+
+// factorise finds vectors fₖ with Σfₖfₖᵀ = the covariance of a tick. It is
+// Cholesky's method on the columns of x and x' alone, since x fixes the actions.
+func factorise(spec *game.Spec, covariance []float64) (factors [][]float64) {
+	z := spec.Layout()
+	for _, position := range []func(int) int{z.State, z.Next} {
+		for i := range spec.Start {
+			pivot := position(i)
+			column := slices.Clone(covariance[pivot*z.Size():][:z.Size()])
+			variance := column[pivot]
+			for _, f := range factors {
+				floats.AddScaled(column, -f[pivot], f)
+			}
+			if column[pivot] > 1e-12*math.Abs(variance) {
+				floats.Scale(1/math.Sqrt(column[pivot]), column)
+				factors = append(factors, column)
+			}
+		}
+	}
+	return factors
+}
