@@ -1,0 +1,142 @@
+// Package qlearning is tabular ε-greedy Q-learning (Watkins, 1989) on grids of
+// states and actions, with the exponential decay of ε that is usual in studies
+// of algorithmic collusion. It acts every tick, and learns from realised costs.
+package qlearning
+
+import (
+	"math"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+type params struct {
+	Rate         float64   `key:"learning_rate" above:"0" max:"1" help:"α, the weight of each new observation"`
+	Decay        float64   `key:"epsilon_decay" min:"0" help:"β; it acts at random with probability exp(−β·tick)"`
+	Discount     *float64  `key:"discount" min:"0" below:"1" help:"default: the market's, which must then be below 1"`
+	WarmUp       int64     `key:"warm_up" min:"2" help:"ticks of random play from which it sets its first values"`
+	StatePoints  int       `key:"state_points" min:"2" help:"grid points along each state"`
+	StateMin     []float64 `key:"state_min" help:"the state grid's lower end; default: four standard deviations below the warm-up's mean"`
+	StateMax     []float64 `key:"state_max" help:"its upper end; default: as many above"`
+	ActionPoints int       `key:"action_points" min:"2" help:"grid points along each action"`
+	ActionMin    []float64 `key:"action_min" help:"the action grid's lower end; default: it spans 0 and twice the myopic action at tick 0"`
+	ActionMax    []float64 `key:"action_max" help:"its upper end"`
+}
+
+// Plugin is the agent named "q-learning".
+var Plugin = game.DefineAgent("q-learning", "Tabular ε-greedy Q-learning, acting every tick",
+	params{Rate: 0.15, Decay: 1e-5, WarmUp: 1000, StatePoints: 15, ActionPoints: 15}, build)
+
+const maxEntries = 1 << 18
+
+type agent struct {
+	params
+	seat            game.Seat
+	discount        float64
+	epsilon, shrink float64
+
+	states  grid
+	actions [][]float64
+	// values holds the expected discounted cost, a row a state, and best each row's least entry.
+	values []float64
+	best   []int
+	// state and action are those of the last tick.
+	state, action int
+
+	// seen sums up the warm-up's states, and tried its costs by action.
+	seen  game.Moments
+	tried []struct{ cost, count float64 }
+}
+
+func build(seat game.Seat, p params) (_ game.Agent, err error) {
+	a := &agent{params: p, seat: seat, discount: seat.Discount, epsilon: 1, shrink: math.Exp(-p.Decay)}
+	if p.Discount != nil {
+		a.discount = *p.Discount
+	}
+	if a.discount == 1 {
+		return nil, game.Refuse("discount", "Q-learning needs a discount below 1, and the market's is 1; give the agent one of its own")
+	}
+	states, actions := math.Pow(float64(p.StatePoints), float64(seat.States)), math.Pow(float64(p.ActionPoints), float64(seat.Actions))
+	if states*actions > maxEntries {
+		return nil, game.Refuse("state_points", "the table would have %.3g entries, and the limit is %d; use fewer points", states*actions, maxEntries)
+	}
+	a.best, a.tried = make([]int, int(states)), make([]struct{ cost, count float64 }, int(actions))
+	if a.StateMin, a.StateMax, err = box("state", p.StateMin, p.StateMax, seat.States); err != nil {
+		return nil, err
+	}
+	a.ActionMin, a.ActionMax, err = box("action", p.ActionMin, p.ActionMax, seat.Actions)
+	return a, err
+}
+
+func (a *agent) Decide(o game.Observation) (game.Decision, error) {
+	if o.Tick <= a.WarmUp {
+		a.warm(&o)
+	} else {
+		a.learn(o.Cost, a.states.nearest(o.State))
+	}
+	if a.action = a.best[a.state]; o.Tick < a.WarmUp || a.seat.Rand.Float64() < a.epsilon {
+		a.action = a.seat.Rand.IntN(len(a.actions))
+	}
+	if a.epsilon > 1e-100 { // and no further, as tiny numbers are slow
+		a.epsilon *= a.shrink
+	}
+	return game.Decision{Policy: game.Policy{Offset: a.actions[a.action]}, Hold: 1}, nil
+}
+
+// learn is Q(s, a) ← (1 − α)·Q(s, a) + α·(cost + ρ·min Q(s', ·)).
+func (a *agent) learn(cost float64, next int) {
+	width := len(a.actions)
+	row, best := a.values[a.state*width:][:width], &a.best[a.state]
+	change := a.Rate * (cost + a.discount*a.values[next*width+a.best[next]] - row[a.action])
+	row[a.action] += change
+	if a.action == *best && change > 0 {
+		*best = least(row)
+	} else if row[a.action] < row[*best] {
+		*best = a.action
+	}
+	a.state = next
+}
+
+func least(row []float64) int {
+	at, lowest := 0, row[0]
+	for i, value := range row {
+		if value < lowest {
+			at, lowest = i, value
+		}
+	}
+	return at
+}
+
+// warm takes note of a tick of random play. After the last, each action starts
+// from its mean cost, followed by random play for ever.
+func (a *agent) warm(o *game.Observation) {
+	if o.Tick == 0 {
+		if a.ActionMin == nil {
+			a.ActionMin, a.ActionMax = guessActions(a.seat, o.State)
+		}
+		actions := newGrid(a.ActionMin, a.ActionMax, a.ActionPoints)
+		a.actions = actions.all(len(a.tried))
+		return
+	}
+	a.seen.Merge(&o.Seen)
+	a.tried[a.action].cost += o.Cost
+	a.tried[a.action].count++
+	if o.Tick < a.WarmUp {
+		return
+	}
+	mean := 0.0
+	for _, t := range a.tried {
+		mean += t.cost / float64(a.WarmUp)
+	}
+	row := make([]float64, len(a.tried))
+	for i, t := range a.tried {
+		row[i] = (t.cost+mean)/(t.count+1) + a.discount*mean/(1-a.discount) // an untried action starts at the mean
+	}
+	a.values, a.best = slices.Repeat(row, len(a.best)), slices.Repeat([]int{least(row)}, len(a.best))
+	for i := len(a.StateMin); i < a.seat.States; i++ {
+		reach := max(4*math.Sqrt(a.seen.Covariance(1+i, 1+i)), 1e-9*(1+math.Abs(a.seen.Mean[1+i])))
+		a.StateMin, a.StateMax = append(a.StateMin, a.seen.Mean[1+i]-reach), append(a.StateMax, a.seen.Mean[1+i]+reach)
+	}
+	a.states = newGrid(a.StateMin, a.StateMax, a.StatePoints)
+	a.state = a.states.nearest(o.State)
+}
