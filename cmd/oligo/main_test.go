@@ -1,0 +1,144 @@
+package main
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// TestMain puts this program on the PATH as oligo, for scripts and Go tests alike.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"oligo": main}) }
+
+func TestScripts(t *testing.T) {
+	checkout, err := filepath.Abs("../..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	goEnv, err := exec.Command("go", "env", "GOCACHE", "GOMODCACHE").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	caches := strings.Split(string(goEnv), "\n")
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("CHECKOUT", checkout)
+			env.Setenv("GOCACHE", caches[0])
+			env.Setenv("GOMODCACHE", caches[1])
+			env.Setenv("CI", os.Getenv("CI"))
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exits N COMMAND... runs a command that must end with status N.
+			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+				if got := strconv.Itoa(status(ts.Exec(args[1], args[2:]...))); got != args[0] {
+					ts.Fatalf("the exit status is %s", got)
+				}
+			},
+		},
+	})
+}
+
+func status(err error) int {
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return exit.ExitCode()
+	} else if err != nil {
+		return -1
+	}
+	return 0
+}
+
+// workspace is a folder to run oligo in.
+type workspace struct {
+	*testing.T
+	dir string
+	env []string
+}
+
+func newWorkspace(t *testing.T) workspace { return workspace{T: t, dir: t.TempDir()} }
+
+func (w workspace) command(args ...string) *exec.Cmd {
+	cmd := exec.Command("oligo", args...)
+	cmd.Dir, cmd.Env = w.dir, append(os.Environ(), w.env...)
+	return cmd
+}
+
+// exits runs oligo, and returns all that it printed.
+func (w workspace) exits(want int, args ...string) string {
+	w.Helper()
+	output, err := w.command(args...).CombinedOutput()
+	if status(err) != want {
+		w.Fatalf("oligo %q: %v, want status %d\n%s", args, err, want, output)
+	}
+	return string(output)
+}
+
+func (w workspace) write(name, text string) {
+	w.Helper()
+	if err := os.WriteFile(filepath.Join(w.dir, name), []byte(text), 0o666); err != nil {
+		w.Fatal(err)
+	}
+}
+
+func (w workspace) read(path ...string) []byte {
+	w.Helper()
+	data, err := os.ReadFile(filepath.Join(w.dir, filepath.Join(path...)))
+	if err != nil {
+		w.Fatal(err)
+	}
+	return data
+}
+
+type row map[string]string
+
+func (r row) number(column string) float64 {
+	value, err := strconv.ParseFloat(r[column], 64)
+	if err != nil {
+		panic(column + ": " + err.Error())
+	}
+	return value
+}
+
+func (w workspace) table(path ...string) (rows []row) {
+	w.Helper()
+	lines, err := csv.NewReader(bytes.NewReader(w.read(path...))).ReadAll()
+	if err != nil {
+		w.Fatal(err)
+	}
+	for _, line := range lines[1:] {
+		r := row{}
+		for i, column := range lines[0] {
+			r[column] = line[i]
+		}
+		rows = append(rows, r)
+	}
+	return rows
+}
+
+// sameTables fails unless two results folders hold the same bytes in every CSV file.
+func (w workspace) sameTables(one, other string) {
+	w.Helper()
+	for _, name := range []string{"policies", "metrics", "diagnostics", "scores", "outcomes", "comparisons"} {
+		if !bytes.Equal(w.read(one, name+".csv"), w.read(other, name+".csv")) {
+			w.Errorf("%s.csv differs between %s and %s", name, one, other)
+		}
+	}
+}
+
+// need skips a test that lacks something, except in CI, where every test must run.
+func need(t *testing.T, what string, err error) {
+	t.Helper()
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatalf("CI lacks %s: %v", what, err)
+	} else if err != nil {
+		t.Skipf("this needs %s: %v", what, err)
+	}
+}

@@ -1,0 +1,203 @@
+package plan
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/kernel"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+)
+
+// check plans one variant.
+type check struct {
+	*Planner
+	*Variant
+	pool     *Pool
+	toRun    bool
+	progress func(float64)
+}
+
+func (c *check) all(ctx context.Context) (err error) {
+	if c.Market, err = c.fit(ctx, c.Variant.Variant.Market); err != nil {
+		return err
+	}
+	spec, err := c.withMarket(ctx, cohort.CheckMarket)
+	if err != nil {
+		return err
+	}
+	c.Outline = outline(spec)
+	if c.toRun || c.HasAgents() {
+		if err := c.seat(ctx, spec); err != nil {
+			return err
+		}
+	}
+	// Solving can take a while, so first try the seats that need no solution.
+	holds := make([]int64, len(c.Seats))
+	if err := c.try(ctx, spec, holds, false); err != nil {
+		return err
+	}
+	if err := c.solve(ctx); err != nil || !c.toRun {
+		return err
+	}
+	if err := c.try(ctx, spec, holds, true); err != nil {
+		return err
+	}
+	return invalid(c.checkHolds(holds))
+}
+
+// fit starts an entry's plugin and checks the entry against its description.
+func (c *check) fit(ctx context.Context, entry *scenario.Entry) (party Party, err error) {
+	party.Entry = entry
+	if party.Source, err = entry.Source(c.pool.Launcher.Builtins()); err != nil {
+		return party, Invalid{err}
+	}
+	plugin, err := c.pool.Get(ctx, party.Source)
+	if err != nil {
+		return party, blame(party, err)
+	}
+	c.Remote = c.Remote || !cohort.IsLocal(plugin)
+	notices, err := entry.Fit(plugin.Describe())
+	c.Notices = append(c.Notices, notices...)
+	return party, invalid(err)
+}
+
+// withMarket opens the market for one use, and returns its Spec.
+func (c *check) withMarket(ctx context.Context, use func(cohort.Market) error) (*game.Spec, error) {
+	plugin, err := c.pool.Get(ctx, c.Market.Source)
+	if err != nil {
+		return nil, blame(c.Market, err)
+	}
+	market, err := plugin.Market(c.Market.Params)
+	if err != nil {
+		return nil, blame(c.Market, err)
+	}
+	if err = use(market); err == nil {
+		err = market.Close()
+	}
+	return market.Spec(), blame(c.Market, err)
+}
+
+func outline(spec *game.Spec) *game.Spec {
+	o := &game.Spec{Start: spec.Start}
+	for _, p := range spec.Players {
+		o.Players = append(o.Players, game.Player{Actions: p.Actions})
+	}
+	for _, m := range spec.Metrics {
+		o.Metrics = append(o.Metrics, game.Metric{Name: m.Name, Sampled: m.Sampled})
+	}
+	if spec.Affine != nil {
+		o.Affine = &game.Affine{}
+	}
+	return o
+}
+
+func (c *check) seat(ctx context.Context, spec *game.Spec) error {
+	entries, err := c.Variant.Variant.Seats(len(spec.Players))
+	if err != nil {
+		return Invalid{err}
+	}
+	for _, entry := range entries {
+		party, err := c.fit(ctx, entry)
+		if err != nil {
+			return err
+		}
+		c.Seats = append(c.Seats, party)
+	}
+	if !c.toRun {
+		return nil
+	}
+	return invalid(c.CheckLength())
+}
+
+// try makes an agent for each seat that has full information, or for each that
+// has not, and stores its first hold. An agent that breaks down is left for the
+// run to deal with, since it may do so in one replication only.
+func (c *check) try(ctx context.Context, spec *game.Spec, holds []int64, full bool) error {
+	for m, party := range c.Seats {
+		if !c.toRun || (party.Information == game.Full) != full {
+			continue
+		}
+		plugin, err := c.pool.Get(ctx, party.Source)
+		if err != nil {
+			return blame(party, err)
+		}
+		agents, err := plugin.Agents(c.Seat(spec, m), party.Params, []uint64{kernel.AgentSeed(kernel.ReplicationSeed(c.Seed, 1), m)})
+		if refusal, ok := errors.AsType[*game.Refusal](err); ok {
+			return Invalid{SeatRefused{party.Locate(refusal), refusal.Error()}}
+		}
+		first := make([]game.Decision, 1)
+		if err == nil {
+			err = agents.Decide([]int{0}, []game.Observation{{State: slices.Clone(spec.Start)}}, first)
+		}
+		if err == nil {
+			holds[m], err = first[0].Hold, agents.Close()
+		}
+		if err != nil {
+			_ = c.pool.Close() // the plugin is past use, and the run will meet and report the same fault
+		}
+	}
+	return nil
+}
+
+func (c *check) checkHolds(holds []int64) error {
+	c.ShortestHold = max(0, slices.Min(holds))
+	switch m := slices.Index(holds, 1); {
+	case c.Updates == 0:
+	case m >= 0:
+		return c.Errorf("updates", "%s in seat %d acts every tick, so its updates are just ticks; end the run with ticks = N instead",
+			c.Seats[m].Name, m+1)
+	case c.ShortestHold == game.Forever:
+		return c.Errorf("updates", "every agent holds its first policy for ever, so none would update; end the run with ticks = N instead")
+	}
+	return nil
+}
+
+// solve gets the market's oracle, which variants with the same market share.
+func (c *check) solve(ctx context.Context) error {
+	identity, err := json.Marshal([]any{c.Market.Source, c.Market.Params, c.Settings.Oracle})
+	if err != nil {
+		return err
+	}
+	found, _ := c.oracles.LoadOrStore(sha256.Sum256(identity), &solved{})
+	s := found.(*solved)
+	s.once.Do(func() {
+		_, s.err = c.withMarket(ctx, func(market cohort.Market) (err error) {
+			progress := func(done, total int) { c.progress(float64(done) / float64(max(1, total))) }
+			s.oracle, err = oracle.New(ctx, market, oracle.Options{Starts: c.Settings.Oracle.Starts, Progress: progress})
+			return err
+		})
+	})
+	if s.err != nil {
+		return s.err
+	}
+	c.Oracle, c.Solution = s.oracle, s.oracle.Solution
+	c.Solution.Name = c.Name
+	c.predict()
+	return nil
+}
+
+// predict applies the paper's theorem if every seat has the keys of its schedule.
+func (c *check) predict() {
+	var growth, decay []float64
+	for _, party := range c.Seats {
+		var schedule struct {
+			Growth float64 `key:"epoch_growth"`
+			Decay  float64 `key:"exploration_decay"`
+		}
+		keys := map[string]any{"epoch_growth": party.Params["epoch_growth"], "exploration_decay": party.Params["exploration_decay"]}
+		if params.Decode(&schedule, keys) != nil {
+			return
+		}
+		growth, decay = append(growth, schedule.Growth), append(decay, schedule.Decay)
+	}
+	if len(growth) > 0 {
+		oracle.Predict(&c.Solution, growth, decay)
+	}
+}

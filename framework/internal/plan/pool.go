@@ -1,0 +1,45 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+)
+
+// Pool keeps one goroutine's plugins running, one process for each source.
+type Pool struct {
+	Launcher cohort.Launcher
+	running  map[string]cohort.Plugin
+}
+
+func key(source cohort.Source) string { return fmt.Sprintf("%#v", source) }
+
+// Idle says that no plugin is running.
+func (p *Pool) Idle() bool { return len(p.running) == 0 }
+
+// Get returns the source's plugin, which it starts if need be.
+func (p *Pool) Get(ctx context.Context, source cohort.Source) (plugin cohort.Plugin, err error) {
+	if plugin, ok := p.running[key(source)]; ok {
+		return plugin, nil
+	}
+	if plugin, err = p.Launcher.Launch(ctx, source); err != nil {
+		return nil, err
+	}
+	if p.running == nil {
+		p.running = map[string]cohort.Plugin{}
+	}
+	p.running[key(source)] = plugin
+	return plugin, nil
+}
+
+// Close stops every plugin. The pool starts them anew if it is used again.
+func (p *Pool) Close() error {
+	var errs []error
+	for _, plugin := range p.running {
+		errs = append(errs, plugin.Close())
+	}
+	clear(p.running)
+	return errors.Join(errs...)
+}

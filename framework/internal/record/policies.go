@@ -1,0 +1,118 @@
+package record
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/kernel"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// Every update is kept up to denseUpdates, or up to the run's `updates` within
+// mostDenseUpdates. After that, one in each 5% more is, and the last.
+const (
+	denseUpdates     = 200
+	mostDenseUpdates = 10_000
+)
+
+type diagnostic struct {
+	name  string
+	value float64
+}
+
+// Decided implements kernel.Observer.
+func (r *recorder) Decided(now *kernel.Status) {
+	complete := true // whether every seat that updates has done so since the last round
+	for m := range now.Seats {
+		status := &now.Seats[m]
+		if status.Due != game.Forever && (status.Since < r.trail.next || status.Due == status.Since+1) {
+			complete = false
+		}
+		if status.Since != now.Tick {
+			continue
+		}
+		seat := &r.seats[m]
+		if status.Diagnostics != nil || len(seat.latest) > 0 {
+			seat.latest = seat.latest[:0]
+			for name, value := range status.Diagnostics {
+				seat.latest = append(seat.latest, diagnostic{name, value})
+			}
+		}
+		if status.Update >= seat.due {
+			r.writePolicy(m, now)
+		}
+	}
+	if complete {
+		r.trail.add(now.Policies, now.Tick, r.variant.Outcomes.Rounds)
+	}
+}
+
+func (r *recorder) writePolicy(m int, now *kernel.Status) {
+	seat, status, policy := &r.seats[m], &now.Seats[m], &now.Policies[m]
+	seat.written, seat.due = status.Update+1, status.Update+1
+	if status.Update >= max(denseUpdates, min(r.variant.Updates, mostDenseUpdates)) {
+		seat.due += status.Update / 20
+	}
+	start := func(row []byte) []byte {
+		return results.AppendInt(results.AppendInt(results.AppendInt(append(row, r.key...), int64(m+1)), status.Update), status.Since)
+	}
+	row := results.AppendNumber(start(seat.policies), policy.Exploration)
+	n := len(r.spec.Start)
+	for i := range r.columns.actions {
+		for j := range r.columns.states {
+			gain := math.NaN()
+			if i < len(policy.Offset) && j < n {
+				if gain = 0; len(policy.Gain) > 0 {
+					gain = policy.Gain[i*n+j]
+				}
+			}
+			row = results.AppendNumber(row, gain)
+		}
+	}
+	for _, offset := range policy.Offset {
+		row = results.AppendNumber(row, offset)
+	}
+	for range r.columns.actions - len(policy.Offset) {
+		row = append(row, ',')
+	}
+	seat.policies = append(row, '\n')
+
+	slices.SortFunc(seat.latest, func(a, b diagnostic) int { return cmp.Compare(a.name, b.name) })
+	for _, d := range seat.latest {
+		row := append(append(start(seat.diagnostics), ','), results.Text(d.name)...)
+		seat.diagnostics = append(results.AppendNumber(row, d.value), '\n')
+	}
+}
+
+// trail keeps the profiles of the last few rounds, in a ring.
+type trail struct {
+	profiles [][]game.Policy
+	count    int
+	next     int64 // the first tick of the round under way
+}
+
+func (t *trail) add(profile []game.Policy, tick int64, length int) {
+	if t.count < length {
+		t.profiles = append(t.profiles, nil)
+	}
+	t.profiles[t.count%length] = copyProfile(t.profiles[t.count%length], profile)
+	t.count, t.next = t.count+1, tick+1
+}
+
+// inOrder lists the profiles from the oldest.
+func (t *trail) inOrder() [][]game.Policy {
+	oldest := t.count % max(1, len(t.profiles))
+	return slices.Concat(t.profiles[oldest:], t.profiles[:oldest])
+}
+
+func copyProfile(into, profile []game.Policy) []game.Policy {
+	if into == nil {
+		into = make([]game.Policy, len(profile))
+	}
+	for m, p := range profile {
+		into[m] = game.Policy{Gain: append(into[m].Gain[:0], p.Gain...), Offset: append(into[m].Offset[:0], p.Offset...), Curve: p.Curve}
+	}
+	return into
+}

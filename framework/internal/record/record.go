@@ -1,0 +1,125 @@
+// Package record follows replications and turns them into rows of the tables.
+package record
+
+import (
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/kernel"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/score"
+)
+
+// Cohort records some replications of one variant.
+type Cohort struct {
+	variant    *scenario.Variant
+	columns    *Columns
+	market     cohort.Market
+	spec       *game.Spec
+	layout     game.Layout
+	oracle     *oracle.Oracle
+	yardsticks []*score.Yardstick
+	places     []int // of each of the market's metrics among the columns
+	sampler    sampler
+	point      score.Point // room to work in
+
+	recorders []*recorder
+}
+
+// New prepares to record the replications with the given numbers.
+func New(v *scenario.Variant, columns *Columns, market cohort.Market, o *oracle.Oracle, replications []int) *Cohort {
+	spec := market.Spec()
+	c := &Cohort{variant: v, columns: columns, market: market, spec: spec, layout: spec.Layout(), oracle: o}
+	for _, e := range o.Equilibria {
+		c.yardsticks = append(c.yardsticks, score.NewYardstick(spec, e.Policies, e.Mean, e.Covariance))
+	}
+	for _, metric := range spec.Metrics {
+		place := slices.Index(columns.metrics, metric.Name)
+		if c.places = append(c.places, place); metric.Sampled {
+			c.sampler.places = append(c.sampler.places, place)
+		}
+	}
+	for _, number := range replications {
+		c.recorders = append(c.recorders, &recorder{Cohort: c, key: results.Key(v.Name, number), seats: make([]seatRecord, len(spec.Players))})
+	}
+	return c
+}
+
+// Observers has one observer a replication, for the kernel.
+func (c *Cohort) Observers() []kernel.Observer {
+	observers := make([]kernel.Observer, len(c.recorders))
+	for i, r := range c.recorders {
+		observers[i] = r
+	}
+	return observers
+}
+
+// Finish gives the rows of replications that ran to their end. Its errors are the market's.
+func (c *Cohort) Finish(ends []*kernel.Status) (results.Rows, error) {
+	if err := c.sampler.flush(c.market); err != nil {
+		return nil, err
+	}
+	rows := results.Rows{}
+	for i, r := range c.recorders {
+		verdict, err := r.judge(ends[i])
+		if err != nil {
+			return nil, err
+		}
+		r.write(rows, ends[i], verdict)
+	}
+	return rows, nil
+}
+
+// Fail gives the rows of a lone replication, as far as it got.
+func (c *Cohort) Fail(end *kernel.Status, detail string) results.Rows {
+	rows := results.Rows{}
+	c.recorders[0].write(rows, end, verdict{outcome: results.Failed, detail: detail})
+	return rows
+}
+
+// recorder follows one replication.
+type recorder struct {
+	*Cohort
+	key   []byte
+	seats []seatRecord
+
+	windows []*window
+	// recent is the last window's ticks, joined to the one before if it was cut short.
+	recent game.Moments
+	// profile is what was played at the end of the last window, with fitted
+	// policies for the seats that act every tick.
+	profile []game.Policy
+	trail   trail
+
+	samples, leftOut int64
+}
+
+// seatRecord is what is kept of one seat.
+type seatRecord struct {
+	policies, diagnostics []byte
+	// written is the first update that is not in policies, and due the next that must be.
+	written, due int64
+	latest       []diagnostic
+
+	fitted bool
+	cost   float64 // in total
+	// near says that the seat has been within 1% of the equilibrium since nearSince.
+	near      bool
+	nearSince int64
+}
+
+func (r *recorder) write(rows results.Rows, end *kernel.Status, v verdict) {
+	for m := range r.seats {
+		if seat := &r.seats[m]; end.Seats != nil && end.Seats[m].Update >= seat.written {
+			r.writePolicy(m, end)
+		}
+		rows[results.Policies] = append(rows[results.Policies], r.seats[m].policies...)
+		rows[results.Diagnostics] = append(rows[results.Diagnostics], r.seats[m].diagnostics...)
+	}
+	rows[results.Metrics] = r.appendWindows(rows[results.Metrics])
+	rows[results.Scores] = r.appendScores(rows[results.Scores], v)
+	rows[results.Outcomes] = r.appendOutcome(rows[results.Outcomes], end, v)
+}

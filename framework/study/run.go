@@ -1,0 +1,159 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/plan"
+	"github.com/oligo-sim/oligo/framework/internal/report"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+	"github.com/oligo-sim/oligo/framework/internal/work"
+)
+
+// Run simulates a scenario into a results folder and prints a summary. It goes
+// on from what the folder already holds of the same run. If some replications
+// failed it writes everything, and then returns an error.
+func Run(ctx context.Context, source Scenario, opts Options) error {
+	s, err := begin(opts)
+	if err != nil {
+		return err
+	}
+	defer s.end()
+	p, err := s.plan(ctx, source)
+	if err != nil {
+		return err
+	}
+	name := p.Name
+	if s.Shard != "" {
+		name += "-shard-" + strings.Replace(s.Shard, "/", "-of-", 1)
+	}
+	var folder *store.Folder
+	if err := s.inFolder(name, func(dir string) (err error) { folder, err = s.open(p, dir); return err }); err != nil {
+		return err
+	}
+	defer s.release(folder)
+	s.warn(p)
+	if err := s.simulate(ctx, p, folder); err != nil {
+		return err
+	}
+	if s.Shard != "" {
+		return s.finishShard(folder)
+	}
+	return s.present(folder)
+}
+
+func (s *session) plan(ctx context.Context, source Scenario) (*plan.Plan, error) {
+	parsed, err := source.parse()
+	if err != nil {
+		return nil, err
+	}
+	return s.planner.Plan(ctx, parsed, true)
+}
+
+func (s *session) warn(p *plan.Plan) {
+	const most = 10
+	warnings := p.Warnings()
+	for _, warning := range warnings[:min(most, len(warnings))] {
+		s.Log.Warn().Msg(warning)
+	}
+	if len(warnings) > most {
+		s.Log.Warn().Msgf("there are %d more warnings; `oligo solve` gives them all", len(warnings)-most)
+	}
+}
+
+func (s *session) open(p *plan.Plan, dir string) (*store.Folder, error) {
+	run, err := p.Describe(results.Manifest{Version: Version, Engine: s.Engine, Shard: s.Shard, Command: s.Command}, s.Launcher.Builtins())
+	if err != nil {
+		return nil, err
+	}
+	return store.Open(dir, run)
+}
+
+// release unlocks a folder. The lock ends with the process in any case.
+func (s *session) release(folder io.Closer) {
+	if err := folder.Close(); err != nil {
+		s.Log.Warn().Err(err).Msg("cannot unlock the results folder")
+	}
+}
+
+// simulate runs what the folder lacks, and joins its tables.
+func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Folder) error {
+	if held, total := folder.Count(); held > 0 {
+		s.Log.Info().Msgf("%s already holds %d of %d replications", folder.Dir, held, total)
+	}
+	job := work.Job{
+		Plan: p, Folder: folder, Leap: s.Engine == "auto", Pools: s.planner.Pools, Log: s.Log,
+		Progress: func(share float64) { s.Progress(p.Name, share) },
+	}
+	err := job.Run(ctx)
+	s.Progress(p.Name, 1)
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	if held, total := folder.Count(); err != nil && held > 0 {
+		return fmt.Errorf("%w\n%s keeps the %d of %d replications that finished, and the same command goes on from them", err, folder.Dir, held, total)
+	}
+	return err
+}
+
+// conclude writes the statistics and the report of a folder whose tables are whole.
+func conclude(folder *store.Folder) (*analysis.Summary, error) {
+	summary, err := analysis.Summarise(folder.Dir, folder.Manifest)
+	if err != nil {
+		return nil, err
+	}
+	if err := report.Write(folder.Dir, summary); err != nil {
+		return nil, err
+	}
+	return summary, folder.Finish()
+}
+
+// present concludes a folder and prints its summary.
+func (s *session) present(folder *store.Folder) error {
+	summary, err := conclude(folder)
+	if err != nil {
+		return err
+	}
+	summary.Print(s.Output)
+	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(folder.Dir, results.ReportFile))
+	return failures(summary.Failed(), filepath.Join(folder.Dir, results.Outcomes))
+}
+
+// finishShard writes no statistics, which a reader could take for the whole run's.
+func (s *session) finishShard(folder *store.Folder) error {
+	failed, err := folder.Failures()
+	if err == nil {
+		err = folder.Finish()
+	}
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(s.Output, "Shard %s is in %s. Join all the shards with `oligo merge`.\n", s.Shard, folder.Dir)
+	return failures(failed, filepath.Join(folder.Dir, results.Outcomes))
+}
+
+func failures(count int, where string) error {
+	if count == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d of the replications failed; the causes are in %s", count, where)
+}
+
+// redraw concludes a stored folder again.
+func (s *session) redraw(dir string) (*analysis.Summary, error) {
+	folder, err := store.Reopen(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer s.release(folder)
+	if shard := folder.Manifest.Shard; shard != "" {
+		return nil, invalidf("%s holds only shard %s; join all the shards with `oligo merge`, which writes the report", dir, shard)
+	}
+	return conclude(folder)
+}

@@ -1,0 +1,40 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+)
+
+// Solve prints the equilibria of each variant of a scenario, as a table or as
+// JSON. If some variant has none it prints the rest, and then returns an error.
+func Solve(ctx context.Context, source Scenario, asJSON bool, opts Options) error {
+	s, err := begin(opts)
+	if err != nil {
+		return err
+	}
+	defer s.end()
+	parsed, err := source.parse()
+	if err != nil {
+		return err
+	}
+	p, err := s.planner.Plan(ctx, parsed, false)
+	if err != nil {
+		return err
+	}
+	solutions := p.Solutions()
+	if asJSON {
+		err = results.EncodeJSON(s.Output, results.Solutions{Variants: solutions})
+	} else {
+		oracle.Print(s.Output, solutions)
+	}
+	for _, solution := range solutions {
+		if len(solution.Equilibria) == 0 {
+			return errors.Join(err, fmt.Errorf("%s: %s has no equilibrium to report: %s", source.Name, solution.Name, solution.Search))
+		}
+	}
+	return err
+}
