@@ -65,6 +65,24 @@ type workspace struct {
 
 func newWorkspace(t *testing.T) workspace { return workspace{T: t, dir: t.TempDir()} }
 
+func (w workspace) path(parts ...string) string { return filepath.Join(w.dir, filepath.Join(parts...)) }
+
+func (w workspace) must(err error) {
+	w.Helper()
+	if err != nil {
+		w.Fatal(err)
+	}
+}
+
+func (w workspace) says(output string, phrases ...string) {
+	w.Helper()
+	for _, phrase := range phrases {
+		if !strings.Contains(output, phrase) {
+			w.Errorf("%q is not in:\n%s", phrase, output)
+		}
+	}
+}
+
 func (w workspace) command(args ...string) *exec.Cmd {
 	cmd := exec.Command("oligo", args...)
 	cmd.Dir, cmd.Env = w.dir, append(os.Environ(), w.env...)
@@ -83,17 +101,13 @@ func (w workspace) exits(want int, args ...string) string {
 
 func (w workspace) write(name, text string) {
 	w.Helper()
-	if err := os.WriteFile(filepath.Join(w.dir, name), []byte(text), 0o666); err != nil {
-		w.Fatal(err)
-	}
+	w.must(os.WriteFile(w.path(name), []byte(text), 0o666))
 }
 
 func (w workspace) read(path ...string) []byte {
 	w.Helper()
-	data, err := os.ReadFile(filepath.Join(w.dir, filepath.Join(path...)))
-	if err != nil {
-		w.Fatal(err)
-	}
+	data, err := os.ReadFile(w.path(path...))
+	w.must(err)
 	return data
 }
 

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"runtime"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/cpu"
+)
+
+// small runs in a moment, and takes every path: steps, tuned ticks, leaps and a curved market.
+const small = `
+seed = 7
+replications = 9
+updates = 60
+
+[market]
+plugin = "cournot"
+discount = 0.8
+stickiness = 0.5
+intercept = 60
+slope = 0.3
+costs = [20, 30]
+initial_price = 40
+max_gain = 1.5
+max_offset = 500
+
+[[agents]]
+plugin = "ils"
+count = 2
+initial_offset = 20
+
+[[variants]]
+name = "linear"
+
+[[variants]]
+name = "curved"
+set = { "market.curvature" = 1.1, updates = 12 }
+
+[[variants]]
+name = "every tick, \"quoted\""
+set = { ticks = 3000, "agents.2.plugin" = "q-learning" }
+`
+
+func TestSameBytesHoweverItIsRun(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("small.toml", small)
+	w.exits(0, "run", "small.toml", "--out", "reference", "--workers", "1")
+	w.exits(0, "run", "small.toml", "--out", "two", "--workers", "2")
+	w.sameTables("reference", "two")
+	w.exits(0, "run", "small.toml", "--out", "direct", "--workers", "3", "--in-process")
+	w.sameTables("reference", "direct")
+	w.exits(0, "run", "reference/scenario.toml", "--out", "resolved")
+	w.sameTables("reference", "resolved")
+	amd64 := runtime.GOARCH == "amd64"
+	for path, present := range map[string]bool{"portable": true, "avx2": amd64 && cpu.X86.HasAVX2, "avx512": amd64 && cpu.X86.HasAVX512DQ} {
+		if w.env = []string{"OLIGO_VECTOR=" + path}; present {
+			w.exits(0, "run", "small.toml", "--out", path)
+			w.sameTables("reference", path)
+		}
+	}
+
+	prices := map[string]bool{}
+	for _, r := range w.table("reference", "metrics.csv") {
+		if r["window"] == "2" && r["variant"] == "linear" {
+			prices[r["price"]] = true
+		}
+	}
+	if len(prices) != 9 {
+		t.Errorf("nine replications have %d different prices", len(prices))
+	}
+}
+
+func TestExactEngineNeverLeaps(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	for engine, leaps := range map[string]bool{"auto": true, "exact": false} {
+		w.exits(0, "run", "duopoly", "--set", "replications=1", "--set", "updates=60", "--engine", engine, "--out", engine)
+		for _, r := range w.table(engine, "outcomes.csv") {
+			if (r.number("leapt") > 0) != leaps {
+				t.Errorf("--engine %s leapt %s ticks", engine, r["leapt"])
+			}
+		}
+	}
+}
+
+// The exponents are those published by Chu, Gao and Zhang (arXiv:2608.08268).
+func TestDuopolyAgreesWithThePaper(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this is the whole experiment")
+	}
+	t.Parallel()
+	w := newWorkspace(t)
+	w.exits(0, "run", "duopoly", "--out", "out")
+	var summary struct {
+		Variants []struct{ Figures map[string]float64 }
+	}
+	if err := json.Unmarshal(w.read("out", "summary.json"), &summary); err != nil {
+		t.Fatal(err)
+	}
+	for i, published := range [][2]float64{{0.2699, 0.2573}, {0.2498, 0.2740}, {0.2486, 0.2547}} {
+		for j, figure := range []string{"gain.theta1", "offset.theta1"} {
+			if got := summary.Variants[i].Figures[figure]; math.Abs(got-published[j]) > 0.025 {
+				t.Errorf("variant %d: %s is %v, and the paper has %v", i+1, figure, got, published[j])
+			}
+		}
+	}
+}
+
+func TestAnExplosionEndsOnlyItsReplication(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.exits(0, "run", "group-1", "--set", "replications=20", "--out", "out")
+	counts := map[string]int{}
+	for _, r := range w.table("out", "outcomes.csv") {
+		counts[r["outcome"]]++
+		if r["outcome"] == "exploded" && !strings.Contains(r["detail"], "the state passed") {
+			t.Errorf("the detail is %q", r["detail"])
+		}
+	}
+	if counts["exploded"] < 4 || counts["converged"] < 4 || counts["exploded"]+counts["converged"] != 20 {
+		t.Errorf("the outcomes are %v", counts)
+	}
+}
