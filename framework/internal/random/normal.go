@@ -30,7 +30,7 @@ func ziggurat() (edges, heights [Layers + 1]float64) {
 func Candidate(word uint64) (x float64, ok bool) {
 	layer := word % Layers
 	x = (math.Float64frombits(word>>12|0x4000000000000000) - 3) * Edges[layer]
-	return x, math.Abs(x) < Edges[layer+1]
+	return x, x*x < Edges[layer+1]*Edges[layer+1] // squares cost less than math.Abs
 }
 
 // Normal turns a uniform word into a standard normal.
@@ -53,9 +53,21 @@ func retry(word uint64) float64 {
 			return x
 		case layer == 0:
 			return math.Copysign(more.beyond(tail), x)
-		case heights[layer]+more.uniform()*(heights[layer+1]-heights[layer]) < math.Exp(-x*x/2):
+		case under(x, layer, more.uniform()):
 			return x
 		}
 		word = more.word()
 	}
+}
+
+// under says whether the point at x, a share of the way up a layer, lies under the
+// curve. From the layer's top the curve has fallen by exp(−δ), which the first
+// terms of its series bound on both sides, and they nearly always decide.
+func under(x float64, layer uint64, share float64) bool {
+	inner, top := Edges[layer+1], heights[layer+1]
+	y, delta := heights[layer]+share*(top-heights[layer]), (x*x-inner*inner)/2
+	if over := y - top*(1-delta); math.Abs(over) > top*delta*delta/2 {
+		return over < 0
+	}
+	return y < math.Exp(-x*x/2)
 }

@@ -23,7 +23,7 @@ type curved struct {
 	next matrix // picks x' out of w
 
 	eta, shocks, path []float64
-	dots              [3]vector.Sums
+	dots              vector.Sums
 }
 
 func newCurved(market game.Additive, st *stepper, spec *game.Spec) *curved {
@@ -102,17 +102,20 @@ func (c *curved) tickLanes(state []float64, limit float64) bool {
 	}
 	count := len(c.eta)
 	x, next := c.path[:count], c.path[vector.Lanes:]
-	xe, xn, en := &c.dots[0], &c.dots[1], &c.dots[2]
-	c.kernels.Sum(xe, x, c.eta)
-	c.kernels.Sum(xn, x, next)
-	c.kernels.Sum(en, c.eta, next)
-	if !within([]float64{math.Abs(c.rest) + math.Sqrt(xn.BB)}, limit) {
+	s := &c.dots
+	c.kernels.Sum(s, next, c.eta, x)
+	if !within([]float64{math.Abs(c.rest) + math.Sqrt(s.AA)}, limit) {
 		return false
 	}
-	c.setBlock(int64(count), []float64{xe.A, xe.B, xn.B}, []float64{
-		xe.AA, xe.AB, xn.AB,
-		xe.AB, xe.BB, en.AB,
-		xn.AB, en.AB, xn.BB,
+	// Within a lane each x' but the last is the next x.
+	sum, squares := s.A, s.AA
+	for lane, end := range c.path[count:] {
+		sum, squares = sum+(x[lane]-end), squares+(x[lane]-end)*(x[lane]+end)
+	}
+	c.setBlock(int64(count), []float64{sum, s.B, s.A}, []float64{
+		squares, s.BC, s.AC,
+		s.BC, s.BB, s.AB,
+		s.AC, s.AB, s.AA,
 	})
 	c.block.Mean[1] += c.rest
 	c.block.Mean[3] += c.rest

@@ -22,6 +22,7 @@ type linear struct {
 
 	eta, path, state, centre []float64
 	columns                  matrix
+	starts                   vector.Row
 	dots                     vector.Sums
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 // blockTicks is the length of a block of tuned ticks, which should fit the first cache.
-const blockTicks = 128 * vector.Lanes
+const blockTicks = 256 * vector.Lanes
 
 // tick runs tuned ticks. If the state explodes it says so, and after how many.
 func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, ok bool) {
@@ -87,29 +87,26 @@ func (l *linear) rest(state []float64, ticks int64) {
 }
 
 // tickLanes runs a block for a scalar state, each lane taking up where the last
-// one ends. A first pass runs every lane from 0. By linearity that gives their
-// true starts, from which the second pass runs them. It does nothing, and says
-// so, if the state grows fast or may have passed the limit.
+// one ends. A first pass finds what the noise adds to each lane's end. By
+// linearity that gives their starts, from which the second pass runs them. It
+// does nothing, and says so, if the state grows fast or may have passed the limit.
 func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
 	k, g, d := l.loop.k.data[0], l.loop.g.data[0], l.loop.d[0]
-	carried := power(k, len(eta)/vector.Lanes)
+	carried, drifts, memory := powers(k, len(eta)/vector.Lanes)
 	if !(math.Abs(carried) < 4) {
 		return false
 	}
-	path := resize(&l.path, len(eta)+vector.Lanes)
-	starts, x := path[:vector.Lanes], state[0]
-	clear(starts)
-	l.kernels.Linear(path, eta, k, g, d)
-	for lane, end := range path[len(eta):] {
-		starts[lane], x = x, carried*x+end
+	starts, x := &l.starts, state[0]
+	l.kernels.Ends(starts, eta[len(eta)-memory*vector.Lanes:], k)
+	for lane, end := range starts {
+		starts[lane], x = x, carried*x+(drifts*d+g*end)
 	}
 	centre := starts[vector.Lanes/2] // a typical state, even after a far-away start
 	for lane := range starts {
 		starts[lane] -= centre
 	}
-	l.kernels.Linear(path, eta, k, g, d+(k-1)*centre)
 	s := &l.dots
-	l.kernels.Sum(s, path[:len(eta)], eta)
+	l.kernels.Linear(s, starts, eta, k, g, d+(k-1)*centre)
 	if !within([]float64{x, math.Abs(centre) + math.Sqrt(s.AA)}, limit) {
 		return false
 	}
@@ -129,13 +126,17 @@ func inTimeOrder(buffer *[]float64, block []float64) []float64 {
 	return out
 }
 
-// power is xⁿ, at a fraction of the cost of math.Pow.
-func power(x float64, n int) float64 {
-	result := 1.0
-	for ; n > 0; n, x = n/2, x*x {
-		if n%2 == 1 {
-			result *= x
+// powers gives kⁿ, the sum of the powers before it, and a number of ticks, at most
+// n, after which a shock has shrunk to less than rounding or the n ticks are over.
+func powers(k float64, n int) (last, sum float64, memory int) {
+	last, memory = 1, n
+	for span, spanSum := 1, 1.0; span <= n; span, spanSum, k = 2*span, spanSum*(1+k), k*k {
+		if math.Abs(k) < epsilon/16 {
+			memory = min(memory, span)
+		}
+		if n&span != 0 {
+			last, sum = last*k, sum*k+spanSum
 		}
 	}
-	return result
+	return last, sum, memory
 }

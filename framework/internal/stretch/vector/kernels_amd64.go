@@ -2,18 +2,22 @@
 
 package vector
 
-func candidatesAVX2(state *[4][8]uint64, edges *float64, out []float64, rejected *uint64)
+func candidatesAVX2(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)
 
-func linearAVX2(path []float64, noise []float64, k float64, scale float64, d float64)
+func endsAVX2(x *[16]float64, v []float64, k float64)
+
+func linearAVX2(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
 
 func curvedAVX2(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
 
-func sumsAVX2(partial *[5][8]float64, a []float64, b []float64)
+func sumsAVX2(partial *[7][8]float64, a []float64, b []float64, c []float64)
 
-func candidatesAVX512(state *[4][8]uint64, edges *float64, out []float64, rejected *uint64)
+func candidatesAVX512(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)
 
-func linearAVX512(path []float64, noise []float64, k float64, scale float64, d float64)
+func endsAVX512(x *[16]float64, v []float64, k float64)
+
+func linearAVX512(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
 
 func curvedAVX512(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
 
-func sumsAVX512(partial *[5][8]float64, a []float64, b []float64)
+func sumsAVX512(partial *[7][8]float64, a []float64, b []float64, c []float64)

@@ -2,165 +2,180 @@
 
 #include "textflag.h"
 
-// func candidatesAVX2(state *[4][8]uint64, edges *float64, out []float64, rejected *uint64)
+// func candidatesAVX2(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)
 // Requires: AVX, AVX2, BMI
-TEXT ·candidatesAVX2(SB), NOSPLIT, $0-48
-	MOVQ         state+0(FP), AX
-	MOVQ         out_base+16(FP), CX
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      64(AX), Y2
-	VMOVUPD      96(AX), Y3
-	VMOVUPD      128(AX), Y4
-	VMOVUPD      160(AX), Y5
-	VMOVUPD      192(AX), Y6
-	VMOVUPD      224(AX), Y7
-	MOVQ         $0x0000000000000001, DX
-	VMOVQ        DX, X7
-	VBROADCASTSD X7, Y7
-	VMOVUPD      rotate24<>+0(SB), Y8
-	MOVQ         out_len+24(FP), DX
+TEXT ·candidatesAVX2(SB), NOSPLIT, $0-56
+	MOVQ    state+0(FP), AX
+	MOVQ    edges+8(FP), CX
+	MOVQ    out_base+16(FP), DX
+	MOVQ    rejected+40(FP), BX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	MOVL    $0xfffffc00, SI
+	XORQ    DI, DI
+	XORL    R8, R8
+	MOVQ    out_len+24(FP), R9
 
-words:
-	VPADDQ       Y0, Y2, Y0
-	VPADDQ       Y6, Y0, Y9
-	VMOVUPD      Y9, (CX)
-	VPSRLQ       $0x0b, Y2, Y0
-	VPXOR        Y0, Y2, Y0
-	VPSLLQ       $0x03, Y4, Y2
-	VPADDQ       Y2, Y4, Y2
-	VPSHUFB      Y8, Y4, Y4
-	VPADDQ       Y9, Y4, Y4
-	VPADDQ       Y1, Y3, Y1
-	VPADDQ       Y6, Y1, Y9
-	VMOVUPD      Y9, 32(CX)
-	VPSRLQ       $0x0b, Y3, Y1
-	VPXOR        Y1, Y3, Y1
-	VPSLLQ       $0x03, Y5, Y3
-	VPADDQ       Y3, Y5, Y3
-	VPSHUFB      Y8, Y5, Y5
-	VPADDQ       Y9, Y5, Y5
-	VPADDQ       Y7, Y6, Y6
-	ADDQ         $0x00000040, CX
-	SUBQ         $0x08, DX
-	JG           words
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      Y6, 224(AX)
-	MOVQ         edges+8(FP), AX
-	MOVQ         out_base+16(FP), CX
-	MOVQ         rejected+40(FP), DX
-	MOVL         $0xfffffc00, BX
-	MOVQ         $0x4000000000000000, SI
-	VMOVQ        SI, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         $0x4008000000000000, SI
-	VMOVQ        SI, X1
-	VBROADCASTSD X1, Y1
-	MOVQ         $0x7fffffffffffffff, SI
-	VMOVQ        SI, X2
-	VBROADCASTSD X2, Y2
-	MOVQ         out_len+24(FP), SI
-
-layers:
-	ANDNL          (CX), BX, DI
-	VBROADCASTF128 (AX)(DI*8), Y3
-	ANDNL          16(CX), BX, DI
-	VINSERTF128    $0x01, (AX)(DI*8), Y3, Y3
-	ANDNL          8(CX), BX, DI
-	VBROADCASTF128 (AX)(DI*8), Y4
-	ANDNL          24(CX), BX, DI
-	VINSERTF128    $0x01, (AX)(DI*8), Y4, Y4
-	VMOVUPD        (CX), Y5
-	VPSRLQ         $0x0c, Y5, Y6
-	VPOR           Y0, Y6, Y6
-	VSUBPD         Y1, Y6, Y6
-	VUNPCKLPD      Y4, Y3, Y7
-	VMULPD         Y7, Y6, Y6
-	VPAND          Y2, Y6, Y7
-	VUNPCKHPD      Y4, Y3, Y3
-	VCMPPD         $0x15, Y3, Y7, Y3
-	VMOVMSKPD      Y3, DI
-	VBLENDVPD      Y3, Y5, Y6, Y6
-	VMOVUPD        Y6, (CX)
-	ANDNL          32(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y3
-	ANDNL          48(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y3, Y3
-	ANDNL          40(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y4
-	ANDNL          56(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y4, Y4
-	VMOVUPD        32(CX), Y5
-	VPSRLQ         $0x0c, Y5, Y6
-	VPOR           Y0, Y6, Y6
-	VSUBPD         Y1, Y6, Y6
-	VUNPCKLPD      Y4, Y3, Y7
-	VMULPD         Y7, Y6, Y6
-	VPAND          Y2, Y6, Y7
-	VUNPCKHPD      Y4, Y3, Y3
-	VCMPPD         $0x15, Y3, Y7, Y3
-	VMOVMSKPD      Y3, R8
-	VBLENDVPD      Y3, Y5, Y6, Y6
-	VMOVUPD        Y6, 32(CX)
-	SHLL           $0x04, R8
-	ORL            R8, DI
-	ANDNL          64(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y3
-	ANDNL          80(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y3, Y3
-	ANDNL          72(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y4
-	ANDNL          88(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y4, Y4
-	VMOVUPD        64(CX), Y5
-	VPSRLQ         $0x0c, Y5, Y6
-	VPOR           Y0, Y6, Y6
-	VSUBPD         Y1, Y6, Y6
-	VUNPCKLPD      Y4, Y3, Y7
-	VMULPD         Y7, Y6, Y6
-	VPAND          Y2, Y6, Y7
-	VUNPCKHPD      Y4, Y3, Y3
-	VCMPPD         $0x15, Y3, Y7, Y3
-	VMOVMSKPD      Y3, R8
-	VBLENDVPD      Y3, Y5, Y6, Y6
-	VMOVUPD        Y6, 64(CX)
-	SHLL           $0x08, R8
-	ORL            R8, DI
-	ANDNL          96(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y3
-	ANDNL          112(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y3, Y3
-	ANDNL          104(CX), BX, R8
-	VBROADCASTF128 (AX)(R8*8), Y4
-	ANDNL          120(CX), BX, R8
-	VINSERTF128    $0x01, (AX)(R8*8), Y4, Y4
-	VMOVUPD        96(CX), Y5
-	VPSRLQ         $0x0c, Y5, Y6
-	VPOR           Y0, Y6, Y6
-	VSUBPD         Y1, Y6, Y6
-	VUNPCKLPD      Y4, Y3, Y7
-	VMULPD         Y7, Y6, Y6
-	VPAND          Y2, Y6, Y7
-	VUNPCKHPD      Y4, Y3, Y3
-	VCMPPD         $0x15, Y3, Y7, Y3
-	VMOVMSKPD      Y3, R8
-	VBLENDVPD      Y3, Y5, Y6, Y6
-	VMOVUPD        Y6, 96(CX)
-	SHLL           $0x0c, R8
-	ORL            R8, DI
-	MOVW           DI, (DX)
-	ADDQ           $0x02, DX
-	ADDQ           $0x00000080, CX
-	SUBQ           $0x10, SI
-	JG             layers
+row:
+	VPADDQ         Y6, Y0, Y0
+	VPADDQ         Y2, Y0, Y7
+	VMOVUPD        Y7, (DX)
+	VPSRLQ         $0x0b, Y2, Y0
+	VPXOR          Y0, Y2, Y0
+	VPSLLQ         $0x03, Y4, Y2
+	VPADDQ         Y2, Y4, Y2
+	VPSHUFB        rotate24<>+0(SB), Y4, Y4
+	VPADDQ         Y7, Y4, Y4
+	VPADDQ         Y6, Y1, Y1
+	VPADDQ         Y3, Y1, Y7
+	VMOVUPD        Y7, 32(DX)
+	VPSRLQ         $0x0b, Y3, Y1
+	VPXOR          Y1, Y3, Y1
+	VPSLLQ         $0x03, Y5, Y3
+	VPADDQ         Y3, Y5, Y3
+	VPSHUFB        rotate24<>+0(SB), Y5, Y5
+	VPADDQ         Y7, Y5, Y5
+	VPADDQ         word1<>+0(SB), Y6, Y6
+	VPADDQ         Y6, Y0, Y0
+	VPADDQ         Y2, Y0, Y7
+	VMOVUPD        Y7, 64(DX)
+	VPSRLQ         $0x0b, Y2, Y0
+	VPXOR          Y0, Y2, Y0
+	VPSLLQ         $0x03, Y4, Y2
+	VPADDQ         Y2, Y4, Y2
+	VPSHUFB        rotate24<>+0(SB), Y4, Y4
+	VPADDQ         Y7, Y4, Y4
+	VPADDQ         Y6, Y1, Y1
+	VPADDQ         Y3, Y1, Y7
+	VMOVUPD        Y7, 96(DX)
+	VPSRLQ         $0x0b, Y3, Y1
+	VPXOR          Y1, Y3, Y1
+	VPSLLQ         $0x03, Y5, Y3
+	VPADDQ         Y3, Y5, Y3
+	VPSHUFB        rotate24<>+0(SB), Y5, Y5
+	VPADDQ         Y7, Y5, Y5
+	VPADDQ         word1<>+0(SB), Y6, Y6
+	MOVL           R8, R10
+	ANDNL          (DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y7
+	ANDNL          16(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y7, Y7
+	ANDNL          8(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y8
+	ANDNL          24(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y8, Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMOVUPD        (DX), Y8
+	VPSRLQ         $0x0c, Y8, Y8
+	VPOR           word4000000000000000<>+0(SB), Y8, Y8
+	VSUBPD         word4008000000000000<>+0(SB), Y8, Y8
+	VMULPD         Y8, Y9, Y9
+	VMULPD         Y9, Y9, Y8
+	VMULPD         Y7, Y7, Y7
+	VCMPPD         $0x15, Y7, Y8, Y7
+	VMOVMSKPD      Y7, R11
+	VBLENDVPD      Y7, (DX), Y9, Y9
+	VMOVUPD        Y9, (DX)
+	ORL            R11, R10
+	ANDNL          32(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y7
+	ANDNL          48(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y7, Y7
+	ANDNL          40(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y8
+	ANDNL          56(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y8, Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMOVUPD        32(DX), Y8
+	VPSRLQ         $0x0c, Y8, Y8
+	VPOR           word4000000000000000<>+0(SB), Y8, Y8
+	VSUBPD         word4008000000000000<>+0(SB), Y8, Y8
+	VMULPD         Y8, Y9, Y9
+	VMULPD         Y9, Y9, Y8
+	VMULPD         Y7, Y7, Y7
+	VCMPPD         $0x15, Y7, Y8, Y7
+	VMOVMSKPD      Y7, R11
+	VBLENDVPD      Y7, 32(DX), Y9, Y9
+	VMOVUPD        Y9, 32(DX)
+	SHLL           $0x04, R11
+	ORL            R11, R10
+	ANDNL          64(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y7
+	ANDNL          80(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y7, Y7
+	ANDNL          72(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y8
+	ANDNL          88(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y8, Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMOVUPD        64(DX), Y8
+	VPSRLQ         $0x0c, Y8, Y8
+	VPOR           word4000000000000000<>+0(SB), Y8, Y8
+	VSUBPD         word4008000000000000<>+0(SB), Y8, Y8
+	VMULPD         Y8, Y9, Y9
+	VMULPD         Y9, Y9, Y8
+	VMULPD         Y7, Y7, Y7
+	VCMPPD         $0x15, Y7, Y8, Y7
+	VMOVMSKPD      Y7, R11
+	VBLENDVPD      Y7, 64(DX), Y9, Y9
+	VMOVUPD        Y9, 64(DX)
+	SHLL           $0x08, R11
+	ORL            R11, R10
+	ANDNL          96(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y7
+	ANDNL          112(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y7, Y7
+	ANDNL          104(DX), SI, R11
+	VBROADCASTF128 (CX)(R11*8), Y8
+	ANDNL          120(DX), SI, R11
+	VINSERTF128    $0x01, (CX)(R11*8), Y8, Y8
+	VUNPCKLPD      Y8, Y7, Y9
+	VUNPCKHPD      Y8, Y7, Y7
+	VMOVUPD        96(DX), Y8
+	VPSRLQ         $0x0c, Y8, Y8
+	VPOR           word4000000000000000<>+0(SB), Y8, Y8
+	VSUBPD         word4008000000000000<>+0(SB), Y8, Y8
+	VMULPD         Y8, Y9, Y9
+	VMULPD         Y9, Y9, Y8
+	VMULPD         Y7, Y7, Y7
+	VCMPPD         $0x15, Y7, Y8, Y7
+	VMOVMSKPD      Y7, R11
+	VBLENDVPD      Y7, 96(DX), Y9, Y9
+	VMOVUPD        Y9, 96(DX)
+	SHLL           $0x0c, R11
+	ORL            R11, R10
+	MOVL           R10, (BX)(DI*4)
+	CMPL           R8, R10
+	ADCQ           $0x00, DI
+	ADDL           $0x00100000, R8
+	ADDQ           $0x00000080, DX
+	SUBQ           $0x10, R9
+	JG             row
+	VMOVUPD        Y0, (AX)
+	VMOVUPD        Y2, 64(AX)
+	VMOVUPD        Y4, 128(AX)
+	VMOVUPD        Y6, 192(AX)
+	VMOVUPD        Y1, 32(AX)
+	VMOVUPD        Y3, 96(AX)
+	VMOVUPD        Y5, 160(AX)
+	VMOVUPD        Y6, 224(AX)
+	MOVQ           DI, count+48(FP)
 	VZEROUPPER
 	RET
+
+DATA word1<>+0(SB)/8, $0x0000000000000001
+DATA word1<>+8(SB)/8, $0x0000000000000001
+DATA word1<>+16(SB)/8, $0x0000000000000001
+DATA word1<>+24(SB)/8, $0x0000000000000001
+GLOBL word1<>(SB), RODATA|NOPTR, $32
 
 DATA rotate24<>+0(SB)/8, $0x0403020100070605
 DATA rotate24<>+8(SB)/8, $0x0c0b0a09080f0e0d
@@ -168,60 +183,170 @@ DATA rotate24<>+16(SB)/8, $0x0403020100070605
 DATA rotate24<>+24(SB)/8, $0x0c0b0a09080f0e0d
 GLOBL rotate24<>(SB), RODATA|NOPTR, $32
 
-// func linearAVX2(path []float64, noise []float64, k float64, scale float64, d float64)
-// Requires: AVX, FMA3
-TEXT ·linearAVX2(SB), NOSPLIT, $0-72
-	MOVQ         path_base+0(FP), AX
-	MOVQ         noise_base+24(FP), CX
-	VBROADCASTSD k+48(FP), Y0
-	VBROADCASTSD scale+56(FP), Y1
-	VBROADCASTSD d+64(FP), Y2
-	VMOVUPD      (AX), Y3
-	VMOVUPD      32(AX), Y4
-	VMOVUPD      64(AX), Y5
-	VMOVUPD      96(AX), Y6
-	MOVQ         noise_len+32(FP), DX
+DATA word4000000000000000<>+0(SB)/8, $0x4000000000000000
+DATA word4000000000000000<>+8(SB)/8, $0x4000000000000000
+DATA word4000000000000000<>+16(SB)/8, $0x4000000000000000
+DATA word4000000000000000<>+24(SB)/8, $0x4000000000000000
+GLOBL word4000000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA word4008000000000000<>+0(SB)/8, $0x4008000000000000
+DATA word4008000000000000<>+8(SB)/8, $0x4008000000000000
+DATA word4008000000000000<>+16(SB)/8, $0x4008000000000000
+DATA word4008000000000000<>+24(SB)/8, $0x4008000000000000
+GLOBL word4008000000000000<>(SB), RODATA|NOPTR, $32
+
+// func endsAVX2(x *[16]float64, v []float64, k float64)
+// Requires: AVX
+TEXT ·endsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         v_base+8(FP), CX
+	VBROADCASTSD k+32(FP), Y0
+	VMOVUPD      word0<>+0(SB), Y1
+	VMOVUPD      word0<>+0(SB), Y2
+	VMOVUPD      word0<>+0(SB), Y3
+	VMOVUPD      word0<>+0(SB), Y4
+	MOVQ         v_len+16(FP), DX
 
 row:
-	VMULPD      (CX), Y1, Y7
-	VADDPD      Y2, Y7, Y7
-	VFMADD213PD Y7, Y0, Y3
-	VMOVUPD     Y3, 128(AX)
-	VMULPD      32(CX), Y1, Y7
-	VADDPD      Y2, Y7, Y7
-	VFMADD213PD Y7, Y0, Y4
-	VMOVUPD     Y4, 160(AX)
-	VMULPD      64(CX), Y1, Y7
-	VADDPD      Y2, Y7, Y7
-	VFMADD213PD Y7, Y0, Y5
-	VMOVUPD     Y5, 192(AX)
-	VMULPD      96(CX), Y1, Y7
-	VADDPD      Y2, Y7, Y7
-	VFMADD213PD Y7, Y0, Y6
-	VMOVUPD     Y6, 224(AX)
-	ADDQ        $0x00000080, AX
-	ADDQ        $0x00000080, CX
-	SUBQ        $0x10, DX
-	JG          row
+	VMULPD  Y0, Y1, Y1
+	VADDPD  (CX), Y1, Y1
+	VMULPD  Y0, Y2, Y2
+	VADDPD  32(CX), Y2, Y2
+	VMULPD  Y0, Y3, Y3
+	VADDPD  64(CX), Y3, Y3
+	VMULPD  Y0, Y4, Y4
+	VADDPD  96(CX), Y4, Y4
+	ADDQ    $0x00000080, CX
+	SUBQ    $0x10, DX
+	JG      row
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 64(AX)
+	VMOVUPD Y4, 96(AX)
+	VZEROUPPER
+	RET
+
+DATA word0<>+0(SB)/8, $0x0000000000000000
+DATA word0<>+8(SB)/8, $0x0000000000000000
+DATA word0<>+16(SB)/8, $0x0000000000000000
+DATA word0<>+24(SB)/8, $0x0000000000000000
+GLOBL word0<>(SB), RODATA|NOPTR, $32
+
+// func linearAVX2(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
+// Requires: AVX
+TEXT ·linearAVX2(SB), NOSPLIT, $0-64
+	MOVQ         starts+8(FP), AX
+	VBROADCASTSD k+40(FP), Y0
+	VBROADCASTSD scale+48(FP), Y1
+	VBROADCASTSD d+56(FP), Y2
+	MOVQ         partial+0(FP), CX
+	VMOVUPD      word0<>+0(SB), Y3
+	VMOVUPD      word0<>+0(SB), Y4
+	VMOVUPD      word0<>+0(SB), Y5
+	VMOVUPD      word0<>+0(SB), Y6
+	VMOVUPD      word0<>+0(SB), Y7
+	MOVQ         v_base+16(FP), DX
+	VMOVUPD      (AX), Y8
+	VMOVUPD      64(AX), Y9
+	MOVQ         v_len+24(FP), BX
+
+pass0:
+	VMOVUPD (DX), Y10
+	VMULPD  Y8, Y8, Y11
+	VMULPD  Y8, Y10, Y12
+	VMULPD  Y10, Y10, Y13
+	VADDPD  Y8, Y3, Y3
+	VADDPD  Y10, Y4, Y4
+	VADDPD  Y11, Y5, Y5
+	VADDPD  Y12, Y6, Y6
+	VADDPD  Y13, Y7, Y7
+	VMULPD  Y10, Y1, Y10
+	VADDPD  Y2, Y10, Y10
+	VMULPD  Y0, Y8, Y8
+	VADDPD  Y10, Y8, Y8
+	VMOVUPD 64(DX), Y10
+	VMULPD  Y9, Y9, Y11
+	VMULPD  Y9, Y10, Y12
+	VMULPD  Y10, Y10, Y13
+	VADDPD  Y9, Y3, Y3
+	VADDPD  Y10, Y4, Y4
+	VADDPD  Y11, Y5, Y5
+	VADDPD  Y12, Y6, Y6
+	VADDPD  Y13, Y7, Y7
+	VMULPD  Y10, Y1, Y10
+	VADDPD  Y2, Y10, Y10
+	VMULPD  Y0, Y9, Y9
+	VADDPD  Y10, Y9, Y9
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x10, BX
+	JG      pass0
+	VMOVUPD Y3, (CX)
+	VMOVUPD Y4, 64(CX)
+	VMOVUPD Y5, 128(CX)
+	VMOVUPD Y6, 192(CX)
+	VMOVUPD Y7, 256(CX)
+	VMOVUPD word0<>+0(SB), Y3
+	VMOVUPD word0<>+0(SB), Y4
+	VMOVUPD word0<>+0(SB), Y5
+	VMOVUPD word0<>+0(SB), Y6
+	VMOVUPD word0<>+0(SB), Y7
+	MOVQ    v_base+16(FP), DX
+	VMOVUPD 32(AX), Y8
+	VMOVUPD 96(AX), Y9
+	MOVQ    v_len+24(FP), AX
+
+pass1:
+	VMOVUPD 32(DX), Y10
+	VMULPD  Y8, Y8, Y11
+	VMULPD  Y8, Y10, Y12
+	VMULPD  Y10, Y10, Y13
+	VADDPD  Y8, Y3, Y3
+	VADDPD  Y10, Y4, Y4
+	VADDPD  Y11, Y5, Y5
+	VADDPD  Y12, Y6, Y6
+	VADDPD  Y13, Y7, Y7
+	VMULPD  Y10, Y1, Y10
+	VADDPD  Y2, Y10, Y10
+	VMULPD  Y0, Y8, Y8
+	VADDPD  Y10, Y8, Y8
+	VMOVUPD 96(DX), Y10
+	VMULPD  Y9, Y9, Y11
+	VMULPD  Y9, Y10, Y12
+	VMULPD  Y10, Y10, Y13
+	VADDPD  Y9, Y3, Y3
+	VADDPD  Y10, Y4, Y4
+	VADDPD  Y11, Y5, Y5
+	VADDPD  Y12, Y6, Y6
+	VADDPD  Y13, Y7, Y7
+	VMULPD  Y10, Y1, Y10
+	VADDPD  Y2, Y10, Y10
+	VMULPD  Y0, Y9, Y9
+	VADDPD  Y10, Y9, Y9
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x10, AX
+	JG      pass1
+	VMOVUPD Y3, 32(CX)
+	VMOVUPD Y4, 96(CX)
+	VMOVUPD Y5, 160(CX)
+	VMOVUPD Y6, 224(CX)
+	VMOVUPD Y7, 288(CX)
 	VZEROUPPER
 	RET
 
 // func curvedAVX2(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX
 TEXT ·curvedAVX2(SB), NOSPLIT, $128-104
-	MOVQ         path_base+0(FP), AX
-	MOVQ         v_base+24(FP), CX
-	MOVQ         w_base+48(FP), DX
-	MOVQ         terms_base+72(FP), BX
-	MOVQ         terms_len+80(FP), SI
-	MOVQ         $0x0000000000000000, DI
-	VMOVQ        DI, X0
-	VBROADCASTSD X0, Y0
-	VMOVUPD      (AX), Y1
-	VMOVUPD      32(AX), Y2
-	VMOVUPD      64(AX), Y3
-	VMOVUPD      96(AX), Y4
-	MOVQ         v_len+32(FP), DI
+	MOVQ    path_base+0(FP), AX
+	MOVQ    v_base+24(FP), CX
+	MOVQ    w_base+48(FP), DX
+	MOVQ    terms_base+72(FP), BX
+	MOVQ    terms_len+80(FP), SI
+	VMOVUPD word0<>+0(SB), Y0
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	MOVQ    v_len+32(FP), DI
 
 row:
 	VBROADCASTSD (BX), Y5
@@ -230,32 +355,40 @@ row:
 	VBROADCASTSD 24(BX), Y8
 	VMULPD       (CX), Y8, Y9
 	VMULPD       (DX), Y6, Y10
-	VFMADD231PD  Y1, Y7, Y9
-	VFMADD231PD  Y1, Y5, Y10
+	VMULPD       Y7, Y1, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y5, Y1, Y1
+	VADDPD       Y1, Y10, Y10
 	VMOVUPD      Y9, (SP)
 	VMOVUPD      Y10, 128(AX)
 	VMULPD       Y9, Y9, Y1
 	VMAXPD       Y0, Y1, Y0
 	VMULPD       32(CX), Y8, Y9
 	VMULPD       32(DX), Y6, Y10
-	VFMADD231PD  Y2, Y7, Y9
-	VFMADD231PD  Y2, Y5, Y10
+	VMULPD       Y7, Y2, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y5, Y2, Y2
+	VADDPD       Y2, Y10, Y10
 	VMOVUPD      Y9, 32(SP)
 	VMOVUPD      Y10, 160(AX)
 	VMULPD       Y9, Y9, Y2
 	VMAXPD       Y0, Y2, Y0
 	VMULPD       64(CX), Y8, Y9
 	VMULPD       64(DX), Y6, Y10
-	VFMADD231PD  Y3, Y7, Y9
-	VFMADD231PD  Y3, Y5, Y10
+	VMULPD       Y7, Y3, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y5, Y3, Y3
+	VADDPD       Y3, Y10, Y10
 	VMOVUPD      Y9, 64(SP)
 	VMOVUPD      Y10, 192(AX)
 	VMULPD       Y9, Y9, Y3
 	VMAXPD       Y0, Y3, Y0
 	VMULPD       96(CX), Y8, Y8
 	VMULPD       96(DX), Y6, Y6
-	VFMADD231PD  Y4, Y7, Y8
-	VFMADD231PD  Y4, Y5, Y6
+	VMULPD       Y7, Y4, Y7
+	VADDPD       Y7, Y8, Y8
+	VMULPD       Y5, Y4, Y4
+	VADDPD       Y4, Y6, Y6
 	VMOVUPD      Y8, 96(SP)
 	VMOVUPD      Y6, 224(AX)
 	VMULPD       Y8, Y8, Y4
@@ -273,258 +406,345 @@ row:
 term:
 	VBROADCASTSD -32(BX)(R8*8), Y13
 	VBROADCASTSD -24(BX)(R8*8), Y14
-	VFMADD213PD  Y13, Y1, Y5
-	VFMADD213PD  Y14, Y1, Y9
-	VFMADD213PD  Y13, Y2, Y6
-	VFMADD213PD  Y14, Y2, Y10
-	VFMADD213PD  Y13, Y3, Y7
-	VFMADD213PD  Y14, Y3, Y11
-	VFMADD213PD  Y13, Y4, Y8
-	VFMADD213PD  Y14, Y4, Y12
+	VMULPD       Y1, Y5, Y5
+	VMULPD       Y1, Y9, Y9
+	VADDPD       Y13, Y5, Y5
+	VADDPD       Y14, Y9, Y9
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y2, Y10, Y10
+	VADDPD       Y13, Y6, Y6
+	VADDPD       Y14, Y10, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y3, Y11, Y11
+	VADDPD       Y13, Y7, Y7
+	VADDPD       Y14, Y11, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y4, Y12, Y12
+	VADDPD       Y13, Y8, Y8
+	VADDPD       Y14, Y12, Y12
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x06
 	JG           term
-	VFMADD231PD  (SP), Y9, Y5
-	VADDPD       128(AX), Y5, Y1
+	VMULPD       (SP), Y9, Y9
+	VADDPD       128(AX), Y5, Y5
+	VADDPD       Y9, Y5, Y1
 	VMOVUPD      Y1, 128(AX)
-	VFMADD231PD  32(SP), Y10, Y6
-	VADDPD       160(AX), Y6, Y2
+	VMULPD       32(SP), Y10, Y10
+	VADDPD       160(AX), Y6, Y6
+	VADDPD       Y10, Y6, Y2
 	VMOVUPD      Y2, 160(AX)
-	VFMADD231PD  64(SP), Y11, Y7
-	VADDPD       192(AX), Y7, Y3
+	VMULPD       64(SP), Y11, Y11
+	VADDPD       192(AX), Y7, Y7
+	VADDPD       Y11, Y7, Y3
 	VMOVUPD      Y3, 192(AX)
-	VFMADD231PD  96(SP), Y12, Y8
-	VADDPD       224(AX), Y8, Y4
+	VMULPD       96(SP), Y12, Y12
+	VADDPD       224(AX), Y8, Y8
+	VADDPD       Y12, Y8, Y4
 	VMOVUPD      Y4, 224(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
 	SUBQ         $0x10, DI
 	JG           row
-	MOVQ         $0x3ff0000000000000, AX
-	VMOVQ        AX, X1
-	VBROADCASTSD X1, Y1
-	VCMPPD       $0x1e, Y1, Y0, Y0
+	VCMPPD       $0x1e, word3ff0000000000000<>+0(SB), Y0, Y0
 	VMOVMSKPD    Y0, AX
 	MOVQ         AX, outside+96(FP)
 	VZEROUPPER
 	RET
 
-// func sumsAVX2(partial *[5][8]float64, a []float64, b []float64)
-// Requires: AVX, AVX2
-TEXT ·sumsAVX2(SB), NOSPLIT, $0-56
-	MOVQ         partial+0(FP), AX
-	MOVQ         a_base+8(FP), CX
-	MOVQ         b_base+32(FP), DX
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X1
-	VBROADCASTSD X1, Y1
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X2
-	VBROADCASTSD X2, Y2
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X3
-	VBROADCASTSD X3, Y3
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X4
-	VBROADCASTSD X4, Y4
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X5
-	VBROADCASTSD X5, Y5
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X6
-	VBROADCASTSD X6, Y6
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X7
-	VBROADCASTSD X7, Y7
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X8
-	VBROADCASTSD X8, Y8
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X9
-	VBROADCASTSD X9, Y9
-	MOVQ         a_len+16(FP), BX
+DATA word3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA word3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA word3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA word3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+GLOBL word3ff0000000000000<>(SB), RODATA|NOPTR, $32
 
-group:
-	VMOVUPD (CX), Y10
-	VMOVUPD (DX), Y11
-	VMULPD  Y10, Y10, Y12
-	VMULPD  Y10, Y11, Y13
-	VMULPD  Y11, Y11, Y14
-	VADDPD  Y10, Y0, Y0
-	VADDPD  Y11, Y2, Y2
-	VADDPD  Y12, Y4, Y4
-	VADDPD  Y13, Y6, Y6
-	VADDPD  Y14, Y8, Y8
-	VMOVUPD 32(CX), Y10
-	VMOVUPD 32(DX), Y11
-	VMULPD  Y10, Y10, Y12
-	VMULPD  Y10, Y11, Y13
-	VMULPD  Y11, Y11, Y14
-	VADDPD  Y10, Y1, Y1
+// func sumsAVX2(partial *[7][8]float64, a []float64, b []float64, c []float64)
+// Requires: AVX
+TEXT ·sumsAVX2(SB), NOSPLIT, $0-80
+	MOVQ    partial+0(FP), AX
+	VMOVUPD word0<>+0(SB), Y0
+	VMOVUPD word0<>+0(SB), Y1
+	VMOVUPD word0<>+0(SB), Y2
+	VMOVUPD word0<>+0(SB), Y3
+	VMOVUPD word0<>+0(SB), Y4
+	VMOVUPD word0<>+0(SB), Y5
+	VMOVUPD word0<>+0(SB), Y6
+	MOVQ    a_base+8(FP), CX
+	MOVQ    b_base+32(FP), DX
+	MOVQ    c_base+56(FP), BX
+	MOVQ    a_len+16(FP), SI
+
+pass0:
+	VMOVUPD (CX), Y7
+	VMOVUPD (DX), Y8
+	VMOVUPD (BX), Y9
+	VMULPD  Y7, Y7, Y10
+	VMULPD  Y7, Y8, Y11
+	VMULPD  Y8, Y8, Y12
+	VADDPD  Y7, Y0, Y0
+	VADDPD  Y8, Y1, Y1
+	VADDPD  Y10, Y2, Y2
 	VADDPD  Y11, Y3, Y3
-	VADDPD  Y12, Y5, Y5
-	VADDPD  Y13, Y7, Y7
-	VADDPD  Y14, Y9, Y9
+	VADDPD  Y12, Y4, Y4
+	VMULPD  Y7, Y9, Y7
+	VADDPD  Y7, Y5, Y5
+	VMULPD  Y8, Y9, Y7
+	VADDPD  Y7, Y6, Y6
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
-	SUBQ    $0x08, BX
-	JG      group
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x08, SI
+	JG      pass0
 	VMOVUPD Y0, (AX)
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 64(AX)
-	VMOVUPD Y3, 96(AX)
-	VMOVUPD Y4, 128(AX)
-	VMOVUPD Y5, 160(AX)
-	VMOVUPD Y6, 192(AX)
-	VMOVUPD Y7, 224(AX)
-	VMOVUPD Y8, 256(AX)
-	VMOVUPD Y9, 288(AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	VMOVUPD Y3, 192(AX)
+	VMOVUPD Y4, 256(AX)
+	VMOVUPD Y5, 320(AX)
+	VMOVUPD Y6, 384(AX)
+	VMOVUPD word0<>+0(SB), Y0
+	VMOVUPD word0<>+0(SB), Y1
+	VMOVUPD word0<>+0(SB), Y2
+	VMOVUPD word0<>+0(SB), Y3
+	VMOVUPD word0<>+0(SB), Y4
+	VMOVUPD word0<>+0(SB), Y5
+	VMOVUPD word0<>+0(SB), Y6
+	MOVQ    a_base+8(FP), CX
+	MOVQ    b_base+32(FP), DX
+	MOVQ    c_base+56(FP), BX
+	MOVQ    a_len+16(FP), SI
+
+pass1:
+	VMOVUPD 32(CX), Y7
+	VMOVUPD 32(DX), Y8
+	VMOVUPD 32(BX), Y9
+	VMULPD  Y7, Y7, Y10
+	VMULPD  Y7, Y8, Y11
+	VMULPD  Y8, Y8, Y12
+	VADDPD  Y7, Y0, Y0
+	VADDPD  Y8, Y1, Y1
+	VADDPD  Y10, Y2, Y2
+	VADDPD  Y11, Y3, Y3
+	VADDPD  Y12, Y4, Y4
+	VMULPD  Y7, Y9, Y7
+	VADDPD  Y7, Y5, Y5
+	VMULPD  Y8, Y9, Y7
+	VADDPD  Y7, Y6, Y6
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x08, SI
+	JG      pass1
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VMOVUPD Y3, 224(AX)
+	VMOVUPD Y4, 288(AX)
+	VMOVUPD Y5, 352(AX)
+	VMOVUPD Y6, 416(AX)
 	VZEROUPPER
 	RET
 
-// func candidatesAVX512(state *[4][8]uint64, edges *float64, out []float64, rejected *uint64)
+// func candidatesAVX512(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)
 // Requires: AVX, AVX512F, BMI
-TEXT ·candidatesAVX512(SB), NOSPLIT, $0-48
+TEXT ·candidatesAVX512(SB), NOSPLIT, $0-56
 	MOVQ         state+0(FP), AX
-	MOVQ         out_base+16(FP), CX
+	MOVQ         edges+8(FP), CX
+	MOVQ         out_base+16(FP), DX
+	MOVQ         rejected+40(FP), BX
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
 	VMOVUPD      192(AX), Z3
-	MOVQ         $0x0000000000000001, DX
-	VMOVQ        DX, X4
-	VBROADCASTSD X4, Z4
-	MOVQ         out_len+24(FP), DX
+	VBROADCASTSD word1<>+0(SB), Z4
+	VBROADCASTSD word4000000000000000<>+0(SB), Z5
+	VBROADCASTSD word4008000000000000<>+0(SB), Z6
+	MOVL         $0xfffffc00, SI
+	XORQ         DI, DI
+	XORL         R8, R8
+	MOVQ         out_len+24(FP), R9
 
-words:
-	VPADDQ       Z0, Z1, Z0
-	VPADDQ       Z3, Z0, Z5
-	VMOVUPD      Z5, (CX)
-	VPSRLQ       $0x0b, Z1, Z0
-	VPXORQ       Z0, Z1, Z0
-	VPSLLQ       $0x03, Z2, Z1
-	VPADDQ       Z1, Z2, Z1
-	VPROLQ       $0x18, Z2, Z2
-	VPADDQ       Z5, Z2, Z2
-	VPADDQ       Z4, Z3, Z3
-	ADDQ         $0x00000040, CX
-	SUBQ         $0x08, DX
-	JG           words
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	MOVQ         edges+8(FP), AX
-	MOVQ         out_base+16(FP), CX
-	MOVQ         rejected+40(FP), DX
-	MOVL         $0xfffffc00, BX
-	MOVQ         $0x4000000000000000, SI
-	VMOVQ        SI, X0
-	VBROADCASTSD X0, Z0
-	MOVQ         $0x4008000000000000, SI
-	VMOVQ        SI, X1
-	VBROADCASTSD X1, Z1
-	MOVQ         $0x7fffffffffffffff, SI
-	VMOVQ        SI, X2
-	VBROADCASTSD X2, Z2
-	MOVQ         out_len+24(FP), SI
-
-layers:
-	ANDNL           (CX), BX, DI
-	VBROADCASTF32X4 (AX)(DI*8), Z3
-	ANDNL           16(CX), BX, DI
-	VINSERTF32X4    $0x01, (AX)(DI*8), Z3, Z3
-	ANDNL           32(CX), BX, DI
-	VINSERTF32X4    $0x02, (AX)(DI*8), Z3, Z3
-	ANDNL           48(CX), BX, DI
-	VINSERTF32X4    $0x03, (AX)(DI*8), Z3, Z3
-	ANDNL           8(CX), BX, DI
-	VBROADCASTF32X4 (AX)(DI*8), Z4
-	ANDNL           24(CX), BX, DI
-	VINSERTF32X4    $0x01, (AX)(DI*8), Z4, Z4
-	ANDNL           40(CX), BX, DI
-	VINSERTF32X4    $0x02, (AX)(DI*8), Z4, Z4
-	ANDNL           56(CX), BX, DI
-	VINSERTF32X4    $0x03, (AX)(DI*8), Z4, Z4
-	VMOVUPD         (CX), Z5
-	VPSRLQ          $0x0c, Z5, Z6
-	VPORQ           Z0, Z6, Z6
-	VSUBPD          Z1, Z6, Z6
-	VUNPCKLPD       Z4, Z3, Z7
-	VMULPD          Z7, Z6, Z6
-	VPANDQ          Z2, Z6, Z7
-	VUNPCKHPD       Z4, Z3, Z3
-	VCMPPD          $0x15, Z3, Z7, K1
-	KMOVW           K1, DI
-	VMOVAPD         Z5, K1, Z6
-	VMOVUPD         Z6, (CX)
-	ANDNL           64(CX), BX, R8
-	VBROADCASTF32X4 (AX)(R8*8), Z3
-	ANDNL           80(CX), BX, R8
-	VINSERTF32X4    $0x01, (AX)(R8*8), Z3, Z3
-	ANDNL           96(CX), BX, R8
-	VINSERTF32X4    $0x02, (AX)(R8*8), Z3, Z3
-	ANDNL           112(CX), BX, R8
-	VINSERTF32X4    $0x03, (AX)(R8*8), Z3, Z3
-	ANDNL           72(CX), BX, R8
-	VBROADCASTF32X4 (AX)(R8*8), Z4
-	ANDNL           88(CX), BX, R8
-	VINSERTF32X4    $0x01, (AX)(R8*8), Z4, Z4
-	ANDNL           104(CX), BX, R8
-	VINSERTF32X4    $0x02, (AX)(R8*8), Z4, Z4
-	ANDNL           120(CX), BX, R8
-	VINSERTF32X4    $0x03, (AX)(R8*8), Z4, Z4
-	VMOVUPD         64(CX), Z5
-	VPSRLQ          $0x0c, Z5, Z6
-	VPORQ           Z0, Z6, Z6
-	VSUBPD          Z1, Z6, Z6
-	VUNPCKLPD       Z4, Z3, Z7
-	VMULPD          Z7, Z6, Z6
-	VPANDQ          Z2, Z6, Z7
-	VUNPCKHPD       Z4, Z3, Z3
-	VCMPPD          $0x15, Z3, Z7, K1
-	KMOVW           K1, R8
-	VMOVAPD         Z5, K1, Z6
-	VMOVUPD         Z6, 64(CX)
-	SHLL            $0x08, R8
-	ORL             R8, DI
-	MOVW            DI, (DX)
-	ADDQ            $0x02, DX
-	ADDQ            $0x00000080, CX
-	SUBQ            $0x10, SI
-	JG              layers
+row:
+	VPADDQ          Z3, Z0, Z0
+	VPADDQ          Z1, Z0, Z7
+	VMOVUPD         Z7, (DX)
+	VPSRLQ          $0x0b, Z1, Z0
+	VPXORQ          Z0, Z1, Z0
+	VPSLLQ          $0x03, Z2, Z1
+	VPADDQ          Z1, Z2, Z1
+	VPROLQ          $0x18, Z2, Z2
+	VPADDQ          Z7, Z2, Z2
+	VPADDQ          Z4, Z3, Z3
+	VPADDQ          Z3, Z0, Z0
+	VPADDQ          Z1, Z0, Z7
+	VMOVUPD         Z7, 64(DX)
+	VPSRLQ          $0x0b, Z1, Z0
+	VPXORQ          Z0, Z1, Z0
+	VPSLLQ          $0x03, Z2, Z1
+	VPADDQ          Z1, Z2, Z1
+	VPROLQ          $0x18, Z2, Z2
+	VPADDQ          Z7, Z2, Z2
+	VPADDQ          Z4, Z3, Z3
+	MOVL            R8, R10
+	ANDNL           (DX), SI, R11
+	VBROADCASTF32X4 (CX)(R11*8), Z7
+	ANDNL           16(DX), SI, R11
+	VINSERTF32X4    $0x01, (CX)(R11*8), Z7, Z7
+	ANDNL           32(DX), SI, R11
+	VINSERTF32X4    $0x02, (CX)(R11*8), Z7, Z7
+	ANDNL           48(DX), SI, R11
+	VINSERTF32X4    $0x03, (CX)(R11*8), Z7, Z7
+	ANDNL           8(DX), SI, R11
+	VBROADCASTF32X4 (CX)(R11*8), Z8
+	ANDNL           24(DX), SI, R11
+	VINSERTF32X4    $0x01, (CX)(R11*8), Z8, Z8
+	ANDNL           40(DX), SI, R11
+	VINSERTF32X4    $0x02, (CX)(R11*8), Z8, Z8
+	ANDNL           56(DX), SI, R11
+	VINSERTF32X4    $0x03, (CX)(R11*8), Z8, Z8
+	VUNPCKLPD       Z8, Z7, Z9
+	VUNPCKHPD       Z8, Z7, Z7
+	VMOVUPD         (DX), Z8
+	VPSRLQ          $0x0c, Z8, Z8
+	VPORQ           Z5, Z8, Z8
+	VSUBPD          Z6, Z8, Z8
+	VMULPD          Z8, Z9, Z9
+	VMULPD          Z9, Z9, Z8
+	VMULPD          Z7, Z7, Z7
+	VCMPPD          $0x15, Z7, Z8, K1
+	KMOVW           K1, R11
+	VMOVUPD         (DX), K1, Z9
+	VMOVUPD         Z9, (DX)
+	ORL             R11, R10
+	ANDNL           64(DX), SI, R11
+	VBROADCASTF32X4 (CX)(R11*8), Z7
+	ANDNL           80(DX), SI, R11
+	VINSERTF32X4    $0x01, (CX)(R11*8), Z7, Z7
+	ANDNL           96(DX), SI, R11
+	VINSERTF32X4    $0x02, (CX)(R11*8), Z7, Z7
+	ANDNL           112(DX), SI, R11
+	VINSERTF32X4    $0x03, (CX)(R11*8), Z7, Z7
+	ANDNL           72(DX), SI, R11
+	VBROADCASTF32X4 (CX)(R11*8), Z8
+	ANDNL           88(DX), SI, R11
+	VINSERTF32X4    $0x01, (CX)(R11*8), Z8, Z8
+	ANDNL           104(DX), SI, R11
+	VINSERTF32X4    $0x02, (CX)(R11*8), Z8, Z8
+	ANDNL           120(DX), SI, R11
+	VINSERTF32X4    $0x03, (CX)(R11*8), Z8, Z8
+	VUNPCKLPD       Z8, Z7, Z9
+	VUNPCKHPD       Z8, Z7, Z7
+	VMOVUPD         64(DX), Z8
+	VPSRLQ          $0x0c, Z8, Z8
+	VPORQ           Z5, Z8, Z8
+	VSUBPD          Z6, Z8, Z8
+	VMULPD          Z8, Z9, Z9
+	VMULPD          Z9, Z9, Z8
+	VMULPD          Z7, Z7, Z7
+	VCMPPD          $0x15, Z7, Z8, K1
+	KMOVW           K1, R11
+	VMOVUPD         64(DX), K1, Z9
+	VMOVUPD         Z9, 64(DX)
+	SHLL            $0x08, R11
+	ORL             R11, R10
+	MOVL            R10, (BX)(DI*4)
+	CMPL            R8, R10
+	ADCQ            $0x00, DI
+	ADDL            $0x00100000, R8
+	ADDQ            $0x00000080, DX
+	SUBQ            $0x10, R9
+	JG              row
+	VMOVUPD         Z0, (AX)
+	VMOVUPD         Z1, 64(AX)
+	VMOVUPD         Z2, 128(AX)
+	VMOVUPD         Z3, 192(AX)
+	MOVQ            DI, count+48(FP)
 	VZEROUPPER
 	RET
 
-// func linearAVX512(path []float64, noise []float64, k float64, scale float64, d float64)
+// func endsAVX512(x *[16]float64, v []float64, k float64)
 // Requires: AVX, AVX512F
-TEXT ·linearAVX512(SB), NOSPLIT, $0-72
-	MOVQ         path_base+0(FP), AX
-	MOVQ         noise_base+24(FP), CX
-	VBROADCASTSD k+48(FP), Z0
-	VBROADCASTSD scale+56(FP), Z1
-	VBROADCASTSD d+64(FP), Z2
-	VMOVUPD      (AX), Z3
-	VMOVUPD      64(AX), Z4
-	MOVQ         noise_len+32(FP), DX
+TEXT ·endsAVX512(SB), NOSPLIT, $0-40
+	MOVQ         x+0(FP), AX
+	MOVQ         v_base+8(FP), CX
+	VBROADCASTSD k+32(FP), Z0
+	VBROADCASTSD word0<>+0(SB), Z1
+	VMOVUPD      Z1, Z1
+	VBROADCASTSD word0<>+0(SB), Z2
+	VMOVUPD      Z2, Z2
+	MOVQ         v_len+16(FP), DX
 
 row:
-	VMULPD      (CX), Z1, Z5
-	VADDPD      Z2, Z5, Z5
-	VFMADD213PD Z5, Z0, Z3
-	VMOVUPD     Z3, 128(AX)
-	VMULPD      64(CX), Z1, Z5
-	VADDPD      Z2, Z5, Z5
-	VFMADD213PD Z5, Z0, Z4
-	VMOVUPD     Z4, 192(AX)
-	ADDQ        $0x00000080, AX
-	ADDQ        $0x00000080, CX
-	SUBQ        $0x10, DX
-	JG          row
+	VMULPD  Z0, Z1, Z1
+	VADDPD  (CX), Z1, Z1
+	VMULPD  Z0, Z2, Z2
+	VADDPD  64(CX), Z2, Z2
+	ADDQ    $0x00000080, CX
+	SUBQ    $0x10, DX
+	JG      row
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, 64(AX)
+	VZEROUPPER
+	RET
+
+// func linearAVX512(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
+// Requires: AVX, AVX512F
+TEXT ·linearAVX512(SB), NOSPLIT, $0-64
+	MOVQ         starts+8(FP), AX
+	VBROADCASTSD k+40(FP), Z0
+	VBROADCASTSD scale+48(FP), Z1
+	VBROADCASTSD d+56(FP), Z2
+	MOVQ         partial+0(FP), CX
+	VBROADCASTSD word0<>+0(SB), Z3
+	VMOVUPD      Z3, Z3
+	VBROADCASTSD word0<>+0(SB), Z4
+	VMOVUPD      Z4, Z4
+	VBROADCASTSD word0<>+0(SB), Z5
+	VMOVUPD      Z5, Z5
+	VBROADCASTSD word0<>+0(SB), Z6
+	VMOVUPD      Z6, Z6
+	VBROADCASTSD word0<>+0(SB), Z7
+	VMOVUPD      Z7, Z7
+	MOVQ         v_base+16(FP), DX
+	VMOVUPD      (AX), Z8
+	VMOVUPD      64(AX), Z9
+	MOVQ         v_len+24(FP), AX
+
+pass0:
+	VMOVUPD (DX), Z10
+	VMULPD  Z8, Z8, Z11
+	VMULPD  Z8, Z10, Z12
+	VMULPD  Z10, Z10, Z13
+	VADDPD  Z8, Z3, Z3
+	VADDPD  Z10, Z4, Z4
+	VADDPD  Z11, Z5, Z5
+	VADDPD  Z12, Z6, Z6
+	VADDPD  Z13, Z7, Z7
+	VMULPD  Z10, Z1, Z10
+	VADDPD  Z2, Z10, Z10
+	VMULPD  Z0, Z8, Z8
+	VADDPD  Z10, Z8, Z8
+	VMOVUPD 64(DX), Z10
+	VMULPD  Z9, Z9, Z11
+	VMULPD  Z9, Z10, Z12
+	VMULPD  Z10, Z10, Z13
+	VADDPD  Z9, Z3, Z3
+	VADDPD  Z10, Z4, Z4
+	VADDPD  Z11, Z5, Z5
+	VADDPD  Z12, Z6, Z6
+	VADDPD  Z13, Z7, Z7
+	VMULPD  Z10, Z1, Z10
+	VADDPD  Z2, Z10, Z10
+	VMULPD  Z0, Z9, Z9
+	VADDPD  Z10, Z9, Z9
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x10, AX
+	JG      pass0
+	VMOVUPD Z3, (CX)
+	VMOVUPD Z4, 64(CX)
+	VMOVUPD Z5, 128(CX)
+	VMOVUPD Z6, 192(CX)
+	VMOVUPD Z7, 256(CX)
 	VZEROUPPER
 	RET
 
@@ -536,9 +756,8 @@ TEXT ·curvedAVX512(SB), NOSPLIT, $128-104
 	MOVQ         w_base+48(FP), DX
 	MOVQ         terms_base+72(FP), BX
 	MOVQ         terms_len+80(FP), SI
-	MOVQ         $0x0000000000000000, DI
-	VMOVQ        DI, X0
-	VBROADCASTSD X0, Z0
+	VBROADCASTSD word0<>+0(SB), Z0
+	VMOVUPD      Z0, Z0
 	VMOVUPD      (AX), Z1
 	VMOVUPD      64(AX), Z2
 	MOVQ         v_len+32(FP), DI
@@ -550,16 +769,20 @@ row:
 	VBROADCASTSD 24(BX), Z6
 	VMULPD       (CX), Z6, Z7
 	VMULPD       (DX), Z4, Z8
-	VFMADD231PD  Z1, Z5, Z7
-	VFMADD231PD  Z1, Z3, Z8
+	VMULPD       Z5, Z1, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z3, Z1, Z1
+	VADDPD       Z1, Z8, Z8
 	VMOVUPD      Z7, (SP)
 	VMOVUPD      Z8, 128(AX)
 	VMULPD       Z7, Z7, Z1
 	VMAXPD       Z0, Z1, Z0
 	VMULPD       64(CX), Z6, Z6
 	VMULPD       64(DX), Z4, Z4
-	VFMADD231PD  Z2, Z5, Z6
-	VFMADD231PD  Z2, Z3, Z4
+	VMULPD       Z5, Z2, Z5
+	VADDPD       Z5, Z6, Z6
+	VMULPD       Z3, Z2, Z2
+	VADDPD       Z2, Z4, Z4
 	VMOVUPD      Z6, 64(SP)
 	VMOVUPD      Z4, 192(AX)
 	VMULPD       Z6, Z6, Z2
@@ -573,75 +796,87 @@ row:
 term:
 	VBROADCASTSD -32(BX)(R8*8), Z7
 	VBROADCASTSD -24(BX)(R8*8), Z8
-	VFMADD213PD  Z7, Z1, Z3
-	VFMADD213PD  Z8, Z1, Z5
-	VFMADD213PD  Z7, Z2, Z4
-	VFMADD213PD  Z8, Z2, Z6
+	VMULPD       Z1, Z3, Z3
+	VMULPD       Z1, Z5, Z5
+	VADDPD       Z7, Z3, Z3
+	VADDPD       Z8, Z5, Z5
+	VMULPD       Z2, Z4, Z4
+	VMULPD       Z2, Z6, Z6
+	VADDPD       Z7, Z4, Z4
+	VADDPD       Z8, Z6, Z6
 	SUBQ         $0x02, R8
 	CMPQ         R8, $0x06
 	JG           term
-	VFMADD231PD  (SP), Z5, Z3
-	VADDPD       128(AX), Z3, Z1
+	VMULPD       (SP), Z5, Z5
+	VADDPD       128(AX), Z3, Z3
+	VADDPD       Z5, Z3, Z1
 	VMOVUPD      Z1, 128(AX)
-	VFMADD231PD  64(SP), Z6, Z4
-	VADDPD       192(AX), Z4, Z2
+	VMULPD       64(SP), Z6, Z6
+	VADDPD       192(AX), Z4, Z4
+	VADDPD       Z6, Z4, Z2
 	VMOVUPD      Z2, 192(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
 	SUBQ         $0x10, DI
 	JG           row
-	MOVQ         $0x3ff0000000000000, AX
-	VMOVQ        AX, X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD word3ff0000000000000<>+0(SB), Z1
 	VCMPPD       $0x1e, Z1, Z0, K1
 	KMOVW        K1, AX
 	MOVQ         AX, outside+96(FP)
 	VZEROUPPER
 	RET
 
-// func sumsAVX512(partial *[5][8]float64, a []float64, b []float64)
+// func sumsAVX512(partial *[7][8]float64, a []float64, b []float64, c []float64)
 // Requires: AVX, AVX512F
-TEXT ·sumsAVX512(SB), NOSPLIT, $0-56
+TEXT ·sumsAVX512(SB), NOSPLIT, $0-80
 	MOVQ         partial+0(FP), AX
+	VBROADCASTSD word0<>+0(SB), Z0
+	VMOVUPD      Z0, Z0
+	VBROADCASTSD word0<>+0(SB), Z1
+	VMOVUPD      Z1, Z1
+	VBROADCASTSD word0<>+0(SB), Z2
+	VMOVUPD      Z2, Z2
+	VBROADCASTSD word0<>+0(SB), Z3
+	VMOVUPD      Z3, Z3
+	VBROADCASTSD word0<>+0(SB), Z4
+	VMOVUPD      Z4, Z4
+	VBROADCASTSD word0<>+0(SB), Z5
+	VMOVUPD      Z5, Z5
+	VBROADCASTSD word0<>+0(SB), Z6
+	VMOVUPD      Z6, Z6
 	MOVQ         a_base+8(FP), CX
 	MOVQ         b_base+32(FP), DX
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X0
-	VBROADCASTSD X0, Z0
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X1
-	VBROADCASTSD X1, Z1
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X2
-	VBROADCASTSD X2, Z2
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X3
-	VBROADCASTSD X3, Z3
-	MOVQ         $0x0000000000000000, BX
-	VMOVQ        BX, X4
-	VBROADCASTSD X4, Z4
-	MOVQ         a_len+16(FP), BX
+	MOVQ         c_base+56(FP), BX
+	MOVQ         a_len+16(FP), SI
 
-group:
-	VMOVUPD (CX), Z5
-	VMOVUPD (DX), Z6
-	VMULPD  Z5, Z5, Z7
-	VMULPD  Z5, Z6, Z8
-	VMULPD  Z6, Z6, Z9
-	VADDPD  Z5, Z0, Z0
-	VADDPD  Z6, Z1, Z1
-	VADDPD  Z7, Z2, Z2
-	VADDPD  Z8, Z3, Z3
-	VADDPD  Z9, Z4, Z4
+pass0:
+	VMOVUPD (CX), Z7
+	VMOVUPD (DX), Z8
+	VMOVUPD (BX), Z9
+	VMULPD  Z7, Z7, Z10
+	VMULPD  Z7, Z8, Z11
+	VMULPD  Z8, Z8, Z12
+	VADDPD  Z7, Z0, Z0
+	VADDPD  Z8, Z1, Z1
+	VADDPD  Z10, Z2, Z2
+	VADDPD  Z11, Z3, Z3
+	VADDPD  Z12, Z4, Z4
+	VMULPD  Z7, Z9, Z7
+	VADDPD  Z7, Z5, Z5
+	VMULPD  Z8, Z9, Z7
+	VADDPD  Z7, Z6, Z6
 	ADDQ    $0x00000040, CX
 	ADDQ    $0x00000040, DX
-	SUBQ    $0x08, BX
-	JG      group
+	ADDQ    $0x00000040, BX
+	SUBQ    $0x08, SI
+	JG      pass0
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
 	VMOVUPD Z3, 192(AX)
 	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
 	VZEROUPPER
 	RET

@@ -1,46 +1,86 @@
 package vector
 
-import "math"
+// These loops take several lanes at a time, in variables that fit the registers,
+// so that no tick waits for the one before.
 
-// The conversions to float64 below keep the compiler from fusing a product with a sum.
+var portable = Kernels{"portable", candidatesPortable, endsPortable, linearPortable, curvedPortable, sumsPortable}
 
-var portable = Kernels{"portable", normalsPortable, linearPortable, curvedPortable, sumsPortable}
-
-func linearPortable(path, noise []float64, k, g, d float64) {
-	from, to := path[:len(noise)], path[Lanes:][:len(noise)]
-	for i, eta := range noise {
-		to[i] = math.FMA(k, from[i], float64(g*eta)+d)
+func endsPortable(x *Row, v []float64, k float64) {
+	for lane := 0; lane < Lanes; lane += group {
+		var a, b, c, d, e, f, g, h float64
+		for i := lane; i < len(v); i += Lanes {
+			r := (*[group]float64)(v[i : i+group])
+			a, b, c, d = mulAdd(a, k, r[0]), mulAdd(b, k, r[1]), mulAdd(c, k, r[2]), mulAdd(d, k, r[3])
+			e, f, g, h = mulAdd(e, k, r[4]), mulAdd(f, k, r[5]), mulAdd(g, k, r[6]), mulAdd(h, k, r[7])
+		}
+		*(*[group]float64)(x[lane:]) = [group]float64{a, b, c, d, e, f, g, h}
 	}
 }
 
-// curvedPortable runs Horner's rule in t² on the even and the odd terms apart,
-// which halves the chain that each tick waits for.
+func linearPortable(partial *partials, starts *Row, v []float64, k, g, d float64) {
+	low, high := v[:len(v)-group], v[group:]
+	high = high[:len(low)]
+	for lane := range uint(group) {
+		var a, b, aa, ab, bb float64
+		x, y := starts[lane], starts[lane+group]
+		for i := lane; i < uint(len(low)); i += Lanes {
+			u := low[i]
+			a, b, aa, ab, bb = a+x, b+u, mulAdd(x, x, aa), mulAdd(x, u, ab), mulAdd(u, u, bb)
+			x = mulAdd(x, k, mulAdd(u, g, d))
+			u = high[i]
+			a, b, aa, ab, bb = a+y, b+u, mulAdd(y, y, aa), mulAdd(y, u, ab), mulAdd(u, u, bb)
+			y = mulAdd(y, k, mulAdd(u, g, d))
+		}
+		partial[0][lane], partial[1][lane], partial[2][lane], partial[3][lane], partial[4][lane] = a, b, aa, ab, bb
+	}
+}
+
 func curvedPortable(path, v, w, terms []float64) (outside uint64) {
+	var ts, squares, odds Row
 	a, sigma, p, q, c := terms[0], terms[1], terms[2], terms[3], terms[4:]
-	from, to, w := path[:len(v)], path[Lanes:][:len(v)], w[:len(v)]
-	for i, x := range from {
-		t := math.FMA(p, x, q*v[i])
-		square := t * t
-		if square > 1 {
-			return 1
+	for ; len(v) > 0; path, v, w = path[Lanes:], v[Lanes:], w[Lanes:] {
+		x, next, v, w := (*Row)(path), (*Row)(path[Lanes:]), (*Row)(v), (*Row)(w)
+		for i := range Lanes {
+			t := mulAdd(x[i], p, float64(v[i]*q))
+			if ts[i], squares[i] = t, t*t; t*t > 1 {
+				return 1
+			}
 		}
-		even, odd := c[len(c)-2], c[len(c)-1]
-		for j := len(c) - 3; j > 0; j -= 2 {
-			even, odd = math.FMA(even, square, c[j-1]), math.FMA(odd, square, c[j])
+		horner(next, &odds, &squares, c)
+		for i := range Lanes {
+			next[i] = mulAdd(odds[i], ts[i], next[i]+mulAdd(x[i], a, float64(w[i]*sigma)))
 		}
-		to[i] = math.FMA(odd, t, even) + math.FMA(a, x, sigma*w[i])
 	}
 	return 0
 }
 
-func sumsPortable(partial *[5][group]float64, a, b []float64) {
-	b = b[:len(a)]
-	for lane := range group {
-		var sa, sb, aa, ab, bb float64
-		for i := uint(lane); i < uint(len(a)); i += group {
-			x, y := a[i], b[i]
-			sa, sb, aa, ab, bb = sa+x, sb+y, aa+float64(x*x), ab+float64(x*y), bb+float64(y*y)
+// horner evaluates the even and the odd terms apart, in t², which halves the
+// chain that each tick waits for.
+func horner(evens, odds, squares *Row, c []float64) {
+	for i := 0; i <= Lanes-4; i += 4 {
+		s0, s1, s2, s3 := squares[i], squares[i+1], squares[i+2], squares[i+3]
+		e0, o0 := c[len(c)-2], c[len(c)-1]
+		e1, e2, e3, o1, o2, o3 := e0, e0, e0, o0, o0, o0
+		for j := len(c) - 3; j > 0; j -= 2 {
+			e0, e1, e2, e3 = mulAdd(e0, s0, c[j-1]), mulAdd(e1, s1, c[j-1]), mulAdd(e2, s2, c[j-1]), mulAdd(e3, s3, c[j-1])
+			o0, o1, o2, o3 = mulAdd(o0, s0, c[j]), mulAdd(o1, s1, c[j]), mulAdd(o2, s2, c[j]), mulAdd(o3, s3, c[j])
 		}
-		partial[0][lane], partial[1][lane], partial[2][lane], partial[3][lane], partial[4][lane] = sa, sb, aa, ab, bb
+		evens[i], evens[i+1], evens[i+2], evens[i+3] = e0, e1, e2, e3
+		odds[i], odds[i+1], odds[i+2], odds[i+3] = o0, o1, o2, o3
+	}
+}
+
+func sumsPortable(partial *partials, a, b, c []float64) {
+	b, c = b[:len(a)], c[:len(a)]
+	for lane := range uint(group) {
+		var sa, sb, aa, ab, bb, ac, bc float64
+		for i := lane; i < uint(len(a)); i += group {
+			x, y, z := a[i], b[i], c[i]
+			sa, sb, aa, ab, bb = sa+x, sb+y, mulAdd(x, x, aa), mulAdd(x, y, ab), mulAdd(y, y, bb)
+			ac, bc = mulAdd(x, z, ac), mulAdd(y, z, bc)
+		}
+		for i, sum := range [...]float64{sa, sb, aa, ab, bb, ac, bc} {
+			partial[i][lane] = sum
+		}
 	}
 }

@@ -1,6 +1,6 @@
 // Package vector holds the inner loops of tuned ticks, in portable Go and in
 // AVX2 and AVX-512. All three give the same bytes: the lanes are logical, and
-// each multiply-add is fused on every path or on none.
+// on amd64 no path fuses a multiply-add.
 package vector
 
 //go:generate go run -tags generate ./generate -pkg vector -out kernels_amd64.s -stubs kernels_amd64.go
@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 	"sync"
+
+	"github.com/oligo-sim/oligo/framework/internal/random"
 )
 
 // Lanes is how many runs of ticks advance side by side. A block of ticks is a
@@ -19,20 +21,33 @@ const Lanes = 16
 // group is how many generators, or partial sums, work side by side.
 const group = 8
 
+// Row has a number for each lane.
+type Row = [Lanes]float64
+
+// partials holds each of the sums in Sums, in parts.
+type partials = [7][group]float64
+
 // Kernels is one implementation of the loops.
 type Kernels struct {
-	Name    string
-	normals func(g *Normals, out []float64)
-	linear  func(path, noise []float64, k, g, d float64)
-	curved  func(path, v, w, terms []float64) (outside uint64)
-	sums    func(partial *[5][group]float64, a, b []float64)
+	Name       string
+	candidates func(state *[4][group]uint64, edges *[random.Layers + 1]float64, out []float64, rejected *rejections) (count int)
+	ends       func(x *Row, v []float64, k float64)
+	linear     func(partial *partials, starts *Row, v []float64, k, g, d float64)
+	curved     func(path, v, w, terms []float64) (outside uint64)
+	sums       func(partial *partials, a, b, c []float64)
 }
 
-// Linear fills a path, one row longer than the noise, from its first row by
+// Ends stores in x where x' = k·x + v takes each lane from 0.
+func (ks *Kernels) Ends(x *Row, v []float64, k float64) { ks.ends(x, v[:rows(v)], k) }
+
+// Linear runs each lane from its start by
 //
-//	x' = k·x + g·noise + d
-func (ks *Kernels) Linear(path, noise []float64, k, g, d float64) {
-	ks.linear(path[:rows(noise)+Lanes], noise, k, g, d)
+//	x' = k·x + g·v + d
+//
+// and stores the sums of a = x and b = v, but not those of any c.
+func (ks *Kernels) Linear(s *Sums, starts *Row, v []float64, k, g, d float64) {
+	ks.linear(&s.partial, starts, v[:rows(v)], k, g, d)
+	s.addUp()
 }
 
 // Curved fills a path, one row longer than v and w, from its first row by
@@ -48,20 +63,27 @@ func (ks *Kernels) Curved(path, v, w, terms []float64) bool {
 	return ks.curved(path[:rows(v)+Lanes], v, w[:len(v)], terms) == 0
 }
 
-// Sums adds up two blocks and their products. It keeps its scratch between calls.
+// Sums adds up blocks a and b, and their products with each other and with a
+// block c. It keeps its scratch between calls.
 type Sums struct {
-	A, B, AA, AB, BB float64
-	partial          [5][group]float64
+	A, B, AA, AB, BB, AC, BC float64
+	partial                  partials
 }
 
-// Sum stores in s the sums of blocks a and b.
-func (ks *Kernels) Sum(s *Sums, a, b []float64) {
-	ks.sums(&s.partial, a, b[:rows(a)])
-	total := func(p *[group]float64) float64 {
-		return ((p[0] + p[1]) + (p[2] + p[3])) + ((p[4] + p[5]) + (p[6] + p[7]))
-	}
+// Sum stores in s the sums of three blocks.
+func (ks *Kernels) Sum(s *Sums, a, b, c []float64) {
+	ks.sums(&s.partial, a, b[:rows(a)], c[:len(a)])
+	s.addUp()
+	s.AC, s.BC = total(&s.partial[5]), total(&s.partial[6])
+}
+
+func (s *Sums) addUp() {
 	s.A, s.B = total(&s.partial[0]), total(&s.partial[1])
 	s.AA, s.AB, s.BB = total(&s.partial[2]), total(&s.partial[3]), total(&s.partial[4])
+}
+
+func total(p *[group]float64) float64 {
+	return ((p[0] + p[1]) + (p[2] + p[3])) + ((p[4] + p[5]) + (p[6] + p[7]))
 }
 
 // rows is the length of a block, checked because assembly checks no bounds.
@@ -101,9 +123,10 @@ func (ks *Kernels) probe(key uint64, height int) []float64 {
 	var (
 		normals Normals
 		sums    Sums
+		ends    Row
 	)
 	size := height * Lanes
-	out := make([]float64, 5*size+3*Lanes)
+	out := make([]float64, 4*size+2*Lanes)
 	v, w, paths := out[:size], out[size:2*size], out[2*size:]
 	normals.Seed(key)
 	ks.Fill(&normals, v)
@@ -115,9 +138,9 @@ func (ks *Kernels) probe(key uint64, height int) []float64 {
 			clear(path[:size+Lanes])
 		}
 	}
-	path := paths[2*(size+Lanes):]
-	copy(path, w[:Lanes])
-	ks.Linear(path, v, 0.7, 1.3, 0.1)
-	ks.Sum(&sums, path[:size], v)
-	return append(out, sums.A, sums.B, sums.AA, sums.AB, sums.BB)
+	ks.Ends(&ends, v, 0.7)
+	ks.Linear(&sums, &ends, w, 0.7, 1.3, 0.1)
+	out = append(append(out, ends[:]...), sums.A, sums.B, sums.AA, sums.AB, sums.BB)
+	ks.Sum(&sums, paths[:size], v, w)
+	return append(out, sums.A, sums.B, sums.AA, sums.AB, sums.BB, sums.AC, sums.BC)
 }

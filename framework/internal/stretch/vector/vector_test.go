@@ -9,6 +9,7 @@ func BenchmarkKernels(b *testing.B) {
 	var (
 		normals Normals
 		sums    Sums
+		row     Row
 	)
 	normals.Seed(1)
 	portable.Fill(&normals, w)
@@ -18,9 +19,10 @@ func BenchmarkKernels(b *testing.B) {
 			run  func()
 		}{
 			{"normals", func() { ks.Fill(&normals, v) }},
-			{"linear", func() { ks.Linear(path, w, 0.7, 1.3, 0.1) }},
+			{"ends", func() { ks.Ends(&row, w, 0.7) }},
+			{"linear", func() { ks.Linear(&sums, &row, w, 0.7, 1.3, 0.1) }},
 			{"curved", func() { ks.Curved(path, w, w, terms) }},
-			{"sums", func() { ks.Sum(&sums, path[:size], w) }},
+			{"sums", func() { ks.Sum(&sums, path[:size], w, v) }},
 		} {
 			b.Run(ks.Name+"/"+kernel.name, func(b *testing.B) {
 				for b.Loop() {

@@ -3,56 +3,45 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// candidates draws a row of words, and looks up their layers from memory. A
+// layer's two edges are neighbours, so plain loads fetch both, and beat gathers,
+// which are slow on many processors.
 func (w width) candidates() {
-	TEXT("candidates"+w.name, NOSPLIT, "func(state *[4][8]uint64, edges *float64, out []float64, rejected *uint64)")
-	w.words()
-	w.ziggurat()
-	finish()
-}
-
-// words fills out with the generators' words.
-func (w width) words() {
-	state, out := pointer("state"), base("out")
-	var parts [4][]vec
+	TEXT("candidates"+w.name, NOSPLIT, "func(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)")
+	state, edges, out, rejected := pointer("state"), pointer("edges"), base("out"), pointer("rejected")
+	var parts [3][]vec
 	for i := range parts {
 		parts[i] = w.each(group, func(at int) vec { return w.load(state.Offset(8*group*i + at)) })
 	}
-	counter, one, rotate := parts[3][0], w.constant(1), w.rotator() // all the counters are equal
-	loop("words", "out", group, []Mem{out}, func() {
-		for i, a := range parts[0] {
-			b, c := parts[1][i], parts[2][i]
-			word := w.op(VPADDQ, counter, w.op(VPADDQ, a, b))
-			VMOVUPD(word, out.Offset(w.offset(i)))
-			w.bitwise(VPXOR, VPXORQ)(w.op(VPSRLQ, U8(11), b), b, a)
-			VPADDQ(w.op(VPSLLQ, U8(3), c), c, b)
-			rotate(c)
-			VPADDQ(word, c, c)
-		}
-		VPADDQ(one, counter, counter)
-	})
-	for i, regs := range parts {
-		for j, part := range regs {
-			if i == 3 {
-				part = counter
-			}
-			VMOVUPD(part, state.Offset(8*group*i+w.offset(j)))
-		}
-	}
-}
-
-// ziggurat turns the words into candidates. A layer's two edges are neighbours,
-// so plain loads fetch both, and beat gathers, which are slow on many processors.
-func (w width) ziggurat() {
-	edges, out, rejected, others := pointer("edges"), base("out"), pointer("rejected"), GP32()
+	counters := state.Offset(8 * group * len(parts))
+	counter, one, rotate := w.load(counters), w.constant(1), w.rotator() // all the counters are equal
+	two, three := w.constant(0x4000000000000000), w.constant(0x4008000000000000)
+	others, count, place := GP32(), GP64(), GP32()
 	MOVL(U32(1<<32-layers), others)
-	two, three, magnitude := w.constant(0x4000000000000000), w.constant(0x4008000000000000), w.constant(1<<63-1)
-	loop("layers", "out", lanes, []Mem{out}, func() {
-		var all reg.GPVirtual
+	XORQ(count, count)
+	XORL(place, place)
+	loop("row", "out", lanes, []Mem{out}, func() {
+		for turn := range lanes / group {
+			for i, a := range parts[0] {
+				b, c := parts[1][i], parts[2][i]
+				word := w.op(VPADDQ, b, w.op(VPADDQ, counter, a))
+				VMOVUPD(word, out.Offset(8*group*turn+w.offset(i)))
+				w.bitwise(VPXOR, VPXORQ)(w.op(VPSRLQ, U8(11), b), b, a)
+				VPADDQ(w.op(VPSLLQ, U8(3), c), c, b)
+				rotate(c)
+				VPADDQ(word, c, c)
+			}
+			VPADDQ(one, counter, counter)
+		}
+		entry := GP32()
+		MOVL(place, entry)
 		for i := range lanes / w.doubles {
 			at := out.Offset(w.offset(i))
 			lookUp := func(first int) vec {
@@ -62,43 +51,62 @@ func (w width) ziggurat() {
 					return edges.Idx(layer, 8)
 				})
 			}
-			even, odd, word := lookUp(0), lookUp(1), w.load(at)
-			across := w.op(VSUBPD, three, w.op(w.bitwise(VPOR, VPORQ), two, w.op(VPSRLQ, U8(12), word)))
-			x := w.op(VMULPD, w.op(VUNPCKLPD, odd, even), across)
-			bits, blend := w.compare(w.op(w.bitwise(VPAND, VPANDQ), magnitude, x), notLess, w.op(VUNPCKHPD, odd, even))
-			blend(word, x)
+			even, odd := lookUp(0), lookUp(1)
+			x, inner := w.op(VUNPCKLPD, odd, even), w.op(VUNPCKHPD, odd, even)
+			VMULPD(w.op(VSUBPD, three, w.op(w.bitwise(VPOR, VPORQ), two, w.op(VPSRLQ, U8(12), w.load(at)))), x, x)
+			bits, blend := w.compare(w.op(VMULPD, x, x), notLess, w.op(VMULPD, inner, inner))
+			blend(at, x)
 			VMOVUPD(x, at)
-			if i == 0 {
-				all = bits
-			} else {
+			if i > 0 {
 				SHLL(U8(i*w.doubles), bits)
-				ORL(bits, all)
 			}
+			ORL(bits, entry)
 		}
-		MOVW(all.As16(), rejected)
-		ADDQ(U8(lanes/8), rejected.Base)
+		// Keep the entry only if it has a bit set, without a branch that would be mispredicted.
+		MOVL(entry, rejected.Idx(count, 4))
+		CMPL(place, entry)
+		ADCQ(U8(0), count)
+		ADDL(U32(lanes<<lanes), place)
 	})
+	for i := range parts[0] {
+		for j, regs := range parts {
+			VMOVUPD(regs[i], state.Offset(8*group*j+w.offset(i)))
+		}
+		VMOVUPD(counter, counters.Offset(w.offset(i)))
+	}
+	Store(count, Return("count"))
+	finish()
+}
+
+func (w width) ends() {
+	TEXT("ends"+w.name, NOSPLIT, "func(x *[16]float64, v []float64, k float64)")
+	row, v, k := pointer("x"), base("v"), w.scalar("k")
+	xs := w.each(lanes, func(int) vec { return w.zero() })
+	loop("row", "v", lanes, []Mem{v}, func() {
+		for i, x := range xs {
+			VADDPD(v.Offset(w.offset(i)), w.op(VMULPD, k, x), x)
+		}
+	})
+	for i, x := range xs {
+		VMOVUPD(x, row.Offset(w.offset(i)))
+	}
+	finish()
 }
 
 func (w width) linear() {
-	TEXT("linear"+w.name, NOSPLIT, "func(path, noise []float64, k, scale, d float64)") // g is a register
-	path, noise := base("path"), base("noise")
-	scalar := func(name string) vec {
-		param, err := Param(name).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		return w.broadcast(param.Addr)
-	}
-	k, g, d := scalar("k"), scalar("scale"), scalar("d")
-	xs := w.each(lanes, func(at int) vec { return w.load(path.Offset(at)) })
-	loop("row", "noise", lanes, []Mem{path, noise}, func() {
-		for i, x := range xs {
-			VFMADD213PD(w.op(VADDPD, d, w.op(VMULPD, noise.Offset(w.offset(i)), g)), k, x)
-			VMOVUPD(x, path.Offset(8*lanes+w.offset(i)))
-		}
+	TEXT("linear"+w.name, NOSPLIT, "func(partial *[7][8]float64, starts *[16]float64, v []float64, k, scale, d float64)") // g is a register
+	starts, k, g, d := pointer("starts"), w.scalar("k"), w.scalar("scale"), w.scalar("d")
+	w.summing(5, func(label string, at int, sums []vec) {
+		v := base("v").Offset(at)
+		xs := []vec{w.load(starts.Offset(at)), w.load(starts.Offset(8*group + at))}
+		loop(label, "v", lanes, []Mem{v}, func() {
+			for i, x := range xs {
+				noise := w.load(v.Offset(8 * group * i))
+				w.addPair(sums, x, noise)
+				VADDPD(w.op(VADDPD, d, w.op(VMULPD, noise, g)), w.op(VMULPD, k, x), x)
+			}
+		})
 	})
-	finish()
 }
 
 func (w width) curved() {
@@ -107,14 +115,14 @@ func (w width) curved() {
 	count := Load(Param("terms").Len(), GP64())
 	// AVX2 has too few registers to keep t, and the part that is linear, through Horner's rule.
 	ts, next := AllocLocal(8*lanes), path.Offset(8*lanes)
-	peak := w.constant(0)
+	peak := w.zero()
 	xs := w.each(lanes, func(at int) vec { return w.load(path.Offset(at)) })
 	loop("row", "v", lanes, []Mem{path, v, shock}, func() {
 		a, sigma, p, q := w.broadcast(terms), w.broadcast(terms.Offset(8)), w.broadcast(terms.Offset(16)), w.broadcast(terms.Offset(24))
 		for i, x := range xs {
 			t, straight := w.op(VMULPD, v.Offset(w.offset(i)), q), w.op(VMULPD, shock.Offset(w.offset(i)), sigma)
-			VFMADD231PD(x, p, t)
-			VFMADD231PD(x, a, straight)
+			VADDPD(w.op(VMULPD, p, x), t, t)
+			VADDPD(w.op(VMULPD, a, x), straight, straight)
 			VMOVUPD(t, ts.Offset(w.offset(i)))
 			VMOVUPD(straight, next.Offset(w.offset(i)))
 			VMULPD(t, t, x)
@@ -122,8 +130,9 @@ func (w width) curved() {
 		}
 		evens, odds := w.horner(xs, terms, count)
 		for i, x := range xs {
-			VFMADD231PD(ts.Offset(w.offset(i)), odds[i], evens[i])
-			VADDPD(next.Offset(w.offset(i)), evens[i], x)
+			VMULPD(ts.Offset(w.offset(i)), odds[i], odds[i])
+			VADDPD(next.Offset(w.offset(i)), evens[i], evens[i])
+			VADDPD(odds[i], evens[i], x)
 			VMOVUPD(x, next.Offset(w.offset(i)))
 		}
 	})
@@ -142,8 +151,10 @@ func (w width) horner(squares []vec, terms Mem, count reg.Register) (evens, odds
 	Label("term")
 	even, odd := w.broadcast(top.Offset(-32)), w.broadcast(top.Offset(-24))
 	for i, square := range squares {
-		VFMADD213PD(even, square, evens[i])
-		VFMADD213PD(odd, square, odds[i])
+		VMULPD(square, evens[i], evens[i])
+		VMULPD(square, odds[i], odds[i])
+		VADDPD(even, evens[i], evens[i])
+		VADDPD(odd, odds[i], odds[i])
 	}
 	SUBQ(U8(2), j)
 	CMPQ(j, U8(6))
@@ -152,24 +163,35 @@ func (w width) horner(squares []vec, terms Mem, count reg.Register) (evens, odds
 }
 
 func (w width) sums() {
-	TEXT("sums"+w.name, NOSPLIT, "func(partial *[5][8]float64, a, b []float64)")
-	partial, a, b := pointer("partial"), base("a"), base("b")
-	var sums [5][]vec
-	for i := range sums {
-		sums[i] = w.each(group, func(int) vec { return w.constant(0) })
-	}
-	loop("group", "a", group, []Mem{a, b}, func() {
-		for j := range sums[0] {
-			x, y := w.load(a.Offset(w.offset(j))), w.load(b.Offset(w.offset(j)))
-			for i, term := range []vec{x, y, w.op(VMULPD, x, x), w.op(VMULPD, x, y), w.op(VMULPD, y, y)} {
-				VADDPD(term, sums[i][j], sums[i][j])
-			}
-		}
+	TEXT("sums"+w.name, NOSPLIT, "func(partial *[7][8]float64, a, b, c []float64)")
+	w.summing(7, func(label string, at int, sums []vec) {
+		a, b, c := base("a").Offset(at), base("b").Offset(at), base("c").Offset(at)
+		loop(label, "a", group, []Mem{a, b, c}, func() {
+			x, y, z := w.load(a), w.load(b), w.load(c)
+			w.addPair(sums, x, y)
+			VADDPD(w.op(VMULPD, x, z), sums[5], sums[5])
+			VADDPD(w.op(VMULPD, y, z), sums[6], sums[6])
+		})
 	})
-	for i, regs := range sums {
-		for j, sum := range regs {
-			VMOVUPD(sum, partial.Offset(8*group*i+w.offset(j)))
+}
+
+// summing ends a kernel that fills the first count partial sums. It makes a pass
+// for each register's worth of a group, since AVX2 cannot hold them all at once.
+func (w width) summing(count int, pass func(label string, offset int, sums []vec)) {
+	partial := pointer("partial")
+	for i := range group / w.doubles {
+		sums := w.each(count*w.doubles, func(int) vec { return w.zero() })
+		pass(fmt.Sprint("pass", i), w.offset(i), sums)
+		for j, sum := range sums {
+			VMOVUPD(sum, partial.Offset(8*group*j+w.offset(i)))
 		}
 	}
 	finish()
+}
+
+// addPair adds a, b and their products to the first five sums.
+func (w width) addPair(sums []vec, a, b vec) {
+	for i, term := range []vec{a, b, w.op(VMULPD, a, a), w.op(VMULPD, a, b), w.op(VMULPD, b, b)} {
+		VADDPD(term, sums[i], sums[i])
+	}
 }

@@ -5,6 +5,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -20,6 +22,7 @@ const (
 func main() {
 	for _, w := range []width{{"AVX2", 4}, {"AVX512", 8}} {
 		w.candidates()
+		w.ends()
 		w.linear()
 		w.curved()
 		w.sums()
@@ -67,12 +70,35 @@ func (w width) load(from Mem) vec { return w.op(VMOVUPD, from) }
 
 func (w width) broadcast(from Op) vec { return w.op(VBROADCASTSD, from) }
 
-func (w width) constant(bits uint64) vec {
-	word, low := GP64(), XMM()
-	MOVQ(U64(bits), word)
-	VMOVQ(word, low)
-	return w.broadcast(low)
+// scalar fills a register with a parameter.
+func (w width) scalar(name string) vec {
+	param, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return w.broadcast(param.Addr)
 }
+
+func (w width) zero() vec { return w.op(VMOVUPD, w.constant(0)) }
+
+// constant is a register's worth of a word. AVX2 has no registers to spare, and
+// reads it from memory.
+func (w width) constant(bits uint64) Op {
+	table, ok := constants[bits]
+	if !ok {
+		table = GLOBL(fmt.Sprintf("word%x", bits), RODATA|NOPTR)
+		for i := range 4 {
+			DATA(8*i, U64(bits))
+		}
+		constants[bits] = table
+	}
+	if w.wide() {
+		return w.broadcast(table)
+	}
+	return table
+}
+
+var constants = map[uint64]Mem{}
 
 // bitwise picks the spelling of an instruction that AVX-512 renamed.
 func (w width) bitwise(narrow func(a, b, out Op), wide func(...Op)) func(...Op) {
@@ -91,8 +117,7 @@ func (w width) rotator() func(vec) {
 	for i := range 4 {
 		DATA(8*i, U64(0x0403020100070605+0x0808080808080808*uint64(i%2)))
 	}
-	order := w.load(table)
-	return func(x vec) { VPSHUFB(order, x, x) }
+	return func(x vec) { VPSHUFB(table, x, x) }
 }
 
 // Predicates of VCMPPD.
@@ -102,18 +127,18 @@ const (
 )
 
 // compare sets a bit for each lane where a and b satisfy the predicate. With the
-// bits comes a function that copies those lanes from one register to another.
-func (w width) compare(a vec, predicate U8, b vec) (reg.GPVirtual, func(from, to vec)) {
+// bits comes a function that copies those lanes into a register.
+func (w width) compare(a vec, predicate U8, b Op) (reg.GPVirtual, func(from Op, to vec)) {
 	bits := GP32()
 	if w.wide() {
 		mask := K()
 		VCMPPD(predicate, b, a, mask)
 		KMOVW(mask, bits)
-		return bits, func(from, to vec) { VMOVAPD(from, mask, to) }
+		return bits, func(from Op, to vec) { VMOVUPD(from, mask, to) }
 	}
 	mask := w.op(VCMPPD, predicate, b, a)
 	VMOVMSKPD(mask, bits)
-	return bits, func(from, to vec) { VBLENDVPD(mask, from, to, to) }
+	return bits, func(from Op, to vec) { VBLENDVPD(mask, from, to, to) }
 }
 
 // pairs loads two doubles into each 128 bits of a register, from the addresses in turn.
