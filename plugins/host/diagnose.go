@@ -16,11 +16,9 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/interpreter"
 	"github.com/oligo-sim/oligo/plugins/internal/wire"
-	"github.com/oligo-sim/oligo/plugins/python"
 )
-
-const installPython = "`pip install grpcio protobuf numpy`, or on Debian `apt install python3-grpcio python3-protobuf python3-numpy`"
 
 // diagnose turns the failure of a program to start as a plugin into advice.
 func diagnose(ctx context.Context, source cohort.Source, cause error, output []string) error {
@@ -113,10 +111,10 @@ func lacking(ctx context.Context, source cohort.Source, output []string) string 
 }
 
 func pythonAdvice(ctx context.Context) string {
-	if found := python.Interpreter(ctx); found != "" {
-		return fmt.Sprintf("name %s in the command or the script's first line, since it has all that is needed, or install the packages: %s", found, installPython)
+	if found := interpreter.Find(ctx); found != "" {
+		return fmt.Sprintf("name %s in the command or the script's first line, since it has all that is needed, or install the packages: %s", found, interpreter.Packages)
 	}
-	return "install Python 3.10 or later and its packages: " + installPython
+	return "install Python 3.10 or later and its packages: " + interpreter.Packages
 }
 
 func isPython(program string) bool {
@@ -131,9 +129,9 @@ func shebang(path string) string {
 	}
 	defer func() { _ = file.Close() }() // only read
 	line, _ := bufio.NewReader(io.LimitReader(file, 256)).ReadString('\n')
-	interpreter, ok := strings.CutPrefix(line, "#!")
+	named, ok := strings.CutPrefix(line, "#!")
 	if !ok {
 		return ""
 	}
-	return strings.Trim(interpreter, " \n")
+	return strings.Trim(named, " \n")
 }

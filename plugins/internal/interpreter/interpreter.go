@@ -1,5 +1,5 @@
-// Package python gives Go programs what they need to set up a Python plugin.
-package python
+// Package interpreter finds a Python for the SDK.
+package interpreter
 
 import (
 	"context"
@@ -9,9 +9,12 @@ import (
 	"time"
 )
 
-// Interpreter finds a Python that can run the SDK, looking along PATH and then at
+// Packages says how to install what the SDK imports.
+const Packages = "`pip install grpcio protobuf numpy`, or on Debian `apt install python3-grpcio python3-protobuf python3-numpy`"
+
+// Find gives a Python that can run the SDK, looking along PATH and then at
 // the system's own. It returns "" if there is none.
-func Interpreter(ctx context.Context) string {
+func Find(ctx context.Context) string {
 	tried := map[string]bool{}
 	for _, dir := range append(filepath.SplitList(os.Getenv("PATH")), "/usr/bin") {
 		for _, name := range []string{"python3", "python"} {

@@ -1,0 +1,186 @@
+package conformance
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+type market struct {
+	*kit
+	// steps and stretches are the first run's questions, and record its answers.
+	steps     []step
+	stretches []cohort.Stretch
+	record    []string
+}
+
+type step struct{ state, actions, shocks []float64 }
+
+func (m *market) open(params map[string]any) error {
+	_, err := m.plugin.Market(params)
+	return err
+}
+
+func (m *market) sound() error {
+	instance, err := m.plugin.Market(m.params)
+	if err != nil {
+		return brokeDown("as it was made again", err)
+	}
+	if err := m.explore(instance); err != nil {
+		return err
+	}
+	if err := cohort.CheckMarket(instance); refused(err) {
+		return err
+	} else if err != nil {
+		return brokeDown("in a step", err)
+	}
+	m.record, err = m.answers(instance, false)
+	return err
+}
+
+// explore chooses the questions: short paths from the first state, under actions of either sign and of several sizes.
+func (m *market) explore(instance cohort.Market) error {
+	spec, rng := instance.Spec(), rand.New(rand.NewPCG(1, 1))
+	draw := func(n int, mean, spread float64) []float64 {
+		values := make([]float64, n)
+		for i := range values {
+			values[i] = mean + spread*rng.NormFloat64()
+		}
+		return values
+	}
+	for path, size := range []float64{0, 0.1, 1, 10, 30} {
+		state := spec.Start
+		for tick := 0; tick < 20 && floats.Norm(state, math.Inf(1)) <= 1e6*(1+floats.Norm(spec.Start, 2)); tick++ {
+			s := step{state, draw(spec.Layout().Actions(), size/2, size), draw(spec.Shocks, 0, 1)}
+			next, err := s.take(instance)
+			if err != nil {
+				return err
+			}
+			m.steps, state = append(m.steps, s), next
+		}
+		if spec.Affine == nil { // or else the kernel runs the stretches
+			stretch := cohort.Stretch{Seed: uint64(path), Ticks: 3, State: spec.Start, Limit: math.MaxFloat64, Samples: []int64{0, 1, 2}}
+			for _, player := range spec.Players {
+				stretch.Policies = append(stretch.Policies, game.Constant(draw(player.Actions, 0, 10*size)...))
+			}
+			m.stretches = append(m.stretches, stretch)
+		}
+	}
+	return nil
+}
+
+func (s step) String() string {
+	return fmt.Sprintf("the step from the state %.4g under the actions %.4g", s.state, s.actions)
+}
+
+func (s step) take(instance cohort.Market) ([]float64, error) {
+	next := make([]float64, len(s.state))
+	if err := instance.Step(next, s.state, s.actions, s.shocks); err != nil {
+		return nil, brokeDown(fmt.Sprint("in ", s), err)
+	}
+	if !finite(next) {
+		return nil, fmt.Errorf("%v gave %v; set every entry of the next state, to a finite number even for actions "+
+			"that are zero or negative, since agents explore", s, next)
+	}
+	return next, nil
+}
+
+// answers puts each question to an instance, and lists the answers in words.
+func (m *market) answers(instance cohort.Market, backwards bool) ([]string, error) {
+	spec := instance.Spec()
+	described := *spec
+	described.Affine = nil
+	words := make([]string, 1+len(m.steps)+len(m.stretches))
+	words[0] = fmt.Sprintf("its spec was %v %v", described, spec.Affine)
+	for i := 1; i < len(words); i++ {
+		at := i
+		if backwards {
+			at = len(words) - i
+		}
+		var err error
+		if at <= len(m.steps) {
+			words[at], err = answerStep(instance, m.steps[at-1])
+		} else {
+			words[at], err = answerStretch(instance, m.stretches[at-1-len(m.steps)])
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return words, nil
+}
+
+func answerStep(instance cohort.Market, s step) (string, error) {
+	next, err := s.take(instance)
+	if err != nil {
+		return "", err
+	}
+	var values []float64
+	for _, metric := range instance.Spec().Metrics {
+		if metric.Sampled {
+			values = append(values, 0)
+		}
+	}
+	if err := instance.Sample(values, slices.Concat([]float64{1}, s.state, s.actions, next)); err != nil {
+		return "", brokeDown(fmt.Sprint("as it sampled ", s), err)
+	}
+	if slices.ContainsFunc(values, func(v float64) bool { return math.IsInf(v, 0) }) {
+		return "", fmt.Errorf("the sampled metrics of %v are %v; give NaN to leave a tick out, never an infinity", s, values)
+	}
+	return fmt.Sprintf("%v gave %v and the sampled metrics %v", s, next, values), nil
+}
+
+func answerStretch(instance cohort.Market, s cohort.Stretch) (string, error) {
+	paths := make([]cohort.Path, 1)
+	if err := instance.Advance([]cohort.Stretch{s}, paths); err != nil {
+		return "", brokeDown("in a run of ticks", err)
+	}
+	if paths[0].Exploded {
+		return "a run of ticks exploded", nil
+	}
+	played := slices.Concat([]float64{1}, s.State)
+	for _, policy := range s.Policies {
+		played = append(played, policy.Offset...)
+	}
+	if reported := paths[0].Samples[:len(played)]; !slices.Equal(reported, played) {
+		return "", fmt.Errorf("a tick that began as (1, x, u) = %.4g was reported as %.4g; the step must not change the state "+
+			"or the actions that it is given", played, reported)
+	}
+	return fmt.Sprint("a run of ticks gave ", paths[0].Samples, paths[0].Moments), nil
+}
+
+// again makes the very calls of the first run, so that a market's memory shows
+// under the next rule, and not here as chance.
+func (m *market) again() (string, error) {
+	first := m.record
+	m.steps, m.stretches = nil, nil
+	if err := m.sound(); err != nil {
+		return "", err
+	}
+	return differs(first, m.record, "in a second run"), nil
+}
+
+func (m *market) apart(disturb func() error) (string, error) {
+	instance, err := m.plugin.Market(m.params)
+	if err != nil {
+		return "", brokeDown("as it was made again", err)
+	}
+	if err := disturb(); err != nil {
+		return "", err
+	}
+	answers, err := m.answers(instance, true)
+	return differs(m.record, answers, "in another order and among other instances"), err
+}
+
+func differs(record, answers []string, where string) string {
+	if before, now, found := firstDifference(record, answers); found {
+		return fmt.Sprintf("%.300s, but %s %.300s", before, where, now)
+	}
+	return ""
+}
