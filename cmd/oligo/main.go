@@ -39,7 +39,7 @@ func run(args []string) int {
 		},
 	}
 	root.AddCommand(runCommand(a), solveCommand(a), benchCommand(a), reproduceCommand(a), reportCommand(a), listCommand(a),
-		checkCommand(a), mergeCommand(a), submitCommand(a), serveCommand())
+		newCommand(), checkCommand(a), mergeCommand(a), submitCommand(a), serveCommand())
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	a.terminal.clear()

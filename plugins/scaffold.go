@@ -1,0 +1,167 @@
+package plugins
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/kballard/go-shellquote"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/interpreter"
+)
+
+// The templates are working plugins, which are built and tested where they lie.
+//
+//go:embed internal/templates/*.toml internal/templates/go/*/*.go internal/templates/python/*/*.py
+//go:embed python/oligo/*.py python/oligo/py.typed python/oligo/_wire/*.py python/oligo/_wire/*.pyi
+var embedded embed.FS
+
+// placeholder stands for the plugin's name in the templates.
+const placeholder = "PLUGIN_NAME"
+
+// Scaffold is a working plugin to start from, with a test and a scenario.
+type Scaffold struct {
+	Kind game.Kind
+	// Dir is the folder to write, whose last part names the plugin.
+	Dir string
+	// Language is "go" or "python".
+	Language string
+	// Checkout is the folder of Oligo's source, which a Go plugin builds against.
+	// By default it is the one that this program was built from. A Python plugin
+	// needs none, since it gets a copy of the SDK.
+	Checkout string
+}
+
+// draft is a scaffold that is yet to be written.
+type draft struct {
+	Scaffold
+	name  string
+	files map[string]string
+	// source is the file to edit. A Python plugin runs through a link to it, so
+	// that the checksum in a run's manifest is that of the code.
+	source string
+	// steps are the commands that come before `oligo check`, and note what else to know.
+	steps []string
+	note  string
+}
+
+// Write writes the scaffold and says what to do next. It overwrites nothing. An
+// error that is a *game.Refusal means bad input, and that nothing was written.
+func (s Scaffold) Write(ctx context.Context) (instructions string, err error) {
+	d := &draft{Scaffold: s, files: map[string]string{}}
+	switch d.name, err = programName(s.Dir); {
+	case err != nil:
+	case s.Kind != game.AgentKind && s.Kind != game.MarketKind:
+		err = game.Refuse("", "there is no kind of plugin %q; choose agent or market", s.Kind)
+	case s.Language == "go":
+		err = d.draftGo()
+	case s.Language == "python":
+		err = d.draftPython(ctx)
+	default:
+		err = game.Refuse("", "there is no SDK for %q; choose go or python", s.Language)
+	}
+	if err != nil {
+		return "", err
+	}
+	scenario, err := embedded.ReadFile(fmt.Sprintf("internal/templates/%s.toml", s.Kind))
+	if err != nil {
+		return "", err
+	}
+	d.files["scenario.toml"] = strings.ReplaceAll(string(scenario), placeholder, d.name)
+	d.steps = append(d.steps, "oligo check ./"+d.name, "oligo run scenario.toml")
+	d.files["README.md"] = fmt.Sprintf("# %s\n\nAn Oligo %s. Its code is in %s.\n\n```sh\n%s\n```\n%s",
+		d.name, s.Kind, d.source, strings.Join(d.steps, "\n"), d.note)
+	if err := d.write(); err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("The %s is in %s. To try it:\n\n  %s\n  %s\n%s", s.Kind, filepath.Join(s.Dir, d.source),
+		shellquote.Join("cd", s.Dir), strings.Join(d.steps, "\n  "), d.note), nil
+}
+
+var (
+	unfitForName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+	// A run writes results, the Python SDK is copied to oligo, and Go reads the others its own way.
+	takenName = regexp.MustCompile(`(?i)^(results|oligo|vendor|v\d+|con|prn|aux|nul|(com|lpt)\d)$`)
+)
+
+// programName is the folder's last part, in the letters that a module's path may have.
+func programName(dir string) (string, error) {
+	path, err := filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	name := strings.Trim(unfitForName.ReplaceAllString(filepath.Base(path), "-"), "-")
+	if dir == "" || name == "" || takenName.MatchString(name) {
+		return "", game.Refuse("", "a plugin cannot be named after the folder %q; choose another, such as mine", dir)
+	}
+	return name, nil
+}
+
+// copyIn adds the files under a folder of the embedded tree.
+func (d *draft) copyIn(from, to string) error {
+	return fs.WalkDir(embedded, from, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		text, err := embedded.ReadFile(path)
+		d.files[to+strings.TrimPrefix(path, from+"/")] = strings.ReplaceAll(string(text), placeholder, d.name)
+		return err
+	})
+}
+
+func (d *draft) draftPython(ctx context.Context) error {
+	d.source = string(d.Kind) + ".py"
+	if err := errors.Join(d.copyIn("internal/templates/python/"+string(d.Kind), ""), d.copyIn("python/oligo", "oligo/")); err != nil {
+		return err
+	}
+	python := interpreter.Find(ctx)
+	if python == "" {
+		python = "python3"
+		d.note = "\nFirst install Python 3.10 or later and its packages: " + interpreter.Packages + ".\n"
+	} else {
+		line := python
+		if strings.ContainsAny(python, " \t") || len(python) > 120 { // more than a first line can name
+			line = "/usr/bin/env -S " + shellquote.Join(python)
+		}
+		d.files[d.source] = strings.Replace(d.files[d.source], "/usr/bin/env python3", line, 1)
+	}
+	d.steps = []string{shellquote.Join(python, "-m", "unittest")}
+	return nil
+}
+
+func (d *draft) write() error {
+	names := slices.Sorted(maps.Keys(d.files))
+	for _, name := range append(names, d.name) {
+		first, _, _ := strings.Cut(name, "/")
+		if _, err := os.Lstat(filepath.Join(d.Dir, first)); err == nil {
+			return game.Refuse("", "%s exists already; choose a new folder", filepath.Join(d.Dir, first))
+		}
+	}
+	if err := os.MkdirAll(d.Dir, 0o777); err != nil {
+		return game.Refuse("", "%v; choose another folder", err)
+	}
+	script := d.Language == "python"
+	for _, name := range names {
+		path, mode := filepath.Join(d.Dir, name), fs.FileMode(0o666)
+		if script && name == d.source {
+			mode = 0o777
+		}
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(d.files[name]), mode)); err != nil {
+			return err
+		}
+	}
+	if script && os.Symlink(d.source, filepath.Join(d.Dir, d.name)) != nil {
+		d.note += fmt.Sprintf("\nThis folder cannot hold the link ./%s. In its place check `python %s`, and in scenario.toml write "+
+			"command = [\"python\", %[2]q].\n", d.name, d.source)
+	}
+	return nil
+}
