@@ -24,7 +24,7 @@ func (s *search) unflatten(x matrix) rule {
 func (s *search) responses(profile rule) (rule, bool) {
 	from, all := s.origin(profile), s.idle()
 	for m, seat := range s.seats {
-		if s.ctx.Err() != nil {
+		if !s.active() {
 			return rule{}, false
 		}
 		best, err := s.facing(m, profile).best(from, seat.of(profile).gain, nil)
@@ -40,11 +40,8 @@ func (s *search) responses(profile rule) (rule, bool) {
 // the stationary law and so the gains, and the Jacobian is taken by differences.
 func (s *search) boundEquations(x matrix) (matrix, operator) {
 	residual := func(x matrix) matrix {
-		s.allowance -= 9 // a search within the bounds costs many evaluations
-		if s.spend() {
-			if best, ok := s.responses(s.unflatten(x)); ok {
-				return x.plus(-1, s.flatten(best))
-			}
+		if best, ok := s.responses(s.unflatten(x)); ok {
+			return x.plus(-1, s.flatten(best))
 		}
 		return x.scaled(math.NaN())
 	}
@@ -60,6 +57,7 @@ func (s *search) boundEquations(x matrix) (matrix, operator) {
 
 // seekBound is one start of the search for equilibria at which a bound binds.
 func (s *search) seekBound(start int) {
+	s.allow(10) // a best response within the bounds is itself a search
 	profile := s.admissibleStart(start)
 	for round := range 4 {
 		if round > 0 || start == 0 {
@@ -71,7 +69,7 @@ func (s *search) seekBound(start int) {
 				return
 			}
 		}
-		if s.allowance <= 0 {
+		if !s.active() {
 			return
 		}
 	}
@@ -91,7 +89,7 @@ func (s *search) admissibleStart(start int) rule {
 		own := seat.of(profile)
 		seat.play(profile, rule{own.gain.clipped(seat.maxGain), own.offset.clipped(seat.maxOffset)})
 	}
-	for i := 0; i < 3*len(s.seats) && s.ctx.Err() == nil; i++ {
+	for i := 0; i < 3*len(s.seats) && s.active(); i++ {
 		c, own := s.facing(i%len(s.seats), profile), s.seats[i%len(s.seats)].of(profile).gain
 		if c.stabilises(own) {
 			break
@@ -108,7 +106,7 @@ func (s *search) respondWithin(start rule, rounds int, global bool) rule {
 		rng = s.rng
 	}
 	profile := rule{start.gain.clone(), start.offset.clone()}
-	for i := 0; i < rounds*len(s.seats) && s.ctx.Err() == nil; i++ {
+	for i := 0; i < rounds*len(s.seats) && s.active(); i++ {
 		m := i % len(s.seats)
 		if best, err := s.facing(m, profile).best(s.origin(profile), s.seats[m].of(profile).gain, rng); err == nil {
 			s.seats[m].play(profile, best)
@@ -135,7 +133,7 @@ func (s *search) weighBound(root rule) bool {
 		s.reject(err)
 		return false
 	}
-	s.allowance = 10 * (maxKrylov + 1)
+	defer s.lift()()
 	x := s.flatten(profile)
 	_, jacobian := s.boundEquations(x)
 	if jacobian == nil {
@@ -145,7 +143,7 @@ func (s *search) weighBound(root rule) bool {
 	if !finite(radius(spectrum)) {
 		return false
 	}
-	s.keep(equilibrium{proof, profile, radius(spectrum)}, singular(spectrum, 1e-5))
+	s.keep(equilibrium{proof, profile, radius(spectrum)}, gapFromOne(spectrum) < 1e-5)
 	return true
 }
 

@@ -41,6 +41,7 @@ func (c control) noisy(from law) *control {
 func (c *control) bounded(from law, starts []matrix, convex bool, rng *rand.Rand) (rule, error) {
 	c = c.noisy(from)
 	if c.isScalar() {
+		c.meter.charge(4 * valueWork(1))
 		gain, offset, err := c.scalar().bounded(from.mean.v[0], from.covariance.v[0])
 		return scalarRule(gain, offset), err
 	}
@@ -129,7 +130,7 @@ func (c *control) randomGain(norm float64, rng *rand.Rand) matrix {
 func (c *control) tame(gain matrix) matrix {
 	n, d := c.b.rows, c.b.cols
 	calm := control{
-		drift: zeros(n, 1), a: c.a, b: c.b, noise: identity(n), maxGain: c.maxGain,
+		drift: zeros(n, 1), a: c.a, b: c.b, noise: identity(n), maxGain: c.maxGain, meter: c.meter,
 		xx: identity(n), ux: zeros(d, n), uu: zeros(d, d), x1: zeros(n, 1), u1: zeros(d, 1), maxOffset: 1,
 	}
 	for i := 0; i < 30 && !c.stabilises(gain); i++ {

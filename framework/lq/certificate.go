@@ -71,6 +71,8 @@ func (t *test) bellman() error {
 	switch {
 	case !d.convex:
 		return errors.New("problem is not convex in its action")
+	case d.flat && t.swamped():
+		return errors.New("value is so large that rounding hides what its actions cost")
 	case d.flat && t.slides(v, d, t.own.offset):
 		return errors.New("cost falls without limit along an action in which it is linear")
 	case !(t.residual <= 1e-8+1e-16*v.horizon):
@@ -79,6 +81,12 @@ func (t *test) bellman() error {
 		return errors.New("cost keeps falling as the state nears instability")
 	}
 	return nil
+}
+
+// swamped says that no action is free in itself, so that one can only seem to be.
+func (t *test) swamped() bool {
+	own := factorise(t.uu)
+	return own.convex && !own.flat
 }
 
 func touches(a matrix, bound float64) bool {

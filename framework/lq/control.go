@@ -45,6 +45,7 @@ type control struct {
 	noise              matrix // the covariance of ω, and of what exploration adds to it
 	xx, ux, uu, x1, u1 matrix // Q, N, R, q, r
 	maxGain, maxOffset float64
+	meter              *meter
 }
 
 func (c *control) admits(u rule) bool {
@@ -68,6 +69,7 @@ type appraisal struct {
 
 // appraise reports false if the gain does not stabilise.
 func (c *control) appraise(gain matrix) (appraisal, bool) {
+	c.meter.charge(3 * valueWork(c.a.rows))
 	l, ok := closeLoop(c.rho, c.a.plusMul(-1, c.b, gain))
 	if !ok {
 		return appraisal{}, false

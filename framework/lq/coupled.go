@@ -52,6 +52,9 @@ func (s *search) couple(gain matrix, rho float64) *coupled {
 	return c
 }
 
+// miss is the step, relative to the gains at which it was taken.
+func (c *coupled) miss(gain matrix) float64 { return apart(gain, gain.plus(1, c.step), c.unit.gain) }
+
 // gainEquations are −step = 0, in natural units.
 func (s *search) gainEquations(rho float64) equations {
 	return func(x matrix) (matrix, operator) {

@@ -77,14 +77,14 @@ func (p scalarSeat) roots(rho float64, k interval) [2]interval {
 type enumeration struct {
 	*search
 	players  []scalarSeat
-	work     int
+	boxes    int  // how many more it may look at, counted once a player
 	resolved bool // every box was ruled out, or shrank to a root
 }
 
 // enumerate weighs every root of the gains' equations, and says whether it could
 // prove that it missed none.
 func (s *search) enumerate() bool {
-	e := enumeration{search: s, players: s.scalarSeats(), work: 2_000_000, resolved: true}
+	e := enumeration{search: s, players: s.scalarSeats(), boxes: 2_000_000, resolved: true}
 	if e.players == nil {
 		return false
 	}
@@ -98,7 +98,7 @@ func (s *search) enumerate() bool {
 
 // explore takes the roots that are still possible, and may overwrite them.
 func (e *enumeration) explore(k interval, live [][2]interval) {
-	if e.work -= len(live) + 2; e.work < 0 || e.satisfied() {
+	if e.boxes -= len(live) + 2; e.boxes < 0 || e.satisfied() {
 		e.resolved = false
 		return
 	}
@@ -132,8 +132,8 @@ func (e *enumeration) explore(k interval, live [][2]interval) {
 		e.explore(interval{k.low, half}, slices.Clone(live))
 		e.explore(interval{half, k.high}, live)
 	default:
-		// A continuum or a double root, which would take all the work that is left.
-		e.resolved, e.work = false, e.work/2
+		// A continuum or a double root, which would take all the budget that is left.
+		e.resolved, e.boxes = false, e.boxes/2
 	}
 }
 
@@ -174,8 +174,8 @@ func (e *enumeration) settle(gain matrix) {
 	if e.known(gain) {
 		return
 	}
-	e.refill()
-	e.work -= 100 * len(e.seats)
+	e.allow(1)
+	e.boxes -= 100 * len(e.seats)
 	if root, ok := e.polish(gain); !ok || apart(root, gain, e.unit.gain) > 100*same {
 		e.resolved = false
 	}

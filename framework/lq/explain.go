@@ -18,6 +18,8 @@ func (s *search) account(enumerated bool) (bool, string) {
 		starts = "1 start"
 	}
 	switch {
+	case len(s.found) == 0 && s.spent():
+		return false, "No equilibrium was found before the search reached its limit on work, in " + starts + ". " + liftLimit
 	case len(s.found) == 0:
 		return enumerated && !s.bounded(), s.explainNone(enumerated, starts)
 	case s.contracts() && !s.continuum:
@@ -38,6 +40,8 @@ func (s *search) account(enumerated bool) (bool, string) {
 	return false, "This is what the search found from " + starts + ", and there may be others."
 }
 
+const liftLimit = "To search without that limit, set the number of starts (oracle.starts in a scenario)."
+
 func (s *search) explainNone(enumerated bool, starts string) string {
 	reason := s.obstacle()
 	switch {
@@ -45,7 +49,7 @@ func (s *search) explainNone(enumerated bool, starts string) string {
 		if reason == "" {
 			reason = "at no stable profile is every player at the minimum of a convex problem"
 		}
-		return "There is no equilibrium, as an enumeration with interval arithmetic shows: " + reason + "."
+		return "An enumeration with interval arithmetic rules out every profile: " + reason + "."
 	case reason == "":
 		return "No equilibrium was found from " + starts + ": the players' best responses never met. More starts may find one."
 	}
@@ -54,6 +58,7 @@ func (s *search) explainNone(enumerated bool, starts string) string {
 
 // obstacle is the most telling thing that went wrong, if anything did.
 func (s *search) obstacle() string {
+	s.allow(10)
 	if s.bounded() {
 		profile := s.admissibleStart(0)
 		if !s.facing(0, profile).stabilises(s.seats[0].of(profile).gain) {
@@ -65,6 +70,9 @@ func (s *search) obstacle() string {
 	}
 	profile := rule{s.respond(s.anchor, 2), zeros(s.actions, 1)}
 	for m, seat := range s.seats {
+		if !s.active() {
+			break
+		}
 		if _, err := s.facing(m, profile).best(s.origin(profile), seat.of(profile).gain, nil); err != nil {
 			return fmt.Sprintf("player %d had no best response to the others, since %s", m+1, cause(err))
 		}
@@ -119,8 +127,15 @@ func (s *search) explainInstability() (bool, string) {
 	if len(states) > 1 {
 		mode = "a combination of states " + strings.Join(states, ", ")
 	}
-	return true, fmt.Sprintf("There is no equilibrium: no player can steer %s, and its root of size %.6g is not stable under the discount, "+
-		"so a cost on it never dies away. Give a player control over it, or set the discount below %.6g.", mode, size, min(1/(size*size), 1))
+	account := fmt.Sprintf("No player can steer %s, and its root of size %.6g is not stable under the discount, so no profile is. "+
+		"Give a player control over it, or set the discount below %.6g.", mode, size, min(1/(size*size), 1))
+	for i, value := range s.start {
+		if value == 0 && s.rho == 1 && s.frozen(i) {
+			account += fmt.Sprintf(" If state %d stands for a constant in other terms, give its value in the initial state.", i+1)
+			break
+		}
+	}
+	return true, account
 }
 
 const tooWeak = "No equilibrium was found: no gains were found that keep the state stable. " +

@@ -18,6 +18,8 @@ type model struct {
 	start              []float64
 	drift, a, b, noise matrix
 	seats              []seat
+	constants          []int // see [model.findConstants]
+	meter              *meter
 }
 
 type seat struct {
@@ -33,7 +35,11 @@ func newModel(spec *game.Spec) (*model, error) {
 	if err := spec.Check(); err != nil {
 		return nil, err
 	}
-	return compile(spec), nil
+	g := compile(spec)
+	if g.constants = g.findConstants(); g.rho == 1 && g.constants != nil {
+		g.foldConstants()
+	}
+	return g, nil
 }
 
 func compile(spec *game.Spec) *model {
@@ -153,6 +159,7 @@ func (g *model) next(z matrix) matrix { return z.band(1+g.states+g.actions, g.st
 // facing is player m's problem while the others keep to the profile.
 func (g *model) facing(m int, profile rule) *control {
 	s, n := g.seats[m], g.states
+	g.meter.charge(valueWork(n) + int64(g.actions*(n+2)*(n+2)))
 	w := identity(1 + n + s.actions) // the columns are (1, x, own u)
 	u := zeros(g.actions, w.cols)
 	for i := range g.actions {
@@ -165,7 +172,7 @@ func (g *model) facing(m int, profile rule) *control {
 	z := g.tick(w.band(0, 1), w.band(1, n), u)
 	step, cost := g.next(z), s.cost.between(z, z)
 	return &control{
-		rho: g.rho, drift: step.block(0, 0, n, 1), a: step.block(0, 1, n, n), b: step.block(0, 1+n, n, s.actions), noise: g.noise,
+		meter: g.meter, rho: g.rho, drift: step.block(0, 0, n, 1), a: step.block(0, 1, n, n), b: step.block(0, 1+n, n, s.actions), noise: g.noise,
 		xx: cost.block(1, 1, n, n), ux: cost.block(1+n, 1, s.actions, n), uu: cost.block(1+n, 1+n, s.actions, s.actions),
 		x1: cost.block(1, 0, n, 1), u1: cost.block(1+n, 0, s.actions, 1), maxGain: s.maxGain, maxOffset: s.maxOffset,
 	}
@@ -173,11 +180,13 @@ func (g *model) facing(m int, profile rule) *control {
 
 // stationary is the state's stationary law under a profile and a noise, if it has one.
 func (g *model) stationary(profile rule, noise matrix) (law, bool) {
-	l, ok := closeLoop(1, g.a.plusMul(-1, g.b, profile.gain))
+	k, push := g.a.plusMul(-1, g.b, profile.gain), g.drift.plusMul(1, g.b, profile.offset)
+	g.pin(k, push)
+	l, ok := closeLoop(1, k)
 	if !ok {
 		return law{}, false
 	}
-	return law{l.lag().solve(g.drift.plusMul(1, g.b, profile.offset)), l.spread(noise)}, true
+	return law{l.lag().solve(push), l.spread(noise)}, true
 }
 
 // origin is the law from which policies are compared: the profile's stationary

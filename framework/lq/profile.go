@@ -95,11 +95,13 @@ func Cartel(spec *game.Spec) ([]game.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	joint := Problem{Discount: g.rho, States: g.states, Actions: g.actions, Step: *spec.Affine}
-	for _, p := range spec.Players {
-		joint.Cost = append(joint.Cost, p.Cost...)
+	var joint game.Form
+	for _, s := range g.seats {
+		joint = append(joint, s.cost...)
 	}
-	best, err := joint.control(0).optimum(matrix{})
+	team := *g
+	team.seats = []seat{{actions: g.actions, cost: symmetrise(joint)}}
+	best, err := team.facing(0, g.idle()).optimum(matrix{})
 	if err != nil {
 		return nil, fmt.Errorf("the cartel has no best policy: %w", err)
 	}
@@ -115,7 +117,7 @@ func StateBound(spec *game.Spec) float64 {
 	if err != nil {
 		return math.NaN()
 	}
-	bound := g.a.norm()
+	bound := matrix{g.states, g.states, spec.Affine.Transition}.norm()
 	for _, s := range g.seats {
 		if reach := g.b.block(0, s.first, g.states, s.actions).norm(); reach > 0 {
 			bound += reach * limit(s.maxGain)

@@ -13,13 +13,13 @@ import (
 // Options steer [Solve]. The zero value serves.
 type Options struct {
 	// Starts is how many profiles the search starts from, where the equilibria
-	// cannot be enumerated. 0 picks a number that falls with the game's size.
+	// cannot be enumerated. 0 lets the game's size decide, and limits the total work.
 	Starts int
 	// First stops the search at the first equilibrium that it finds.
 	First bool
-	// Progress, if set, is called after each start, on Solve's goroutine. The
-	// search can end before done reaches total.
-	Progress func(done, total int)
+	// Progress, if set, hears from time to time what share of the search is done,
+	// on Solve's goroutine. The search can end before the share reaches 1.
+	Progress func(share float64)
 }
 
 // Solution is the result of a search for equilibria.
@@ -67,6 +67,9 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
+	if len(s.found) == 0 && !slices.ContainsFunc(s.levers, func(u lever) bool { return factorise(u.own).convex }) {
+		account += " Players minimise: if the costs given are payoffs, change their signs."
+	}
 	slices.SortStableFunc(s.found, s.order)
 	solution := Solution{Complete: complete, Search: account}
 	for _, e := range s.found {
@@ -77,7 +80,7 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 
 // order passes over entries that differ only by rounding, as symmetry makes them.
 func (s *search) order(a, b equilibrium) int {
-	if (a.radius < 1) != (b.radius < 1) {
+	if a.attracts() != b.attracts() {
 		return cmp.Compare(a.radius, b.radius)
 	}
 	x, y := s.flatten(a.profile), s.flatten(b.profile)

@@ -10,35 +10,30 @@ type units struct {
 	state, action []float64
 }
 
+// wish asks that log|entry| + s[first] + s[second] − s[over] = 0, for the logarithms s of the units.
+type wish struct {
+	first, second, over int
+	log, weight         float64
+}
+
 // naturalUnits scales the constant, each state, each action and each player's cost
-// so that the game's entries are as near to 1 as can be, in the least squares of
-// their logarithms.
+// so that the game's entries are as near to 1 as can be.
 func (g *model) naturalUnits() units {
-	// Each entry asks that log|entry| + s[first] + s[second] − s[over] = 0.
-	type wish struct{ first, second, over int }
 	n, costs := g.states, 1+g.states+g.actions
-	none := costs + len(g.seats) // an unknown that is held at zero
+	none := costs + len(g.seats)
 	var wishes []wish
-	pull := zeros(none+1, 1)
-	spread := func(into matrix, w wish, v float64) {
-		into.v[w.first] += v
-		into.v[w.second] += v
-		into.v[w.over] -= v
-		into.v[none] = 0
-	}
-	ask := func(entry float64, w wish) {
+	ask := func(entry float64, first, second, over int) {
 		if entry != 0 {
-			wishes = append(wishes, w)
-			spread(pull, w, -math.Log(math.Abs(entry)))
+			wishes = append(wishes, wish{first, second, over, math.Log(math.Abs(entry)), 1})
 		}
 	}
 	for i := range n {
-		ask(g.drift.v[i], wish{0, none, 1 + i})
+		ask(g.drift.v[i], 0, none, 1+i)
 		for j, v := range g.a.row(i) {
-			ask(v, wish{1 + j, none, 1 + i})
+			ask(v, 1+j, none, 1+i)
 		}
 		for j, v := range g.b.row(i) {
-			ask(v, wish{1 + n + j, none, 1 + i})
+			ask(v, 1+n+j, none, 1+i)
 		}
 	}
 	unknown := func(position int) int {
@@ -50,17 +45,11 @@ func (g *model) naturalUnits() units {
 	for m, s := range g.seats {
 		for _, t := range s.cost {
 			if t.I <= t.J && t.J > 0 {
-				ask(t.Coefficient, wish{unknown(t.I), unknown(t.J), costs + m})
+				ask(t.Coefficient, unknown(t.I), unknown(t.J), costs+m)
 			}
 		}
 	}
-	logs := gmres(func(s matrix) matrix {
-		out := zeros(s.rows, 1)
-		for _, w := range wishes {
-			spread(out, w, s.v[w.first]+s.v[w.second]-s.v[w.over])
-		}
-		return out
-	}, pull, 1e-6).v
+	logs := compromise(wishes, none)
 	for i, v := range logs {
 		logs[i] = math.Exp(v)
 	}
@@ -73,6 +62,38 @@ func (g *model) naturalUnits() units {
 	}
 	return u
 }
+
+// compromise meets the wishes in least squares, with the unknown s[none] held at
+// zero. An entry that stays far below 1 loses its say, or the 1e-17 that rounding
+// left in place of a zero would set the units.
+func compromise(wishes []wish, none int) []float64 {
+	const small = -4 // as a logarithm
+	gather := func(value func(wish) float64) matrix {
+		sum := zeros(none+1, 1)
+		for _, w := range wishes {
+			v := w.weight * value(w)
+			sum.v[w.first] += v
+			sum.v[w.second] += v
+			sum.v[w.over] -= v
+		}
+		sum.v[none] = 0
+		return sum
+	}
+	var logs matrix
+	for round, changed := 0, true; changed && round < 12; round++ {
+		logs = gmres(func(s matrix) matrix {
+			return gather(func(w wish) float64 { return w.shift(s) })
+		}, gather(func(w wish) float64 { return -w.log }), 1e-6)
+		changed = false
+		for k, w := range wishes {
+			weight := math.Pow(small/min(w.log+w.shift(logs), small), 3)
+			wishes[k].weight, changed = weight, changed || math.Abs(weight-w.weight) > 0.3*w.weight
+		}
+	}
+	return logs.v
+}
+
+func (w wish) shift(logs matrix) float64 { return logs.v[w.first] + logs.v[w.second] - logs.v[w.over] }
 
 // in lists a's entries as a column, each in multiples of its unit.
 func (a matrix) in(unit matrix) matrix {

@@ -17,7 +17,7 @@ import (
 func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Options) error {
 	spec := market.Spec()
 	o.Solution.StateBound = results.Number(lq.StateBound(spec))
-	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.Progress})
+	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
 	if err != nil {
 		found = lq.Solution{Search: err.Error()}
 	}

@@ -20,6 +20,12 @@ type Options struct {
 	Progress func(done, total int)
 }
 
+func (o Options) report(share float64) {
+	if o.Progress != nil {
+		o.Progress(int(1000*share), 1000)
+	}
+}
+
 // Oracle is a solved market. It never changes, so workers may share it.
 type Oracle struct {
 	// Solution lacks only its Name and its Exponent, for which see [Predict].

@@ -1,0 +1,106 @@
+package lq
+
+import "context"
+
+// Work is counted in rough multiply-adds, so that no answer depends on the clock.
+const (
+	// briefWork is what a search spends on looking for further equilibria.
+	briefWork = 40_000_000
+	// maxWork ends a search that has found nothing.
+	maxWork = 200 * briefWork
+)
+
+// meter counts work. A nil one counts nothing.
+type meter struct{ work int64 }
+
+func (m *meter) charge(work int64) {
+	if m != nil {
+		m.work += work
+	}
+}
+
+// valueWork is that of one player's value: a Lyapunov solve, and overheads.
+func valueWork(states int) int64 {
+	n := int64(states + 2)
+	return n*n*n + 100
+}
+
+// budget decides how long a search goes on, and reports its progress.
+type budget struct {
+	*meter
+	ctx      context.Context
+	opts     Options
+	effort   int64 // the work of one evaluation of the players' equations
+	deadline int64 // the work at which this start ends
+
+	done, planned int // starts
+	reported      int64
+	share         float64
+}
+
+func newBudget(ctx context.Context, g *model, opts Options) budget {
+	actions := int64(g.actions)
+	b := budget{meter: &meter{}, ctx: ctx, opts: opts}
+	b.effort = int64(len(g.seats))*valueWork(g.states) + actions*actions*int64(g.states+2)/8
+	g.meter = b.meter
+	b.allow(1)
+	return b
+}
+
+// allow sets the deadline for some starts' worth of work, within the search's limit.
+func (b *budget) allow(starts int64) {
+	b.deadline = b.work + starts*min(max(2*briefWork, 600*b.effort), 4000*b.effort)
+	if b.opts.Starts == 0 {
+		b.deadline = min(b.deadline, maxWork)
+	}
+}
+
+// lift takes the deadline off for work that has its own end, until the result is called.
+func (b *budget) lift() (restore func()) {
+	before := b.deadline
+	b.deadline = 1 << 62
+	return func() { b.deadline = before }
+}
+
+// active says whether this start may go on.
+func (b *budget) active() bool {
+	if b.work > b.reported+briefWork/4 {
+		b.report()
+	}
+	return b.work < b.deadline && b.ctx.Err() == nil
+}
+
+// spend counts one evaluation, and says whether it may go ahead.
+func (b *budget) spend() bool {
+	b.charge(b.effort)
+	return b.active()
+}
+
+// spent says whether the search has reached its limit.
+func (b *budget) spent() bool { return b.opts.Starts == 0 && b.work >= maxWork }
+
+// wants says whether to make another start, after some that took the given work.
+// Unless the caller set their number, a large game gets fewer than usual, and a
+// search with nothing to show gets more.
+func (b *budget) wants(made, usual int, work int64, found bool) bool {
+	switch {
+	case b.opts.Starts > 0:
+		return made < usual
+	case b.spent():
+		return false
+	case found:
+		return made < usual && work < briefWork || made < 2 && work < 10*briefWork
+	}
+	return made < 3 || made < usual && work < 5*briefWork || made < 8*usual && work < briefWork/2
+}
+
+func (b *budget) report() {
+	if b.reported = b.work; b.opts.Progress == nil {
+		return
+	}
+	b.share = max(b.share, float64(b.done)/float64(max(b.planned, 1)))
+	if b.opts.Starts == 0 {
+		b.share = max(b.share, float64(b.work)/maxWork)
+	}
+	b.opts.Progress(min(b.share, 1))
+}
