@@ -87,8 +87,8 @@ type loop struct {
 }
 
 // close works out the loop under a profile, and stores in basis the orthonormal
-// rows that give η from all the normals.
-func (l *loop) close(market *affine, policies []game.Policy, explorers []explorer, basis *matrix) {
+// rows that give η from all the normals. It fails if the noise's variance overflows.
+func (l *loop) close(market *affine, policies []game.Policy, explorers []explorer, basis *matrix) bool {
 	n := len(market.drift)
 	copy(resize(&l.d, n), market.drift)
 	l.k.set(n, market.transition.data)
@@ -108,6 +108,9 @@ func (l *loop) close(market *affine, policies []game.Policy, explorers []explore
 			control = control[len(policy.Offset):]
 		}
 	}
+	if math.IsInf(dot(l.full.data, l.full.data), 0) {
+		return false
+	}
 	orthonormalise(basis, &l.full)
 	l.g.reset(n, basis.rows)
 	l.kg.reset(n, n+basis.rows)
@@ -116,6 +119,7 @@ func (l *loop) close(market *affine, policies []game.Policy, explorers []explore
 		copy(l.kg.row(i), l.k.row(i))
 		copy(l.kg.row(i)[n:], l.g.row(i))
 	}
+	return true
 }
 
 // orthonormalise stores in basis orthonormal rows that span a's. It is

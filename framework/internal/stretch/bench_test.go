@@ -25,7 +25,7 @@ func (c *setting) benchmark(b *testing.B, name string, w way) {
 }
 
 func BenchmarkStep(b *testing.B) {
-	duopoly(1).with(func(c *setting) { c.Policies[0].Exploration, c.Policies[1].Exploration = 0, 0 }).benchmark(b, "one", auto)
+	duopoly(1).with(greedy).benchmark(b, "one", auto)
 	duopoly(1).benchmark(b, "one-exploring", auto)
 	duopoly(8).benchmark(b, "eight", auto)
 	duopoly(1000).benchmark(b, "long", stepping)
@@ -47,6 +47,8 @@ func BenchmarkTuned(b *testing.B) {
 
 func BenchmarkLeap(b *testing.B) {
 	duopoly(1e6).benchmark(b, "scalar", auto)
+	duopoly(1e6).sampled(16).benchmark(b, "sampled", auto)
+	ring(1e6, 50).benchmark(b, "50-states", auto)
 	uneven(1e6).benchmark(b, "three-states", auto)
 	crowd(1e6, 200).benchmark(b, "200-firms", auto)
 }

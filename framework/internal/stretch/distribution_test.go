@@ -5,10 +5,10 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/oligo-sim/oligo/framework/internal/random"
+	"github.com/oligo-sim/oligo/framework/learn"
 )
 
 // A sample has a sorted list of draws for each statistic of a path.
@@ -41,25 +41,21 @@ func (c *setting) sample(t *testing.T, r *Runner, family uint64, count int, spoi
 	return all
 }
 
-// statistics are the last state, every mean and comoment, any last twin, and
-// what the first player learns: the least squares of x' on (1, x, own u), and
-// the sums of squares that it leaves.
+// statistics are the last state, every mean and comoment, the sampled ticks, the
+// twin's and their gaps, and what the first player learns by regressing x' on
+// (1, x, own u).
 func (c *setting) statistics(t *testing.T, p *Path) []float64 {
 	m, z, n := p.Moments, c.spec.Layout(), len(p.State)
-	all := slices.Concat(p.State, p.TwinState, m.Mean[1:])
+	fit, err := learn.Ridge(m, learn.Positions(1, n+c.spec.Players[0].Actions), learn.Positions(z.Next(0), n), 1e-3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := slices.Concat(p.State, p.TwinState, m.Mean[1:], p.Samples, p.TwinSamples, fit.Intercept, fit.Slopes, fit.Covariance)
 	for i := 1; i < z.Size(); i++ {
 		all = append(all, m.Comoment[i*z.Size()+i:(i+1)*z.Size()]...)
 	}
-	sums, seen := mat.NewDense(z.Size(), z.Size(), m.Comoment), z.Action(1, 0)
-	cross := sums.Slice(1, seen, z.Next(0), z.Size())
-	var slopes mat.Dense
-	if err := slopes.Solve(sums.Slice(1, seen, 1, seen), cross); err != nil {
-		t.Fatal(err)
-	}
-	for i := range n {
-		column := mat.Col(nil, i, &slopes)
-		intercept := m.Mean[z.Next(i)] - dot(column, m.Mean[1:])
-		all = append(append(all, column...), intercept, sums.At(z.Next(i), z.Next(i))-dot(column, mat.Col(nil, i, cross)))
+	for i, twin := range p.TwinSamples {
+		all = append(all, p.Samples[i]-twin)
 	}
 	return all
 }
@@ -126,6 +122,15 @@ func curvedBy(curvature float64) flaw {
 	return flaw{name: "the wrong curvature", ask: func(c *setting) { c.market = curvedDuopoly(1, curvature).market }}
 }
 
+// shortRunUp leaves the twin too near the main path.
+var shortRunUp = flaw{name: "too short a run-up", ask: func(c *setting) { c.RunUp = 5 }}
+
+func greedy(c *setting) {
+	for m := range c.Policies {
+		c.Policies[m].Exploration = 0
+	}
+}
+
 func farAway(ticks int64) *setting { return duopoly(ticks).with(func(c *setting) { c.State[0] = 500 }) }
 
 // Power: with m and n runs of the two ways, a test notices nine times in ten a
@@ -156,11 +161,24 @@ func TestWaysGiveTheSameDistribution(t *testing.T) {
 		{"far spiral leap, 0.2", func() *setting { return plane(30_000, []float64{900, 40}, spiral, []float64{1, 0, 0, 0}) }, exact, auto, 1000, 6000,
 			[]flaw{moreNoise(1.005)}},
 		{"curved, 0.13", func() *setting { return curvedDuopoly(1200, 1.1).sampled(2).twinned(10) }, stepping, exact, 4000, 4000,
-			[]flaw{curvedBy(1.1003), moreExploration(1.08)}},
+			[]flaw{curvedBy(1.1003), shortRunUp}},
+		{"unstable tuned, 0.1", func() *setting { return scalar(200, 1, -1.01, 3, 1) }, stepping, exact, 7000, 7000,
+			[]flaw{moreNoise(1.02)}},
+		{"greedy leap, 0.11", func() *setting { return duopoly(18_000).with(greedy).sampled(4) }, exact, auto, 4000, 12_000,
+			[]flaw{moreNoise(1.002)}},
+		{"skewed leap, 0.36", func() *setting { return plane(85_000, []float64{0, 0}, []float64{0.5, 30, 0, 0.5}, identity) }, exact, auto, 300, 4000,
+			[]flaw{moreNoise(1.003)}},
+		{"near the kink, 0.19", func() *setting { return slump(600, 0.9, 7).sampled(2) }, stepping, exact, 2000, 2000,
+			[]flaw{curvedBy(0.915)}},
+		{"past the kink, 0.19", func() *setting { return slump(600, 1.1, -4.5) }, stepping, exact, 2000, 2000,
+			[]flaw{moreExploration(1.01)}},
 		{"wavy, 0.09", func() *setting { return wavy.setting(600) }, stepping, exact, 8000, 8000,
 			[]flaw{moreExploration(1.006)}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
+			if testing.Short() {
+				test.m, test.n, test.flaws = min(test.m/10, 100), 300, nil
+			}
 			c := test.build()
 			if p := c.run(t, test.way); samePath(*p, *c.run(t, test.reference)) == "" {
 				t.Fatal("both ways took the same route")

@@ -15,10 +15,17 @@ var (
 )
 
 func still(c *setting) {
-	clear(c.spec.Affine.Covariance)
-	for m := range c.Policies {
-		c.Policies[m].Exploration = 0
+	if greedy(c); c.market == nil {
+		clear(c.spec.Affine.Covariance)
 	}
+}
+
+// shortcuts are the ways, other than stepping, that apply to a setting.
+func (c *setting) shortcuts() []way {
+	if c.market != nil {
+		return []way{exact}
+	}
+	return []way{exact, auto}
 }
 
 func TestWithoutNoiseEveryWayAgrees(t *testing.T) {
@@ -30,12 +37,13 @@ func TestWithoutNoiseEveryWayAgrees(t *testing.T) {
 		"unstable":    scalar(5000, 3, 1.001, 1, 0),
 		"on the edge": scalar(5000, -1, 2, 1, 0),
 		"uneven":      uneven(30_000),
+		"curved":      noisyDuopoly(30_000, 1.1, 0),
 		"not normal":  plane(100_000, []float64{5, 7}, []float64{0.5, 1e4, 0, 0.6}, make([]float64, 4)),
 	} {
 		t.Run(name, func(t *testing.T) {
 			c.with(still).sampled(9)
 			want := c.run(t, stepping)
-			for _, w := range []way{exact, auto} {
+			for _, w := range c.shortcuts() {
 				got := c.run(t, w)
 				sameMoments(t, got, want, 1e-8)
 				for i, z := range want.Samples {
@@ -61,21 +69,26 @@ func TestSumsTelescope(t *testing.T) {
 		"no exploration": uneven(20_000).with(func(c *setting) {
 			c.Policies = []game.Policy{game.Constant(1, 2), game.Constant(3), game.Constant(4, 5, 6, 7), game.Constant(8)}
 		}),
-		"noise on a line":  plane(20_000, []float64{9, 2}, []float64{0.5, 0, 0, 0.5}, []float64{1, 2, 2, 4}),
-		"noise on an axis": plane(20_000, []float64{9, 2}, []float64{0.5, 0.3, 0, 0.4}, []float64{1, 0, 0, 0}),
-		"unequal units":    plane(50_000, []float64{9, 2}, []float64{0.5, 0, 0, 0.4}, []float64{1e12, 0, 0, 1e-6}),
-		"not normal":       plane(200_000, []float64{9, 2}, []float64{0.5, 1e3, 0, 0.5}, identity),
-		"far spiral":       plane(50_000, []float64{1e11, -1e10}, spiral, identity),
-		"crowd":            crowd(40, 60),
-		"curved":           curvedDuopoly(30_007, 1.1),
-		"curved, far away": curvedDuopoly(30_007, 0.9).with(func(c *setting) { c.State[0] = 1e6 }),
-		"wavy":             wavy.setting(10_000),
+		"noise on a line":            plane(20_000, []float64{9, 2}, []float64{0.5, 0, 0, 0.5}, []float64{1, 2, 2, 4}),
+		"noise on an axis":           plane(20_000, []float64{9, 2}, []float64{0.5, 0.3, 0, 0.4}, []float64{1, 0, 0, 0}),
+		"unequal units":              plane(50_000, []float64{9, 2}, []float64{0.5, 0, 0, 0.4}, []float64{1e12, 0, 0, 1e-6}),
+		"not normal":                 plane(200_000, []float64{9, 2}, []float64{0.5, 1e3, 0, 0.5}, identity),
+		"far spiral":                 plane(50_000, []float64{1e11, -1e10}, spiral, identity),
+		"crowd":                      crowd(40, 60),
+		"200 players":                crowd(20_000, 200),
+		"50 states":                  ring(1000, 50),
+		"curved, no exploration":     curvedDuopoly(30_007, 1.1).with(greedy),
+		"curved, no shocks":          noisyDuopoly(30_007, 1.1, 0),
+		"curved, no output at first": curvedDuopoly(30_007, 0.9).with(func(c *setting) { c.State[0] = -1e11 }),
+		"curved":                     curvedDuopoly(30_007, 1.1),
+		"curved, far away":           curvedDuopoly(30_007, 0.9).with(func(c *setting) { c.State[0] = 1e6 }),
+		"wavy":                       wavy.setting(10_000),
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, samples := range []int64{0, 11} {
-				telescopes(t, c.sampled(samples), c.run(t, exact))
-				if c.market == nil {
-					telescopes(t, c, c.run(t, auto))
+				c.sampled(samples)
+				for _, w := range c.shortcuts() {
+					telescopes(t, c, c.run(t, w))
 				}
 			}
 		})
@@ -110,8 +123,10 @@ func TestLanesMatchThePlainLoop(t *testing.T) {
 	for name, c := range map[string]*setting{
 		"linear": duopoly(20_000), "concave": curvedDuopoly(20_000, 0.9), "convex": curvedDuopoly(20_000, 1.1),
 		"wavy": wavy.setting(20_000), "slow": slow,
+		"near the kink": slump(20_000, 0.9, 7), "past the kink": slump(100_000, 1.1, -4.5),
 	} {
 		t.Run(name, func(t *testing.T) {
+			c.State[0] = c.run(t, exact).State[0]
 			lanes := c.run(t, exact)
 			c.Limit = math.Abs(lanes.Moments.Mean[1]) + 7*math.Sqrt(lanes.Moments.Covariance(1, 1))
 			plain := c.run(t, exact)
@@ -128,6 +143,8 @@ func TestWithoutAPolynomialTheMarketIsStepped(t *testing.T) {
 		"a kink":        custom(func(x, total, shock float64) float64 { return x/2 + math.Abs(total) + shock }).setting(2000),
 		"a wrong claim": custom(func(x, total, shock float64) float64 { return 0.500001*x + total + shock }).setting(2000),
 		"no rest":       custom(func(x, total, shock float64) float64 { return x/2 - 1.67*total + shock }).setting(2000),
+		"on the kink":   slump(2000, 0.9, 0),
+		"a curve":       curvedDuopoly(2000, 1.1).twinned(0).with(func(c *setting) { c.Policies[1], c.Twin = c.Twin[1], nil }),
 		"no output":     curvedDuopoly(2000, 1.1).with(func(c *setting) { c.Policies[0].Exploration = 20 }),
 	} {
 		if diff := samePath(*c.run(t, stepping), *c.run(t, exact)); diff != "" {
@@ -189,15 +206,12 @@ func TestExplosionsAreNoticedAtOnce(t *testing.T) {
 		"squares overflow": {scalar(100, 1e200, 0.5, 0, 1).with(func(c *setting) { c.Limit = math.Inf(1) }), 1, 100},
 		"huge gain":        {scalar(100, 1e9, 0.5, 0, 1).with(func(c *setting) { c.Policies[0].Gain[0] = 1e305 }), 1, 100},
 		"huge exploration": {duopoly(100).with(func(c *setting) { c.Policies[0].Exploration = 1e200 }), 1, 100},
+		"huge control":     {scalar(100, 0, 0.5, 0, 1).with(func(c *setting) { c.spec.Affine.Control[0], c.Policies[0] = 1e160, firm(0, 0, 1) }), 1, 1},
 		"one tick":         {scalar(1, 1e12, 2, 0, 1), 1, 1},
 		"infinite step":    {custom(func(_, _, _ float64) float64 { return math.Inf(-1) }).setting(1e15), 1, 1},
 		"curved":           {wavy.setting(1e15).with(func(c *setting) { c.Limit = 4.5 }), 2, 20_000},
 	} {
-		ways := []way{stepping, exact}
-		if test.market == nil {
-			ways = append(ways, auto)
-		}
-		for i, w := range ways {
+		for i, w := range append(test.shortcuts(), stepping) {
 			if p := test.run(t, w); !p.Exploded || p.Moments.Count < test.from || p.Moments.Count > test.to {
 				t.Errorf("%s, way %d: exploded is %v after %d ticks, want %d to %d", name, i, p.Exploded, p.Moments.Count, test.from, test.to)
 			}

@@ -77,7 +77,7 @@ func scalar(ticks int64, start, k, d, variance float64) *setting {
 // plane is scalar's like with two states.
 func plane(ticks int64, start, k, covariance []float64) *setting {
 	return affineGame(ticks, start,
-		game.Affine{Drift: []float64{1, -2}, Transition: k, Control: []float64{0, 0}, Covariance: covariance},
+		game.Affine{Drift: []float64{1, -2}, Transition: k, Control: []float64{0, 0}, Covariance: slices.Clone(covariance)},
 		game.Policy{Gain: []float64{0.3, -0.2}, Offset: []float64{1}, Exploration: 1})
 }
 
@@ -112,9 +112,12 @@ func crowd(ticks int64, firms int) *setting {
 }
 
 // curvedDuopoly is the Cournot market with a curvature.
-func curvedDuopoly(ticks int64, curvature float64) *setting {
+func curvedDuopoly(ticks int64, curvature float64) *setting { return noisyDuopoly(ticks, curvature, 1) }
+
+func noisyDuopoly(ticks int64, curvature, variance float64) *setting {
 	market, err := cournot.Plugin.Market(map[string]any{
 		"discount": 0.8, "stickiness": 0.8, "intercept": 60.0, "slope": 0.3, "curvature": curvature, "costs": []any{20.0, 30.0},
+		"noise_variance": variance,
 	})
 	if err != nil {
 		panic(err)
@@ -125,6 +128,26 @@ func curvedDuopoly(ticks int64, curvature float64) *setting {
 		Policies: []game.Policy{firm(-0.58, -5.7, 0.3), firm(-0.59, -14.1, 0.2)},
 	}
 	return c
+}
+
+// slump is a curved duopoly whose total output has a given mean, and a standard
+// deviation of 1. Demand has a kink at 0.
+func slump(ticks int64, curvature, total float64) *setting {
+	return curvedDuopoly(ticks, curvature).with(func(c *setting) {
+		c.Policies = []game.Policy{firm(0, total/2, 0.8), firm(0, total/2, 0.6)}
+	})
+}
+
+// ring has many states, each driven by the one before, and two players who move them all.
+func ring(ticks int64, n int) *setting {
+	a := game.Affine{Drift: make([]float64, n), Transition: make([]float64, n*n), Covariance: make([]float64, n*n)}
+	gain := make([]float64, n)
+	for i := range n {
+		a.Drift[i], a.Transition[i*n+i], a.Transition[i*n+(i+1)%n], a.Covariance[i*n+i] = float64(i), 0.2, 0.3, 1+float64(i)
+		a.Control, gain[i] = append(a.Control, math.Sin(float64(i)), 0.5), 0.2/float64(n)
+	}
+	return affineGame(ticks, make([]float64, n), a, game.Policy{Gain: gain, Offset: []float64{1}, Exploration: 2},
+		game.Policy{Gain: gain, Offset: []float64{-3}, Exploration: 0.5})
 }
 
 // sampled spreads samples over the stretch, starting with its first tick.

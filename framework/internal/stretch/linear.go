@@ -28,13 +28,15 @@ type linear struct {
 
 func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
 	l.open(s)
-	l.loop.close(l.market, s.Policies, l.explorers, &l.basis)
+	if !l.loop.close(l.market, s.Policies, l.explorers, &l.basis) {
+		return 0, false
+	}
 	l.tally.start(&l.sums, 1+l.loop.kg.cols)
 	l.law.known, stepped = false, len(s.Samples)
 	if len(s.Samples) > 0 || l.leaps && s.Ticks >= leapMemories {
 		l.law.find(&l.loop, s.Ticks)
 	}
-	if l.law.known && len(s.Samples) > 0 {
+	if l.law.known && len(s.Samples) > 0 && len(s.Twin) == 0 { // a twin needs real ticks
 		stepped, _ = slices.BinarySearch(s.Samples, s.First+l.law.settling(s.State, s.Ticks))
 	}
 	l.drawn = s.Samples[stepped:]
@@ -68,6 +70,7 @@ func (l *linear) end(s *Stretch, p *Path) {
 	st, key := l.stepper, random.Derive(s.Seed, roleSample)
 	clear(st.shocks)
 	st.play(resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
+	state := resize(&l.state, l.states)
 	at := len(p.Samples)
 	p.Samples = slices.Grow(p.Samples, len(l.drawn)*l.size)[:at+len(l.drawn)*l.size]
 	for i, tick := range l.drawn {
@@ -79,9 +82,14 @@ func (l *linear) end(s *Stretch, p *Path) {
 			continue
 		}
 		stream := random.Stream(random.Child(key, uint64(tick)))
-		copy(resize(&l.state, l.states), l.law.mean)
-		l.law.root.addDraw(l.state, &stream)
+		if st.scalar != nil {
+			state[0] = l.law.mean[0] + l.law.root.data[0]*stream.Normal()
+			st.scalar.play(z, state, s.Policies, uint64(stream))
+			continue
+		}
+		copy(state, l.law.mean)
+		l.law.root.addDraw(state, &stream)
 		st.draw(uint64(stream))
-		st.play(z, l.state, s.Policies, true, uint64(stream))
+		st.play(z, state, s.Policies, true, uint64(stream))
 	}
 }

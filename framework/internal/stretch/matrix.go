@@ -206,9 +206,11 @@ func finite(values []float64) bool {
 // within says whether every entry of a state is finite and has not passed the limit.
 func within(state []float64, limit float64) bool {
 	for _, x := range state {
-		if size := math.Abs(x); !(size <= limit && size <= math.MaxFloat64) {
+		if !bounded(x, limit) {
 			return false
 		}
 	}
 	return true
 }
+
+func bounded(x, limit float64) bool { return x <= limit && -x <= limit && x*0 == 0 }

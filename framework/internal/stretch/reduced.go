@@ -25,6 +25,8 @@ type reduced struct {
 	tally        tally // into sums
 	kernels      *vector.Kernels
 	normals      vector.Normals
+	normalsKey   uint64
+	seeded       bool // whether normals has been started from its key; a leap never needs it
 	stream       random.Stream
 
 	block                    game.Moments // scratch, like all that follows
@@ -39,7 +41,7 @@ func newReduced(spec *game.Spec) reduced {
 
 // open starts a stretch's streams and lists its explorers.
 func (r *reduced) open(s *Stretch) {
-	r.normals.Seed(random.Derive(s.Seed, roleTuned, uint64(s.First)))
+	r.normalsKey, r.seeded = random.Derive(s.Seed, roleTuned, uint64(s.First)), false
 	r.stream = random.Stream(random.Derive(s.Seed, roleSums, uint64(s.First)))
 	r.explorers = r.explorers[:0]
 	action := 0
@@ -56,6 +58,10 @@ func (r *reduced) open(s *Stretch) {
 // fill draws whole rows of normals, enough for the count.
 func (r *reduced) fill(buffer *[]float64, count int) []float64 {
 	block := resize(buffer, (count+vector.Lanes-1)/vector.Lanes*vector.Lanes)
+	if !r.seeded {
+		r.normals.Seed(r.normalsKey)
+		r.seeded = true
+	}
 	if count > 0 {
 		r.kernels.Fill(&r.normals, block)
 	}

@@ -88,8 +88,9 @@ func (st *stepper) fail(z []float64, s *Stretch, p *Path, tick int64) error {
 func (st *stepper) tick(z, next, state []float64, s *Stretch, tick int64) bool {
 	key := random.Child(st.key, uint64(tick))
 	if st.scalar != nil {
-		next[0] = st.scalar.play(z, state, s.Policies, key)
-		return within(next[:1], s.Limit) // an action that is not finite spoils x' too
+		x := st.scalar.play(z, state, s.Policies, key)
+		next[0] = x
+		return bounded(x, s.Limit) // an action that is not finite spoils x' too
 	}
 	st.draw(key)
 	for i, x := range st.play(z, state, s.Policies, true, key) {
@@ -131,6 +132,9 @@ func (st *stepper) watch(s *Stretch, p *Path, tick int64, sampled bool) error {
 	}
 	if len(s.Twin) == 0 {
 		return nil
+	}
+	if st.scalar != nil { // which keeps its shock to itself
+		st.draw(random.Child(st.key, uint64(tick)))
 	}
 	copy(p.TwinState, st.play(st.twin, p.TwinState, s.Twin, false, 0))
 	if !st.sound(st.twin, s.Limit) {

@@ -98,13 +98,12 @@ func TestTwinPlaysTheSameShocks(t *testing.T) {
 }
 
 func TestTwinOfTheSameProfileIsThePath(t *testing.T) {
-	for _, ticks := range []int64{1, 20_000} {
-		c := curvedDuopoly(ticks, 1.1).sampled(min(ticks, 30))
-		c.Policies[0].Exploration, c.Policies[1].Exploration = 0, 0
+	for _, c := range []*setting{curvedDuopoly(1, 1.1), curvedDuopoly(20_000, 1.1), duopoly(20_000)} {
+		c.with(greedy).sampled(min(c.Ticks, 30))
 		c.Twin, c.TwinState, c.RunUp = c.Policies, c.State, 5
 		p := c.run(t, exact)
-		if len(p.Samples) != 5*len(c.Samples) || !slices.Equal(p.Samples, p.TwinSamples) || !slices.Equal(p.State, p.TwinState) {
-			t.Errorf("%d ticks: the twin ends at %v and the path at %v, or their samples differ", ticks, p.TwinState, p.State)
+		if len(p.Samples) != 5*len(c.Samples) || !cmp.Equal(append(p.Samples, p.State...), append(p.TwinSamples, p.TwinState...), cmpopts.EquateApprox(1e-14, 0)) {
+			t.Errorf("%d ticks: the twin ends at %v and the path at %v, or their samples differ", c.Ticks, p.TwinState, p.State)
 		}
 	}
 }

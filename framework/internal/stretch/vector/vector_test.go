@@ -1,6 +1,65 @@
 package vector
 
-import "testing"
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/internal/random"
+)
+
+func TestEveryPathGivesTheSameBytes(t *testing.T) {
+	sameBits := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+	for _, ks := range Supported()[1:] {
+		for height := 1; height < 300; height++ {
+			if key := random.Derive(uint64(height)); !slices.EqualFunc(ks.probe(key, height), portable.probe(key, height), sameBits) {
+				t.Fatalf("%s differs from the portable path on %d rows", ks.Name, height)
+			}
+		}
+	}
+}
+
+// The words are those of NumPy's SFC64 from the same state.
+func TestWordsAreSFC64s(t *testing.T) {
+	for _, ks := range Supported() {
+		var normals Normals
+		normals.Seed(1)
+		const lane = 5
+		normals.state[0][lane], normals.state[1][lane], normals.state[2][lane] = 0x0123456789abcdef, 0xfedcba9876543210, 0x0f1e2d3c4b5a6978
+		block := make([]float64, 1000*group)
+		ks.Fill(&normals, block[:Lanes])
+		ks.Fill(&normals, block[Lanes:])
+		for i, word := range map[int]uint64{0: 0x0, 1: 0x86d2f82dcb88add0, 999: 0x3e56b8fc714d90fd} {
+			if got, want := block[i*group+lane], random.Normal(word); got != want {
+				t.Errorf("%s: normal %d is %v, want %v", ks.Name, i, got, want)
+			}
+		}
+	}
+}
+
+func TestChoosingAPath(t *testing.T) {
+	good, wrong := portable, portable
+	good.Name, wrong.Name = "avx2", "avx512"
+	wrong.ends = func(x *Row, v []float64, k float64) { endsPortable(x, v, math.Nextafter(k, 1)) }
+	all := []*Kernels{&portable, &good, &wrong}
+	for _, test := range []struct {
+		name, chosen, complaint string
+		supported               []*Kernels
+	}{
+		{"", "avx2", "", all},
+		{"portable", "portable", "", all},
+		{"avx2", "avx2", "", all},
+		{"avx512", "portable", "avx512 gives wrong numbers", all},
+		{"avx512", "portable", "cannot run avx512", all[:2]},
+		{"AVX2", "portable", "use portable, avx2 or avx512", all},
+	} {
+		ks, err := choose(test.name, test.supported)
+		if ks.Name != test.chosen || (err == nil) != (test.complaint == "") || err != nil && !strings.Contains(err.Error(), test.complaint) {
+			t.Errorf("%q gives %s and the error %v, want %s and %q", test.name, ks.Name, err, test.chosen, test.complaint)
+		}
+	}
+}
 
 func BenchmarkKernels(b *testing.B) {
 	const size = 1024
