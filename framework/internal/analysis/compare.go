@@ -44,21 +44,19 @@ func newComparison(v *Variant, names []string, outcomes, metrics *table) *compar
 	return c
 }
 
-// partner moves to the baseline's replication of the same number, and is nil if there is none.
-func (c *comparison) partner(r *run) (found *run) {
+// partner moves to the baseline's replication of the same number, if there is one.
+func (c *comparison) partner(r run) (theirs run, found bool) {
 	for ; c.outcomes.of(c.base.cell) && c.outcomes.replication <= r.replication; c.outcomes.next() {
-		theirs := readRun(c.outcomes)
+		theirs = readRun(c.outcomes, c.base.cell)
 		c.rows.read(c.metrics, theirs)
-		if theirs.replication == r.replication {
-			found = theirs
-		}
 	}
-	return found
+	return theirs, theirs.replication == r.replication
 }
 
-func (c *comparison) add(r *run, rows *windows) {
-	theirs, count := c.partner(r), len(c.edges)-1
-	if theirs == nil {
+func (c *comparison) add(r run, rows *windows) {
+	count := len(c.edges) - 1
+	theirs, found := c.partner(r)
+	if !found {
 		c.runs++
 		return
 	}

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -9,6 +10,7 @@ import (
 
 const (
 	fitUpdates = 50    // how many of the last updates the power law is fitted to
+	folds      = 20    // how many groups of replications the jackknife leaves out in turn
 	onePercent = 0.01  // the error that counts as reached
 	zeroNorm   = 1e-10 // an equilibrium's gain or offset below this is a solver's rounding of 0
 )
@@ -35,6 +37,7 @@ type convergence struct {
 type step struct {
 	update      int64
 	tick, error sample
+	byFold      [folds]float64 // sums of errors
 }
 
 func newConvergence(part int, all []target, limit int64) *convergence {
@@ -48,13 +51,13 @@ func newConvergence(part int, all []target, limit int64) *convergence {
 }
 
 func (c *convergence) add(p play, learners []int, t target) {
-	scales := make([]float64, len(p))
-	for m := range p {
-		if scales[m] = 1; !c.absolute {
-			scales[m] = floats.Norm(t[m][c.part], 2)
+	errorAt := func(m, row int) float64 {
+		gap := floats.Distance(p[m].at(c.part, row), t[m][c.part], 2)
+		if c.absolute {
+			return gap
 		}
+		return gap / floats.Norm(t[m][c.part], 2)
 	}
-	errorAt := func(m, row int) float64 { return floats.Distance(p[m].at(c.part, row), t[m][c.part], 2) / scales[m] }
 	// A seat that never changes its policy has its first error at every update.
 	held := 0.0
 	for m := range p {
@@ -85,6 +88,7 @@ func (c *convergence) add(p play, learners []int, t target) {
 		}
 		s.tick.add(float64(tick))
 		s.error.add(max(worst, held))
+		s.byFold[(c.runs-1)%folds] += max(worst, held)
 	}
 }
 
@@ -101,7 +105,7 @@ func (c *convergence) finish(v *Variant) []Point {
 	fitted := curve[max(1, len(curve)-fitUpdates):]
 	theta0, theta1 := powerLaw(fitted)
 	v.set(name+".theta0", theta0)
-	v.set(name+".theta1", theta1)
+	v.setEstimate(name+".theta1", c.jackknife(theta1, fitted))
 	v.set(name+".fitted_updates", float64(len(fitted)))
 	v.setEstimate(name+".error", curve[len(curve)-1].Estimate)
 	v.set(name+".ticks_to_1_percent", staysUnder(curve, onePercent))
@@ -109,6 +113,27 @@ func (c *convergence) finish(v *Variant) []Point {
 		v.set(name+".absolute", 1)
 	}
 	return curve
+}
+
+// jackknife gives θ₁ an interval, from its fit without each group of replications in
+// turn. The regression's own would be too narrow, since the points share their runs.
+func (c *convergence) jackknife(theta1 float64, fitted []Point) Estimate {
+	groups := min(c.runs, folds)
+	var refits sample
+	without := slices.Clone(fitted)
+	for g := 0; g < groups && groups > 1; g++ {
+		others := float64(c.runs - (c.runs-g+folds-1)/folds)
+		for i, s := range c.steps[len(c.steps)-len(fitted):] {
+			without[i].Mean = (floats.Sum(s.byFold[:g]) + floats.Sum(s.byFold[g+1:])) / others
+		}
+		_, refit := powerLaw(without)
+		refits.add(refit)
+	}
+	half := math.NaN()
+	if refits.n == groups {
+		half = student(groups-1) * math.Sqrt(refits.squares*float64(groups-1)/float64(groups))
+	}
+	return Estimate{c.runs, theta1, theta1 - half, theta1 + half}
 }
 
 // powerLaw fits θ₀·t^−θ₁ by least squares on the logarithms. It needs three points, all positive.

@@ -2,15 +2,12 @@ package analysis
 
 import (
 	"crypto/sha256"
-	"encoding/csv"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -44,10 +41,10 @@ type mark struct {
 // cursor is at one row of a table, or at the end if row is nil.
 type cursor struct {
 	*table
-	reader      *csv.Reader
+	reader      *rowReader
 	start, here mark
 	line        int
-	row         []string
+	row         [][]byte
 	replication int64
 }
 
@@ -60,18 +57,18 @@ func (f *folder) open(name string) *table {
 		return t
 	}
 	f.tables = append(f.tables, t)
-	reader := csv.NewReader(t.file)
-	head, err := reader.Read()
-	if err != nil || len(head) < 2 || head[0] != "variant" || head[1] != "replication" {
+	reader := newRowReader(t.file)
+	head, err := reader.read()
+	if err != nil || len(head) < 2 || string(head[0]) != "variant" || string(head[1]) != "replication" {
 		t.failAt(1, "the header does not start with variant,replication")
 	}
 	for i, column := range head {
-		if _, twice := t.columns[column]; twice {
+		if _, twice := t.columns[string(column)]; twice {
 			t.failAt(1, "there are two columns %q", column)
 		}
-		t.columns[column] = i
+		t.columns[string(column)] = i
 	}
-	t.first = mark{reader.InputOffset(), 1}
+	t.first = mark{reader.offset, 1}
 	return t
 }
 
@@ -113,8 +110,7 @@ func (t *table) from(offset int64) io.Reader {
 
 // at starts a cursor of its own at a row that another has passed.
 func (t *table) at(m mark) *cursor {
-	c := &cursor{table: t, reader: csv.NewReader(t.from(m.offset)), start: m, line: m.line}
-	c.reader.ReuseRecord, c.reader.FieldsPerRecord = true, len(t.columns)
+	c := &cursor{table: t, reader: newRowReader(t.from(m.offset)), start: m, line: m.line}
 	c.next()
 	return c
 }
@@ -125,37 +121,27 @@ func (c *cursor) next() {
 	if c.row = nil; c.err != nil {
 		return
 	}
-	c.here = mark{c.start.offset + c.reader.InputOffset(), c.line}
-	row, err := c.reader.Read()
-	if err != nil {
-		c.stop(err)
-		return
-	}
-	line, _ := c.reader.FieldPos(0)
-	c.row, c.line = row, c.start.line+line
-	c.replication = c.whole(1)
-}
-
-func (c *cursor) stop(err error) {
-	var parse *csv.ParseError
-	last := []byte{0}
-	if errors.As(err, &parse) {
-		c.failAt(c.start.line+parse.StartLine, "%v", parse.Err)
-	} else if !errors.Is(err, io.EOF) {
-		c.err = err
-	} else if _, err := c.file.ReadAt(last, c.here.offset-1); err != nil || last[0] != '\n' {
-		c.fail("the file ends in the middle of a row")
-	}
+	c.here = mark{c.start.offset + c.reader.offset, c.line}
 	c.line++
+	switch row, err := c.reader.read(); {
+	case err != nil:
+		c.fail("%v", err)
+	case row == nil:
+	case len(row) != len(c.columns):
+		c.fail("the row has %d cells, and the header %d", len(row), len(c.columns))
+	default:
+		c.row = row
+		c.replication = c.whole(1)
+	}
 }
 
 // of says whether the row belongs to a variant, given as its cell.
 func (c *cursor) of(variant string) bool {
-	return c.err == nil && c.row != nil && c.row[0] == variant
+	return c.err == nil && c.row != nil && string(c.row[0]) == variant
 }
 
 // in says whether the row belongs to a replication.
-func (c *cursor) in(r *run) bool { return c.of(r.variant) && c.replication == r.replication }
+func (c *cursor) in(r run) bool { return c.of(r.variant) && c.replication == r.replication }
 
 // finish checks that no row is left over.
 func (c *cursor) finish() {
@@ -166,10 +152,10 @@ func (c *cursor) finish() {
 
 // number is NaN for an empty cell.
 func (c *cursor) number(column int) float64 {
-	if c.row[column] == "" {
+	if len(c.row[column]) == 0 {
 		return math.NaN()
 	}
-	x, err := strconv.ParseFloat(c.row[column], 64)
+	x, err := strconv.ParseFloat(string(c.row[column]), 64)
 	if err != nil || !defined(x) {
 		c.refuse(column, "a finite number")
 	}
@@ -177,7 +163,7 @@ func (c *cursor) number(column int) float64 {
 }
 
 func (c *cursor) whole(column int) int64 {
-	n, err := strconv.ParseInt(c.row[column], 10, 64)
+	n, err := strconv.ParseInt(string(c.row[column]), 10, 64)
 	if err != nil || n < 0 {
 		c.refuse(column, "a whole number")
 	}
@@ -186,11 +172,13 @@ func (c *cursor) whole(column int) int64 {
 
 // choice is the position of a cell among those allowed.
 func (c *cursor) choice(column int, allowed ...string) int {
-	i := slices.Index(allowed, c.row[column])
-	if i < 0 {
-		c.refuse(column, fmt.Sprintf("one of %q", allowed))
+	for i, word := range allowed {
+		if word == string(c.row[column]) {
+			return i
+		}
 	}
-	return max(i, 0)
+	c.refuse(column, `one of "`+strings.Join(allowed, `", "`)+`"`)
+	return 0
 }
 
 func (c *cursor) refuse(column int, want string) {
@@ -201,7 +189,7 @@ func (c *cursor) refuse(column int, want string) {
 	}
 }
 
-// cell is a variant's name as a CSV reader gives it back.
+// cell is a variant's name as a rowReader gives it back.
 func cell(name string) string {
 	text := results.Text(name)
 	if strings.HasPrefix(text, `"`) {

@@ -46,6 +46,30 @@ func (s sample) estimate() Estimate {
 	return e
 }
 
+// share is count out of total as a percentage, with Wilson's interval.
+func share(count, total int) Estimate {
+	n := float64(total)
+	p := float64(count) / n
+	e := Estimate{total, 100 * p, math.NaN(), math.NaN()}
+	if total > 1 {
+		z := distuv.UnitNormal.Quantile(0.975)
+		centre, half := p+z*z/(2*n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
+		scale := 100 / (1 + z*z/n)
+		e.Low, e.High = min(max(0, scale*(centre-half)), e.Mean), max(min(100, scale*(centre+half)), e.Mean)
+	}
+	return e
+}
+
+// clear says that the mean differs from 0 at the level of 5%, shared among some
+// tests by Bonferroni's rule.
+func (e Estimate) clear(tests int) bool {
+	if !(e.Low > 0 || e.High < 0) {
+		return false
+	}
+	t := math.Abs(e.Mean) / (e.High - e.Low) * 2 * student(e.N-1)
+	return t > 1e100 || 2*distuv.StudentsT{Sigma: 1, Nu: float64(e.N - 1)}.Survival(t) < 0.05/float64(tests)
+}
+
 // quantiles remembers student's answers: each takes a search, and a run asks for few, often.
 var quantiles sync.Map
 

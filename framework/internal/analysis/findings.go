@@ -2,116 +2,12 @@ package analysis
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/results"
 )
-
-// Print writes the short summary for a terminal.
-func (s *Summary) Print(w io.Writer) {
-	const room = 12
-	view := s.View(room)
-	metrics := view.Metrics(2, 4)
-	paragraph(w, s.Title+": "+s.Scale())
-	fmt.Fprintln(w)
-	paragraph(w, strings.Join(s.Findings, " "))
-	tables := []Table{view.Equilibria(), view.Errors(), view.Trajectories(), view.Biases(metrics)}
-	if len(tables[3].Rows) == 0 {
-		tables[3] = view.Means(metrics)
-	}
-	if len(tables[1].Rows) == 0 {
-		tables = append(tables, view.Scores())
-	}
-	if s.count(results.Converged) < s.count(Outcomes[:]...) || s.most("equilibria") > 1 {
-		tables = append(tables, view.Outcomes())
-	}
-	for _, t := range append(tables, view.Comparisons(metrics, false)) {
-		t.print(w)
-	}
-	fmt.Fprintln(w)
-	for _, text := range s.Caveats(view) {
-		paragraph(w, text)
-	}
-}
-
-// Scale says how much was run.
-func (s *Summary) Scale() string {
-	var ticks, leapt float64
-	for _, v := range s.Variants {
-		ticks, leapt = ticks+v.ticks, leapt+v.leapt
-	}
-	text := fmt.Sprintf("%s, %s ticks", Count(s.count(Outcomes[:]...), "replication"), Digits(ticks, 2))
-	if len(s.Variants) > 1 {
-		text = Count(len(s.Variants), "variant") + ", " + text
-	}
-	if ticks > 0 {
-		text += " (" + Percent(100*leapt/ticks) + " leapt)"
-	}
-	if s.Manifest.Shard != "" {
-		text += "; shard " + s.Manifest.Shard + " only"
-	}
-	return text
-}
-
-// Caveats says how to read the tables of a view, and what they leave out.
-func (s *Summary) Caveats(view View) []string {
-	key := "± gives the 95% interval."
-	if s.most("replications") <= 1 {
-		key = "With one replication there is no interval."
-	}
-	unknown := filter(s.Published, func(p Published) bool { return !p.Known })
-	if len(unknown) < len(s.Published) {
-		key += " Published figures are in [brackets]."
-	}
-	notes := []string{key}
-	if len(view) < len(s.Variants) {
-		notes = append(notes, fmt.Sprintf("The tables show %d of the %d variants; %s and %s have them all.",
-			len(view), len(s.Variants), results.SummaryFile, results.ComparisonsFile))
-	}
-	if len(unknown) > 0 {
-		notes = append(notes, fmt.Sprintf("Published but with no such figure in this run: %q of variant %q%s; %s lists the names.",
-			unknown[0].Figure, unknown[0].Variant, more(len(unknown)-1), results.SummaryFile))
-	}
-	return notes
-}
-
-func more(n int) string {
-	if n == 0 {
-		return ""
-	}
-	return fmt.Sprintf(", and %d more", n)
-}
-
-// Negatives says how often what should be positive was not, or is empty if the market does not tell.
-func (s *Summary) Negatives() string {
-	var seen, never []string
-	for _, name := range filter(s.Variants[0].Spec.Metrics, isShare) {
-		thing := strings.ReplaceAll(name, "_", " ")
-		if share := s.most("percent." + name); share > 0 {
-			seen = append(seen, fmt.Sprintf("a %s at %s", thing, Percent(share)))
-		} else if share == 0 {
-			never = append(never, "a "+thing)
-		}
-	}
-	var sentences []string
-	if len(never) > 0 {
-		sentences = append(sentences, "No sampled tick of a finished run had "+strings.Join(never, " or ")+".")
-	}
-	worst := ""
-	if len(s.Variants) > 1 {
-		worst = ", in the variant with the most"
-	}
-	if len(seen) > 0 {
-		sentences = append(sentences, "Finished runs had "+list(seen)+" of their sampled ticks"+worst+".")
-	}
-	if share := s.most("samples_left_out_percent"); share > 0 {
-		sentences = append(sentences, "A sampled metric such as HHI was undefined at "+Percent(share)+" of the sampled ticks"+worst+", and leaves those out.")
-	}
-	return strings.Join(sentences, " ")
-}
 
 // extent is the least and the greatest of some figures over the variants, or NaN.
 func (view View) extent(names ...string) (low, high float64) {
@@ -139,6 +35,10 @@ func (view View) between(digits int, names ...string) string {
 	if !defined(low) {
 		return ""
 	}
+	return span(low, high, digits)
+}
+
+func span(low, high float64, digits int) string {
 	return strings.Join(slices.Compact([]string{Digits(low, digits), Digits(high, digits)}), " to ")
 }
 
@@ -159,6 +59,8 @@ func (s *Summary) outcomeFinding() string {
 		case n == 0:
 		case total == 1:
 			return "The one replication " + verbs[i] + "."
+		case n == total && strings.HasPrefix(verbs[i], "had not"):
+			return fmt.Sprintf("None of the %d replications had settled by the end.", n)
 		case n == total:
 			return fmt.Sprintf("All %d replications %s.", n, verbs[i])
 		default:
@@ -174,7 +76,11 @@ func (s *Summary) outcomeFinding() string {
 func (s *Summary) failureFinding() string {
 	for _, v := range s.Variants {
 		if v.Failure != "" {
-			return fmt.Sprintf("The first failure was in %s, %.300s.", v.Name, strings.TrimRight(v.Failure, ". :"))
+			where := v.Name + ", "
+			if v.Plain() {
+				where = ""
+			}
+			return fmt.Sprintf("The first failure was in %s%.300s.", where, strings.TrimRight(v.Failure, ". :"))
 		}
 	}
 	return ""
@@ -182,65 +88,89 @@ func (s *Summary) failureFinding() string {
 
 func (s *Summary) errorFinding() string {
 	all := View(s.Variants)
-	if last := all.between(3, Trajectory); last != "" {
-		return "The squared gap in actions to the equilibrium path ends at " + last + "."
+	start := "The "
+	if s.count(results.Exploded, results.Failed) > 0 {
+		start = "In the runs that finished, the "
 	}
-	// A rate means something only where every run that finished was closing in.
-	falling := View(filter(s.Variants, func(v *Variant) bool {
-		return v.Counts[results.Oscillatory] == 0 && v.Figure("gain.theta1") > 0.01 && v.Figure("offset.theta1") > 0.01
-	}))
+	if last := all.between(3, Trajectory); last != "" {
+		return start + "squared gap in actions to the equilibrium path ends at " + last + "."
+	}
+	falling := View(filter(s.Variants, (*Variant).falls))
 	if len(falling) == 0 {
 		if last := all.between(2, "score.distance"); last != "" {
-			return "The seats' mean distance to the nearest equilibrium ends at " + last + "."
+			return start + "seats' mean distance to the nearest equilibrium ends at " + last + "."
 		}
 		return ""
 	}
-	text := "The errors in gains and offsets fall as t^−θ₁ with θ₁ = " + falling.between(3, "gain.theta1", "offset.theta1")
+	text := start + "mean errors in gains and offsets fit t^−θ₁ with θ₁ = " + falling.between(2, "gain.theta1", "offset.theta1")
 	if len(falling) < len(all) {
 		text += fmt.Sprintf(" in %d of the %d variants", len(falling), len(all))
 	}
-	if predicted := falling.between(2, "predicted_theta1"); predicted != "" {
-		text += ", where theory predicts " + predicted
+	if !slices.ContainsFunc(falling, func(v *Variant) bool { return !defined(v.Figure("predicted_theta1")) }) {
+		text += "; theory predicts " + falling.between(2, "predicted_theta1") + " in the long run"
 	}
 	return text + "."
 }
 
+// falls says that the errors have a rate worth stating: no run cycles, and each
+// exponent is above 0 by more than its interval, if it has one.
+func (v *Variant) falls() bool {
+	return !v.cycles() && !slices.ContainsFunc(Parts[:], func(part string) bool {
+		e := v.Estimate(part + ".theta1")
+		return !(e.Mean > 0.01) || e.Low <= 0
+	})
+}
+
 // comparisonFinding speaks of named variants only: that a swept parameter moves the market is no news.
 func (s *Summary) comparisonFinding() string {
-	compared := filter(s.Variants, func(v *Variant) bool { return v.Spec.Group != "" && v.baseline != nil })
+	compared := View(filter(s.Variants, func(v *Variant) bool { return v.Spec.Group != "" && v.baseline != nil }))
 	if len(compared) == 0 {
 		return ""
 	}
-	metrics := View(compared).Metrics(2, 6)
-	if len(compared) > 1 {
-		differing := filter(compared, func(v *Variant) bool { return len(v.shifts(metrics)) > 0 })
-		if s.most("pairs") < 2 {
-			return "With fewer than two pairs, the differences from the baseline have no interval."
-		}
-		return fmt.Sprintf("Over the whole run, %d of %d compared variants differ from their baseline in %s, by 95%% intervals taken one at a time.",
-			len(differing), len(compared), strings.Join(metrics, " or "))
+	metrics := compared.Metrics(2, 6)
+	tests := len(metrics) * len(compared)
+	v, end := compared[0], "."
+	if _, most := compared.extent("excluded"); most > 0 {
+		end = ", among the pairs in which both runs finished."
 	}
-	v := compared[0]
-	against := fmt.Sprintf("Against %s, %s ", v.Spec.Baseline, v.Name)
-	gain, offset := v.Figure("gain.speedup"), v.Figure("offset.speedup")
-	switch shifts := v.shifts(metrics); {
-	case gain > 1 && offset > 1 && defined(gain*offset):
-		return against + fmt.Sprintf("reaches 1%% error %s times sooner in gains and %s times sooner in offsets.", Digits(gain, 2), Digits(offset, 2))
-	case v.Figure("pairs") < 2:
-		return against + "has fewer than two pairs, so its differences have no interval."
+	_, pairs := compared.extent("pairs")
+	switch shifts := v.shifts(metrics, tests); {
+	case pairs < 2:
+		return "With fewer than two pairs of finished runs, a difference from the baseline has no interval."
+	case len(compared) > 1:
+		differing := filter(compared, func(v *Variant) bool { return len(v.shifts(metrics, tests)) > 0 })
+		return fmt.Sprintf("Over the whole run, %d of the %d compared variants clearly differ from their baseline in at least one of %s%s",
+			len(differing), len(compared), list(metrics), end)
+	case v.sooner():
+		return fmt.Sprintf("Against %s, the mean error of %s reaches 1%% about %s times sooner in gains and %s times sooner in offsets.",
+			v.Spec.Baseline, v.Name, Digits(v.Figure("gain.speedup"), 2), Digits(v.Figure("offset.speedup"), 2))
 	case len(shifts) > 0:
-		return against + "has " + list(shifts) + " over the whole run."
+		return fmt.Sprintf("Against %s, %s has %s over the whole run%s", v.Spec.Baseline, v.Name, list(shifts), end)
 	}
-	return against + "shows no difference over the whole run that a 95% interval can tell from 0."
+	return fmt.Sprintf("Against %s, %s shows no clear difference in %s over the whole run%s", v.Spec.Baseline, v.Name, list(metrics), end)
 }
 
-// shifts describes the differences whose interval leaves out 0.
-func (v *Variant) shifts(metrics []string) (shifts []string) {
+// sooner says that the variant reaches 1% error before its baseline. A speed-up has no
+// interval, so the last errors' own must also lie apart.
+func (v *Variant) sooner() bool {
+	return !slices.ContainsFunc(Parts[:], func(part string) bool {
+		speedup := v.Figure(part + ".speedup")
+		return !(speedup > 1 && defined(speedup) && v.Figure(part+".error.high") < v.baseline.Figure(part+".error.low"))
+	})
+}
+
+// shifts describes the whole run's differences that stand out among so many tests.
+func (v *Variant) shifts(metrics []string, tests int) (shifts []string) {
 	for _, name := range metrics {
-		if e := v.Estimate("difference." + name); e.Low > 0 {
-			shifts = append(shifts, name+" higher by "+Digits(e.Mean, 2))
-		} else if e.High < 0 {
-			shifts = append(shifts, name+" lower by "+Digits(-e.Mean, 2))
+		// A metric's first row is the whole run's.
+		i := slices.IndexFunc(v.differences, func(d difference) bool { return d.metric == name })
+		if i < 0 || !v.differences[i].clear(tests) {
+			continue
+		}
+		if mean := v.differences[i].Mean; mean > 0 {
+			shifts = append(shifts, name+" higher by "+Digits(mean, 2))
+		} else {
+			shifts = append(shifts, name+" lower by "+Digits(-mean, 2))
 		}
 	}
 	return shifts

@@ -13,8 +13,8 @@ import (
 
 // RankingRule says how a leaderboard is ordered.
 const RankingRule = "Entrants are ranked by exploitability against themselves and against the oracle, averaged over the seats. " +
-	"Lower is better, and ± gives the 95% interval. = marks a tie: a paired interval cannot tell the entrant from some other. " +
-	"Entrants that lost runs come after those that lost none."
+	"Lower is better, and ± gives the 95% interval. A rank is 1 more than the number of entrants that are clearly better by a " +
+	"paired interval, and = marks an entrant that cannot be told from some other. Entrants that lost runs come after those that lost none."
 
 // Print writes the leaderboard for a terminal.
 func (l *Leaderboard) Print(w io.Writer) {
@@ -38,23 +38,72 @@ func (l *Leaderboard) Print(w io.Writer) {
 	paragraph(w, RankingRule+" "+results.LeaderboardFile+" has every pairing.")
 }
 
-// Findings says who came first, and what was lost.
-func (l *Leaderboard) Findings() (findings []string) {
-	var firsts []string
-	for _, e := range l.Bench.Entrants {
-		won := filter(l.Markets, func(m *Market) bool { return m.standing(e.Name).Rank == 1 })
-		shared := filter(won, func(m *Market) bool { return m.standing(e.Name).Tied })
-		if len(won) > 0 {
-			text := fmt.Sprintf("%s in %d", e.Name, len(won))
-			if len(shared) > 0 {
-				text += fmt.Sprintf(" (%d tied)", len(shared))
-			}
-			firsts = append(firsts, text)
+// leader is the entrant that is clearly better than every other but the oracle, whose
+// lead is no news. It is empty if there is none, and contested is false without two to compare.
+func (m *Market) leader() (name string, contested bool) {
+	field := filter(m.Standings, func(s *Standing) bool { return s.Rank > 0 && s.Name != yardstick })
+	if len(field) < 2 {
+		return "", false
+	}
+	for _, s := range field {
+		if !slices.ContainsFunc(field, func(other *Standing) bool { return other != s && !s.beats(other) }) {
+			return s.Name, true
 		}
 	}
-	if findings = []string{"No entrant could be scored."}; len(firsts) > 0 {
-		findings[0] = fmt.Sprintf("Of %s, first place goes to %s.", Count(len(l.Markets), "market"), list(firsts))
+	return "", true
+}
+
+func (l *Leaderboard) leadFinding() string {
+	wins, contests := map[string]int{}, 0
+	for _, m := range l.Markets {
+		if name, contested := m.leader(); contested {
+			wins[name]++
+			contests++
+		}
 	}
+	var leads []string
+	for _, e := range l.Bench.Entrants {
+		if wins[e.Name] > 0 {
+			leads = append(leads, fmt.Sprintf("%s is clearly first in %d", e.Name, wins[e.Name]))
+		}
+	}
+	if wins[""] > 0 {
+		leads = append(leads, fmt.Sprintf("no entrant is clearly first in %d", wins[""]))
+	}
+	if contests == 0 {
+		return l.loneFinding()
+	}
+	start, among := "Of ", ""
+	if slices.ContainsFunc(l.Bench.Entrants, func(e results.Entrant) bool { return e.Name == yardstick }) {
+		start = "The oracle aside, of "
+	}
+	if contests < len(l.Markets) {
+		among = " with two or more entrants to compare"
+	}
+	return start + Count(contests, "market") + among + ", " + list(leads) + "."
+}
+
+// loneFinding gives the distances of entrants that have no rival to be ranked against.
+func (l *Leaderboard) loneFinding() string {
+	var sentences []string
+	for _, e := range l.Bench.Entrants {
+		var distances []float64
+		for _, m := range l.Markets {
+			if distance := m.standing(e.Name).Score(DistanceScore); distance.N > 0 {
+				distances = append(distances, distance.Mean)
+			}
+		}
+		if len(distances) > 0 && (e.Name != yardstick || len(l.Bench.Entrants) == 1) {
+			sentences = append(sentences, fmt.Sprintf("In %s, the mean distance of %s to the equilibrium ends at %s.",
+				Count(len(distances), "market"), e.Name, span(slices.Min(distances), slices.Max(distances), 2)))
+		}
+	}
+	return cmp.Or(strings.Join(sentences, " "), "There are no two entrants to compare.")
+}
+
+// Findings says who came first, and what was lost.
+func (l *Leaderboard) Findings() []string {
+	findings := []string{l.leadFinding()}
 	var all record
 	single := false
 	for _, m := range l.Markets {
@@ -70,7 +119,7 @@ func (l *Leaderboard) Findings() (findings []string) {
 		findings = append(findings, fmt.Sprintf("Of %d runs in all pairings, %s.", all.runs, all.losses()))
 	}
 	if single {
-		findings = append(findings, "With one replication there is no interval, so no entrant is clearly better than another.")
+		findings = append(findings, "With one replication there is no interval, so only lost runs can set entrants apart.")
 	}
 	return findings
 }

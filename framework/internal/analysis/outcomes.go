@@ -21,11 +21,12 @@ type run struct {
 }
 
 // finished says that the replication ran to its end. Only those enter a mean.
-func (r *run) finished() bool { return r.outcome != results.Exploded && r.outcome != results.Failed }
+func (r run) finished() bool { return r.outcome != results.Exploded && r.outcome != results.Failed }
 
-func readRun(c *cursor) *run {
-	r := &run{
-		variant: c.row[0], replication: c.replication,
+// readRun reads the row at the cursor, which is of the given variant.
+func readRun(c *cursor, variant string) run {
+	r := run{
+		variant: variant, replication: c.replication,
 		outcome: Outcomes[c.choice(c.column("outcome"), Outcomes[:]...)], ticks: c.whole(c.column("ticks")),
 	}
 	if r.outcome == results.Converged {
@@ -58,14 +59,14 @@ func (v *Variant) tally(c *cursor) {
 	v.outcomesAt, v.horizon = c.here, math.MaxInt64
 	for ; c.of(v.cell); c.next() {
 		c.follows(previous, v.Spec)
-		r := readRun(c)
+		r := readRun(c, v.cell)
 		switch {
 		case r.outcome == results.Converged && (r.equilibrium < 1 || r.equilibrium > len(reached)):
 			c.fail("it converged to equilibrium %d, and %s has %d", r.equilibrium, results.SolutionsFile, len(reached))
 		case r.outcome == results.Converged:
 			reached[r.equilibrium-1]++
 		case r.outcome == results.Failed && v.Failure == "":
-			v.Failure = "replication " + strconv.FormatInt(r.replication, 10) + ": " + c.row[c.column("detail")]
+			v.Failure = "replication " + strconv.FormatInt(r.replication, 10) + ": " + string(c.row[c.column("detail")])
 		}
 		if r.finished() {
 			v.horizon = min(v.horizon, r.ticks)
@@ -88,10 +89,10 @@ func (v *Variant) tally(c *cursor) {
 	v.set("leapt_percent", 100*leapt/all)
 	v.set("samples_left_out_percent", 100*leftOut/samples)
 	for _, outcome := range Outcomes {
-		v.set("percent."+outcome, 100*float64(v.Counts[outcome])/float64(v.Runs))
+		v.setEstimate("percent."+outcome, share(v.Counts[outcome], v.Runs))
 	}
 	for e, count := range reached {
-		v.set("percent.converged."+strconv.Itoa(e+1), 100*float64(count)/float64(v.Runs))
+		v.setEstimate("percent.converged."+strconv.Itoa(e+1), share(count, v.Runs))
 	}
 }
 

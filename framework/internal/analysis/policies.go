@@ -59,7 +59,7 @@ func newPlay(t *table, spec *results.Variant) play {
 	return p
 }
 
-func (p play) read(c *cursor, r *run) {
+func (p play) read(c *cursor, r run) {
 	for m := range p {
 		h := &p[m]
 		h.updates, h.ticks, h.values = h.updates[:0], h.ticks[:0], [2][]float64{h.values[0][:0], h.values[1][:0]}
@@ -100,9 +100,9 @@ func (p play) affine() bool {
 	return !slices.ContainsFunc(p, func(h history) bool { return floats.HasNaN(h.values[0]) || floats.HasNaN(h.values[1]) })
 }
 
-// learners lists the seats whose updates set the clock: those that changed their
+// learners appends the seats whose updates set the clock: those that changed their
 // policy or, if none did, those that decided most often.
-func (p play) learners() (seats []int) {
+func (p play) learners(seats []int) []int {
 	for m := range p {
 		if p[m].changes() {
 			seats = append(seats, m)
@@ -139,14 +139,18 @@ func targets(solution *results.Solution) (all []target) {
 }
 
 // nearest is the equilibrium with the least gap to the last policies, in the seat where it is largest.
-func (p play) nearest(all []target) int {
-	gaps := make([]float64, len(all))
+func (p play) nearest(all []target) (nearest int) {
+	least := math.Inf(1)
 	for e, t := range all {
+		gap := 0.0
 		for m := range p {
-			gaps[e] = max(gaps[e], math.Hypot(floats.Distance(p[m].last(0), t[m][0], 2), floats.Distance(p[m].last(1), t[m][1], 2)))
+			gap = max(gap, math.Hypot(floats.Distance(p[m].last(0), t[m][0], 2), floats.Distance(p[m].last(1), t[m][1], 2)))
+		}
+		if gap < least {
+			nearest, least = e, gap
 		}
 	}
-	return floats.MinIdx(gaps)
+	return nearest
 }
 
 // Path follows the first entry of each seat's gain and offset through one replication.
@@ -163,7 +167,7 @@ type SeatPath struct {
 	Target  [2]float64
 }
 
-func (p play) path(r *run, t target) *Path {
+func (p play) path(r run, t target) *Path {
 	path := &Path{Replication: r.replication, Outcome: r.outcome}
 	for m, h := range p[:min(len(p), Overlaid)] {
 		seat := SeatPath{Target: [2]float64{math.NaN(), math.NaN()}}

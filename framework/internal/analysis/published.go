@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -12,6 +13,9 @@ import (
 type Published struct {
 	results.Published
 	Measured results.Number `json:"measured"`
+	// Low and High bound the 95% interval of the measured figure.
+	Low  results.Number `json:"low"`
+	High results.Number `json:"high"`
 	// Known is false if the run has no such variant or figure.
 	Known bool `json:"known"`
 }
@@ -25,9 +29,10 @@ func (s *Summary) matchPublished() {
 		if p.Variant == "" && len(s.Variants) == 1 {
 			p.Variant = s.Variants[0].Name
 		}
-		entry := Published{Published: p, Measured: results.Undefined}
+		entry := Published{Published: p, Measured: results.Undefined, Low: results.Undefined, High: results.Undefined}
 		if v := byName[p.Variant]; v != nil && v.Has(p.Figure) {
-			entry.Measured, entry.Known = v.Figures[p.Figure], true
+			e := v.Estimate(p.Figure)
+			entry.Measured, entry.Low, entry.High, entry.Known = results.Number(e.Mean), results.Number(e.Low), results.Number(e.High), true
 			v.published[p.Figure] = p.Value
 		}
 		s.Published = append(s.Published, entry)
@@ -39,8 +44,8 @@ func (p Published) Exact() bool {
 	return p.Figure == "zeta" || p.Figure == "predicted_theta1" || strings.HasPrefix(p.Figure, "equilibri")
 }
 
-// Agrees says that an exact figure holds to every printed digit, or that a simulated
-// one is within a tenth of the published value.
+// Agrees says that an exact figure rounds to the published value, or that a simulated
+// one is within a tenth of it.
 func (p Published) Agrees() bool {
 	gap := math.Abs(float64(p.Measured) - p.Value)
 	if !p.Exact() {
@@ -53,19 +58,24 @@ func (p Published) Agrees() bool {
 
 // Cells gives the variant, the figure, the measured and published values, the source and the note.
 func (p Published) Cells() []string {
-	measured := "no such figure"
-	if p.Known {
-		measured = Digits(float64(p.Measured), 5)
-	}
-	if p.Known && p.Exact() {
+	measured := Digits(float64(p.Measured), 4)
+	switch {
+	case !p.Known:
+		measured = "no such figure"
+	case p.Exact():
 		measured = Decimals(float64(p.Measured), 4)
+	case p.Low.Defined():
+		measured = fmt.Sprintf("%s (%s to %s)", Digits(float64(p.Measured), 3), Digits(float64(p.Low), 3), Digits(float64(p.High), 3))
 	}
 	return []string{p.Variant, p.Figure, measured, exact(p.Value), p.Source, p.Note}
 }
 
 // PublishedTable lists every published figure beside the measured one.
 func (s *Summary) PublishedTable() Table {
-	t := Table{Title: "Published beside measured", Labels: 2, Head: []string{"variant", "figure", "measured", "published", "source", "remark"}}
+	t := Table{
+		Title: "Published beside measured", Labels: 2, Head: []string{"variant", "figure", "measured", "published", "source", "remark"},
+		Note: "Where a measured figure has a 95% interval, it follows in parentheses.",
+	}
 	for _, p := range s.Published {
 		t.Rows = append(t.Rows, p.Cells())
 	}

@@ -45,6 +45,7 @@ type Standing struct {
 	Refused string
 
 	matches      []*match
+	entered      int // its place among the entrants
 	replications int
 	latest       float64  // the exploitability in the replication being read
 	gaps         []sample // in exploitability, less each entrant's
@@ -89,9 +90,9 @@ func Rank(dir string, b *results.Bench) (*Leaderboard, error) {
 	l := &Leaderboard{Bench: b}
 	for i := range b.Markets {
 		market := &Market{BenchMarket: &b.Markets[i]}
-		for _, entrant := range b.Entrants {
+		for j, entrant := range b.Entrants {
 			market.Standings = append(market.Standings,
-				&Standing{Entrant: entrant, Refused: market.Refused[entrant.Name], gaps: make([]sample, len(b.Entrants))})
+				&Standing{Entrant: entrant, Refused: market.Refused[entrant.Name], entered: j, gaps: make([]sample, len(b.Entrants))})
 		}
 		if len(market.Pairings) > 0 {
 			if err := market.read(filepath.Join(dir, market.Name)); err != nil {
@@ -141,7 +142,7 @@ func openSources(f *folder) map[string]*source {
 	for _, v := range f.manifest.Variants {
 		s := &source{cell: cell(v.Name), outcomes: outcomes.at(ahead.outcomes.here), scores: scores.at(ahead.scores.here), cards: make([]card, len(v.Seats))}
 		sources[v.Name] = s
-		ahead.cards = s.cards
+		ahead.cell, ahead.cards = s.cell, s.cards
 		runs := 0
 		for previous := int64(0); ahead.outcomes.of(s.cell); runs++ {
 			ahead.outcomes.follows(previous, &v)
@@ -156,8 +157,9 @@ func openSources(f *folder) map[string]*source {
 }
 
 func (s *source) read() {
-	s.run = readRun(s.outcomes)
-	readCards(s.scores, s.run, s.cards)
+	r := readRun(s.outcomes, s.cell)
+	s.run = &r
+	readCards(s.scores, r, s.cards)
 	s.outcomes.next()
 }
 
@@ -229,25 +231,25 @@ func (s *Standing) tier() int {
 	return 0
 }
 
-// beats says that s is clearly better than the j-th entrant. With one pair there is
+// beats says that s is clearly better than another. With one pair there is
 // no interval, and so nothing is clear.
-func (s *Standing) beats(other *Standing, j int) bool {
+func (s *Standing) beats(other *Standing) bool {
 	if s.tier() != other.tier() {
 		return s.tier() < other.tier()
 	}
-	return s.gaps[j].estimate().High < -Negligible
+	return s.gaps[other.entered].estimate().High < -Negligible
 }
 
 func (m *Market) rank() {
-	for i, s := range m.Standings {
+	for _, s := range m.Standings {
 		if s.tier() == 2 {
 			continue
 		}
 		s.Rank = 1
-		for j, other := range m.Standings {
-			if other.beats(s, i) {
+		for _, other := range m.Standings {
+			if other.beats(s) {
 				s.Rank++
-			} else if i != j && !s.beats(other, j) {
+			} else if other != s && !s.beats(other) {
 				s.Tied = true
 			}
 		}

@@ -24,7 +24,7 @@ type card struct {
 }
 
 // readCards fills in a card a seat.
-func readCards(c *cursor, r *run, cards []card) {
+func readCards(c *cursor, r run, cards []card) {
 	for m := range cards {
 		if !c.in(r) || c.seat(c.column("agent"), len(cards)) != m {
 			c.fail("the scores of agent %d in replication %d of %q should come here", m+1, r.replication, r.variant)

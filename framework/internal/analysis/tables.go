@@ -64,7 +64,7 @@ func (view View) Equilibria() Table {
 			})
 		}
 	}
-	return t.tidy()
+	return view.tidy(t)
 }
 
 // policyText writes one part of the first few seats' policies. A matrix is too long for a cell.
@@ -114,7 +114,7 @@ func (view View) Indicators(metrics []string) Table {
 			t.Rows = append(t.Rows, row)
 		}
 	}
-	return t.tidy()
+	return view.tidy(t)
 }
 
 // Errors lists the fit of the errors in gains and in offsets.
@@ -123,8 +123,10 @@ func (view View) Errors() Table {
 		Title: "Mean error ≈ θ₀·t^−θ₁", Labels: 2,
 		Head: []string{"variant", "error in", "θ₀", "θ₁", "last error", "ticks to 1%", "speed-up"},
 		Note: fmt.Sprintf("The error is the largest over the seats, relative to the replication's nearest equilibrium, or absolute "+
-			"where the equilibrium's value is 0. The fit takes the last %d updates. The speed-up is the baseline's ticks to 1%% over the variant's.", fitUpdates),
+			"where the equilibrium's value is 0. The fit takes the last %d updates, and is not shown where runs oscillate. "+
+			"Ticks to 1%% are those from which the mean error stays below that.", fitUpdates),
 	}
+	compared := false
 	for _, v := range view {
 		for _, part := range Parts {
 			if !v.Has(part + ".error") {
@@ -135,18 +137,28 @@ func (view View) Errors() Table {
 				label += " (absolute)"
 			}
 			if x := v.Figure(part + ".speedup"); defined(x) && v.Spec.Group != "" {
+				compared = true
 				speedup = v.beside(part+".speedup", Digits(x, 2)+"×")
 			}
-			row := []string{v.Name, label}
-			for _, name := range []string{part + ".theta0", part + ".theta1", part + ".error"} {
-				row = append(row, v.beside(name, Decimals(v.Figure(name), 4)))
+			theta0, theta1, last, ticks := part+".theta0", part+".theta1", part+".error", part+".ticks_to_1_percent"
+			row := []string{
+				v.Name, label, v.beside(theta0, Digits(v.Figure(theta0), 3)), v.beside(theta1, v.Estimate(theta1).String()),
+				v.beside(last, Digits(v.Figure(last), 3)), v.beside(ticks, ticksText(v.Figure(ticks))), speedup,
 			}
-			name := part + ".ticks_to_1_percent"
-			t.Rows = append(t.Rows, append(row, v.beside(name, ticksText(v.Figure(name))), speedup))
+			if v.cycles() {
+				row[2], row[3] = v.beside(theta0, none), v.beside(theta1, none)
+			}
+			t.Rows = append(t.Rows, row)
 		}
 	}
-	return t.tidy()
+	if compared {
+		t.Note += " The speed-up is the baseline's ticks over the variant's, and has no interval."
+	}
+	return view.tidy(t)
 }
+
+// cycles says that some replication oscillates, so that the mean error has no rate.
+func (v *Variant) cycles() bool { return v.Counts[results.Oscillatory] > 0 }
 
 // Outcomes lists how the replications ended.
 func (view View) Outcomes() Table {
@@ -169,7 +181,7 @@ func (view View) Outcomes() Table {
 		}
 		t.Rows = append(t.Rows, append(row, strings.Join(reached, ", ")))
 	}
-	return t.tidy()
+	return view.tidy(t)
 }
 
 // estimates has a row a variant, and a column for the figure prefix+name of each name.
@@ -187,12 +199,12 @@ func (view View) estimates(title, prefix string, names []string) Table {
 
 // Biases lists the metrics' biases over the span, and Means their levels.
 func (view View) Biases(metrics []string) Table {
-	return view.overSpan(view.estimates("Bias against the equilibrium, per tick", "bias.", metrics).tidy())
+	return view.overSpan(view.tidy(view.estimates("Bias against the equilibrium, per tick", "bias.", metrics)))
 }
 
 // Means lists the metrics' means over the span.
 func (view View) Means(metrics []string) Table {
-	return view.overSpan(view.estimates("Mean per tick", "mean.", metrics).tidy())
+	return view.overSpan(view.tidy(view.estimates("Mean per tick", "mean.", metrics)))
 }
 
 // overSpan names the span in the title, or in a column if it differs between variants.
@@ -217,12 +229,12 @@ func (v *Variant) spanText() string {
 	if ticks == 0 {
 		return none
 	}
-	return exact(first) + " to " + Digits(first+ticks, 3)
+	return Digits(first, 3) + " to " + Digits(first+ticks, 3)
 }
 
 // Trajectories lists the trajectory errors of a nonlinear market.
 func (view View) Trajectories() Table {
-	t := view.estimates("Squared gap to the equilibrium path, in the last window", "", []string{Trajectory}).tidy()
+	t := view.tidy(view.estimates("Squared gap to the equilibrium path, in the last window", "", []string{Trajectory}))
 	t.Note = "The mean squared gap in actions to the equilibrium path under the same shocks, in the seat where it is largest."
 	return t
 }
@@ -232,7 +244,10 @@ func (view View) Scores() Table {
 	t := Table{
 		Title: "Scores at the end", Labels: 2, Head: slices.Concat([]string{"variant", "agent"}, Scores[:]),
 		Note: "Means over an agent's seats. Lower is better for distance, exploitability and regret; the collusion index is 0 at the " +
-			"equilibrium and 1 at the cartel. An agent marked fitted acts every tick, and is scored by an affine policy fitted to its actions.",
+			"equilibrium and 1 at the cartel. Ticks to 1% are the mean over the runs in which every such seat's distance ends below 1%.",
+	}
+	if slices.ContainsFunc(view, (*Variant).Fitted) {
+		t.Note += " " + FittedNote
 	}
 	for _, v := range view {
 		for i := range v.teams[:min(len(v.teams), Overlaid)] {
@@ -240,8 +255,11 @@ func (view View) Scores() Table {
 			t.Rows = append(t.Rows, append([]string{v.Name, team.label(team.Name + ", " + team.Information)}, team.cells(v.Runs)...))
 		}
 	}
-	return t.tidy()
+	return view.tidy(t)
 }
+
+// FittedNote explains the mark on an agent whose policies are fitted.
+const FittedNote = "An agent marked fitted acts every tick, and is scored by an affine policy fitted to its actions."
 
 func (s *Scored) label(name string) string {
 	if s.Fitted {
@@ -253,7 +271,11 @@ func (s *Scored) label(name string) string {
 // cells writes the scores. The mean ticks to 1% covers only the runs that got there, and says how many did.
 func (s *Scored) cells(runs int) (row []string) {
 	for i := range ticksScore {
-		row = append(row, s.Score(i).String())
+		text := s.Score(i).String()
+		if e := s.Score(i); i <= Exploitability && e.Mean != 0 && e.Mean < Negligible {
+			text = "< " + Digits(Negligible, 1)
+		}
+		row = append(row, text)
 	}
 	switch ticks := s.Score(ticksScore); {
 	case s.Score(DistanceScore).N == 0:
@@ -277,7 +299,7 @@ func (view View) Comparisons(metrics []string, last bool) Table {
 		against = compared[0].Spec.Baseline
 	}
 	t := compared.estimates("Difference from "+against+", paired, over "+over, prefix, metrics)
-	t.Head = append(t.Head, "pairs")
+	t.Head = slices.Insert(t.Head, 1, "pairs")
 	t.Note = "Only complete windows that both variants share count. A pair is excluded if either run exploded or failed."
 	for i, v := range compared {
 		pairs := exact(v.Figure("pairs"))
@@ -287,7 +309,7 @@ func (view View) Comparisons(metrics []string, last bool) Table {
 		if excluded := v.Figure("excluded"); excluded > 0 {
 			pairs += ", " + exact(excluded) + " excluded"
 		}
-		t.Rows[i] = append(t.Rows[i], pairs)
+		t.Rows[i] = slices.Insert(t.Rows[i], 1, pairs)
 	}
 	return t.tidy()
 }

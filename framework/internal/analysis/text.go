@@ -40,26 +40,50 @@ func (t Table) tidy() Table {
 	return t
 }
 
+// tidy also drops the variants' names if the run is a plain one.
+func (view View) tidy(t Table) Table {
+	if t = t.tidy(); len(view) == 1 && view[0].Plain() {
+		t.Head, t.Labels = t.Head[1:], t.Labels-1
+		for r := range t.Rows {
+			t.Rows[r] = t.Rows[r][1:]
+		}
+	}
+	return t
+}
+
 func (t Table) print(w io.Writer) {
 	if len(t.Rows) == 0 {
 		return
 	}
 	lines := append([][]string{t.Head}, t.Rows...)
 	widths := make([]int, len(t.Head))
-	for _, line := range lines {
-		for i, text := range line {
-			widths[i] = max(widths[i], columns(Clean(text)))
+	for n := range lines {
+		lines[n] = slices.Clone(lines[n])
+		for i, text := range lines[n] {
+			if text = Clean(text); i < t.Labels {
+				text = abridge(text)
+			}
+			lines[n][i], widths[i] = text, max(widths[i], columns(text))
 		}
 	}
-	fmt.Fprintf(w, "\n%s\n", Clean(t.Title))
+	fmt.Fprintln(w)
+	paragraph(w, t.Title)
 	for _, line := range lines {
 		var b strings.Builder
 		for i, text := range line {
-			text = Clean(text)
 			b.WriteString("  " + text + strings.Repeat(" ", widths[i]-columns(text)))
 		}
 		fmt.Fprintln(w, strings.TrimRight(b.String(), " "))
 	}
+}
+
+// abridge cuts a long label in the middle, since variants' names differ at their ends.
+func abridge(label string) string {
+	const half = 24
+	if runes := []rune(label); len(runes) > 2*half+1 {
+		return string(runes[:half]) + "…" + string(runes[len(runes)-half:])
+	}
+	return label
 }
 
 // paragraph prints text in lines that fit a terminal.
@@ -108,11 +132,18 @@ func Digits(x float64, digits int) string {
 	case size >= 1e-4 && size < 1e5:
 		return strconv.FormatFloat(x, 'f', max(0, digits-1-magnitude(size)), 64)
 	}
+	return scientific(x, digits)
+}
+
+func scientific(x float64, digits int) string {
 	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
 	if digits > 1 {
 		mantissa = strings.TrimSuffix(strings.TrimRight(mantissa, "0"), ".")
 	}
 	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
+	if power == 0 {
+		return mantissa
+	}
 	return mantissa + "e" + strconv.Itoa(power)
 }
 
@@ -142,14 +173,17 @@ func Percent(x float64) string {
 func (e Estimate) String() string {
 	half, size := (e.High-e.Low)/2, math.Abs(e.Mean)
 	switch {
-	case !defined(half):
+	case !defined(half) || !defined(size):
 		return Digits(e.Mean, 4)
 	case half <= 1e-9*size:
 		return Digits(e.Mean, 4) + " ± 0"
-	case max(half, size) < 1e-3 || max(half, size) >= 1e5:
-		return Digits(e.Mean, 3) + " ± " + Digits(half, 2)
+	case half < 1e-5 && size < 1e-3 || max(half, size) >= 1e5:
+		return scientific(e.Mean, 3) + " ± " + scientific(half, 2)
 	}
 	places := max(0, 1-magnitude(half))
+	if size < 0.5*math.Pow10(-places) {
+		e.Mean = 0 // and not −0.00
+	}
 	return fmt.Sprintf("%.*f ± %.*f", places, e.Mean, places, half)
 }
 

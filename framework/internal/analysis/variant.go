@@ -51,6 +51,14 @@ func (v *Variant) Has(name string) bool {
 	return ok
 }
 
+// Plain says that the variant is the only one of a scenario that names none.
+func (v *Variant) Plain() bool { return v.Name == "base" && v.Spec.Group == "" }
+
+// Fitted says that some seat acts every tick, and so is scored by a fitted policy.
+func (v *Variant) Fitted() bool {
+	return slices.ContainsFunc(v.teams, func(t team) bool { return t.Fitted })
+}
+
 // Figure is NaN if the figure is undefined or unknown.
 func (v *Variant) Figure(name string) float64 {
 	if !v.Has(name) {
@@ -127,7 +135,7 @@ func (v *Variant) read(c cursors) {
 		paired = newComparison(v, names, c.outcomes.table, c.metrics.table)
 	}
 	for ; c.outcomes.of(v.cell); c.outcomes.next() {
-		r := readRun(c.outcomes)
+		r := readRun(c.outcomes, v.cell)
 		policies.read(c.policies, r)
 		rows.read(c.metrics, r)
 		readCards(c.scores, r, cards)
@@ -155,6 +163,7 @@ type learning struct {
 	*Variant
 	targets []target
 	errors  [2]*convergence
+	clocks  []int // room for a replication's learners
 	// opaque is set once the rows of policies.csv have not shown what a seat did:
 	// it played a curve, or chose each action itself.
 	opaque bool
@@ -170,7 +179,7 @@ func newLearning(v *Variant) *learning {
 
 // add returns the equilibrium to measure the replication against, from 0: the one
 // that it converged to, else the nearest, else the first.
-func (l *learning) add(r *run, p play, fitted bool) int {
+func (l *learning) add(r run, p play, fitted bool) int {
 	equilibrium := max(0, r.equilibrium-1)
 	if fitted || !p.affine() {
 		l.opaque = true
@@ -182,8 +191,9 @@ func (l *learning) add(r *run, p play, fitted bool) int {
 			equilibrium = p.nearest(l.targets)
 		}
 		goal = l.targets[equilibrium]
+		l.clocks = p.learners(l.clocks[:0])
 		for _, errors := range l.errors {
-			errors.add(p, p.learners(), goal)
+			errors.add(p, l.clocks, goal)
 		}
 	}
 	if l.Curves != nil && l.Curves.Path == nil && r.outcome == l.typical() {

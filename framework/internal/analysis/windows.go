@@ -37,7 +37,7 @@ func newWindows(t *table, names []string) *windows {
 	return w
 }
 
-func (w *windows) read(c *cursor, r *run) {
+func (w *windows) read(c *cursor, r run) {
 	w.ends, w.values = w.ends[:0], w.values[:0]
 	firstTick, length := c.column("first_tick"), c.column("ticks")
 	var end, due int64

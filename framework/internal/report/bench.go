@@ -17,9 +17,9 @@ func WriteBench(dir string, l *analysis.Leaderboard) error {
 		Subtitle: fmt.Sprintf("%s: %s in %s", l.Bench.Suite, analysis.Count(len(l.Bench.Entrants), "entrant"), analysis.Count(len(l.Markets), "market")),
 		Sections: []section{{ID: "ranks", Title: "Overview", Tables: []analysis.Table{l.Overview()}}},
 		Footer: []string{
-			"Exploitability is what a seat would gain by its exact best response. Distance is the relative gap in actions to the nearest " +
+			"Exploitability is what a seat would gain by its exact best response. Distance is the relative gap in policies to the nearest " +
 				"equilibrium. Regret is the realised cost per tick less the equilibrium's. The collusion index is 0 at the equilibrium and 1 at the cartel.",
-			"An agent marked fitted acts every tick, and is scored by an affine policy fitted to its actions. " + results.LeaderboardFile + " has every pairing.",
+			analysis.FittedNote + " " + results.LeaderboardFile + " has every pairing.",
 		},
 	}
 	for i, m := range l.Markets {
@@ -28,6 +28,9 @@ func WriteBench(dir string, l *analysis.Leaderboard) error {
 			charts: []*chart{standingChart(m, analysis.Exploitability), standingChart(m, analysis.DistanceScore)},
 			Tables: []analysis.Table{m.Table()}, Folded: []analysis.Table{m.PairingTable()},
 		})
+		if len(m.Pairings) > 0 {
+			p.Sections[i+1].Links = []link{reportLink("Full report of every pairing", m.Name)}
+		}
 	}
 	p.Sections = append(p.Sections, section{ID: "rerun", Title: "Run it again", Command: shellquote.Join(l.Bench.Command...)})
 	return p.write(dir, results.ReportFile)
@@ -39,7 +42,7 @@ func standingChart(m *analysis.Market, score int) *chart {
 	name := analysis.Scores[score]
 	c := &chart{
 		name: name + "-" + m.Name, title: "Mean " + name + " in " + m.Name, x: axis{label: name + ", lower is better", log: true},
-		caption: "Against itself and against the oracle, with 95% intervals.",
+		caption: "Against itself and against the oracle.", intervals: "Bars are 95% intervals, cut off where they come near 0.", rows: true,
 	}
 	var points []analysis.Point
 	for _, s := range slices.Backward(m.Standings[:min(len(m.Standings), barRoom)]) {

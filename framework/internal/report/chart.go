@@ -39,10 +39,14 @@ var (
 // chart describes a figure. Its name becomes that of its files once it is made safe.
 type chart struct {
 	name, title, caption string
-	x, y                 axis
-	series               []series
-	tiles                []tile
-	legend               []entry
+	// intervals is added to the caption if any are drawn.
+	intervals string
+	// rows makes the height follow the names on the vertical axis.
+	rows   bool
+	x, y   axis
+	series []series
+	tiles  []tile
+	legend []entry
 }
 
 type style int
@@ -85,6 +89,15 @@ func (c *chart) add(label string, s series) {
 	if label != "" && !slices.ContainsFunc(c.legend, func(e entry) bool { return e.label == label }) {
 		c.legend = append(c.legend, entry{label, s.colour, s.style})
 	}
+}
+
+func (c *chart) fullCaption() string {
+	for _, s := range c.series {
+		if slices.ContainsFunc(s.points, func(p analysis.Point) bool { return p.Low < p.High }) {
+			return c.caption + " " + c.intervals
+		}
+	}
+	return c.caption
 }
 
 // exactly is a point with no interval.
@@ -140,7 +153,11 @@ func (c *chart) legendRows(t typesetter) (rows [][]entry) {
 func (c *chart) draw(t typesetter, newCanvas func(width, height vg.Length) vg.CanvasWriterTo) vg.CanvasWriterTo {
 	rows := c.legendRows(t)
 	head := margin + lineHeight*vg.Length(1+len(rows)) + 8
-	canvas := newCanvas(figureWidth, head+plotHeight)
+	height := plotHeight
+	if c.rows {
+		height = 50 + 20*vg.Length(len(c.y.names))
+	}
+	canvas := newCanvas(figureWidth, head+height)
 	area := draw.New(canvas)
 	area.SetColor(white)
 	area.Fill(area.Rectangle.Path())

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
 	"github.com/oligo-sim/oligo/framework/internal/results"
@@ -15,7 +16,7 @@ const bands = "Bands are 95% intervals of the mean over the replications that fi
 
 // label is a variant's entry in a legend. The only variant of a run needs none.
 func label(variants []*analysis.Variant, i int) string {
-	if len(variants) == 1 && variants[0].Name == "base" {
+	if variants[i].Plain() {
 		return ""
 	}
 	return variants[i].Name
@@ -27,7 +28,7 @@ func errorChart(variants []*analysis.Variant, part int) *chart {
 	c := &chart{
 		name: "error-" + name, title: "Error in " + name + "s",
 		x: axis{label: "tick", log: true}, y: axis{label: "mean relative error", log: true},
-		caption: "The largest error over the seats at each update, against the nearest equilibrium. " + bands,
+		caption: "The largest error over the seats at each update, against the nearest equilibrium.", intervals: bands,
 	}
 	absolute := func(v *analysis.Variant) bool { return v.Figure(name+".absolute") == 1 }
 	mixed := false
@@ -61,16 +62,20 @@ func errorChart(variants []*analysis.Variant, part int) *chart {
 
 // windowChart overlays a series by window, on logarithmic axes.
 func windowChart(variants []*analysis.Variant, name, title, unit, caption string) *chart {
-	c := &chart{name: name, title: title, caption: caption + " " + bands, x: axis{label: "tick", log: true}, y: axis{label: unit, log: true}}
+	c := &chart{name: name, title: title, caption: caption, intervals: bands, x: axis{label: "tick", log: true}, y: axis{label: unit, log: true}}
 	for i, v := range variants {
-		c.add(label(variants, i), series{colour: palette[i], points: v.Curves.Windows[name]})
+		text := label(variants, i)
+		if name == analysis.Distance && v.Fitted() {
+			text = strings.TrimSpace(text + " (fitted)")
+		}
+		c.add(text, series{colour: palette[i], points: v.Curves.Windows[name]})
 	}
 	return c
 }
 
 func distanceChart(variants []*analysis.Variant) *chart {
 	return windowChart(variants, analysis.Distance, "Distance to the nearest equilibrium", "mean distance",
-		"The relative root-mean-square gap in actions, in the seat where it is largest.")
+		"The gap in policies relative to the equilibrium's own size, in the seat where it is largest.")
 }
 
 func trajectoryChart(variants []*analysis.Variant) *chart {
@@ -78,12 +83,12 @@ func trajectoryChart(variants []*analysis.Variant) *chart {
 		"The gap to the equilibrium path under the same shocks, in the seat where it is largest.")
 }
 
-// metricChart draws a metric's bias or, unless every variant has an equilibrium to
-// measure it against, its level in those that have none.
+// metricChart draws a metric's bias in the variants that have an equilibrium to
+// measure it against, or its level in the others.
 func metricChart(variants []*analysis.Variant, metric string, bias bool) *chart {
 	c := &chart{
 		name: "level-" + metric, title: "Mean " + metric, x: axis{label: "tick", log: true}, y: axis{label: "mean per tick"},
-		caption: "By window, after the first twentieth of the run or of its first million ticks. " + bands,
+		caption: "By window, without the first few, whose large values would flatten the rest.", intervals: bands,
 	}
 	if bias {
 		c.name, c.title, c.y = "bias-"+metric, "Bias in "+metric, axis{label: "mean less the equilibrium's", zero: true}
@@ -96,7 +101,7 @@ func metricChart(variants []*analysis.Variant, metric string, bias bool) *chart 
 	return c
 }
 
-// afterStart leaves out the first windows, whose large values would flatten the rest.
+// afterStart leaves out the windows before the span that biases are averaged over.
 func afterStart(v *analysis.Variant, metric string) []analysis.Point {
 	curve := v.Curves.Windows[metric]
 	return curve[max(0, slices.IndexFunc(curve, func(p analysis.Point) bool { return p.Tick >= v.Figure("span.first_tick") })):]
@@ -109,9 +114,9 @@ func pathChart(v *analysis.Variant, part int, seats ...int) *chart {
 	path, name := v.Curves.Path, analysis.Parts[part]
 	c := &chart{
 		name: "path-" + name, title: "Path of the " + name + "s", x: axis{label: "update", whole: true}, y: axis{label: name},
-		caption: fmt.Sprintf("Replication %d, the first that ended as %s.", path.Replication, path.Outcome),
+		caption: fmt.Sprintf("Replication %d, the first with the commonest outcome of those that finished: %s.", path.Replication, path.Outcome),
 	}
-	if v.Name != "base" {
+	if !v.Plain() {
 		c.title += ", " + v.Name
 	}
 	if v.Spec.States > 1 || slices.ContainsFunc(v.Spec.Seats, func(s results.Seat) bool { return s.Actions > 1 }) {
@@ -157,7 +162,7 @@ func level(from, to, y float64) []analysis.Point {
 
 // outcomeChart stacks the shares of each variant's outcomes.
 func outcomeChart(view analysis.View) *chart {
-	c := &chart{name: "outcomes", title: "How the replications ended", x: axis{label: "share of replications, %"}, caption: "Every replication counts here."}
+	c := &chart{name: "outcomes", title: "How the replications ended", x: axis{label: "share of replications, %"}, caption: "Every replication counts here.", rows: true}
 	type kind struct {
 		label, figure string
 		colour        color.NRGBA
@@ -180,9 +185,9 @@ func outcomeChart(view analysis.View) *chart {
 	for _, k := range kinds {
 		before := len(c.tiles)
 		for i, v := range view {
-			row, half := float64(len(view)-1-i), min(0.4, 0.15*float64(len(view)))
+			row := float64(len(view) - 1 - i)
 			if share := v.Figure("percent." + k.figure); share > 0 {
-				c.tiles = append(c.tiles, tile{lefts[i], lefts[i] + share, row - half, row + half, k.colour, analysis.Percent(share)})
+				c.tiles = append(c.tiles, tile{lefts[i], lefts[i] + share, row - 0.4, row + 0.4, k.colour, analysis.Percent(share)})
 				lefts[i] += share
 			}
 		}

@@ -64,7 +64,7 @@ func (g *gallery) save(c *chart) (figure, error) {
 	// vgsvg escapes all text. It names one font, and these others have the same widths.
 	_, svg, _ := strings.Cut(drawing.String(), "<svg")
 	svg = "<svg" + strings.ReplaceAll(svg, `style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)
-	f := figure{g.fileName(c.name), c.title, c.caption, template.HTML(svg)}
+	f := figure{g.fileName(c.name), c.title, c.fullCaption(), template.HTML(svg)}
 	path := filepath.Join(g.dir, f.File)
 	err := results.WriteFile(path+".svg", func(w io.Writer) error {
 		_, err := io.WriteString(w, signature(f.File)+svg)

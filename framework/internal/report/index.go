@@ -2,12 +2,12 @@ package report
 
 import (
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/kballard/go-shellquote"
+
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/results"
 )
 
 // redrawn gives the paper's tables and figures for each experiment, in the paper's order.
@@ -25,16 +25,20 @@ func WriteIndex(dir string, summaries []*analysis.Summary) error {
 	p := page{
 		Title:    "The paper, reproduced",
 		Subtitle: "Chu, Gao and Zhang, Learning under Opponent Unawareness in Linear-Quadratic Stochastic Games (arXiv:2608.08268)",
-		Footer: []string{"Tables and figures have the paper's numbers. Published figures are in [brackets] beside the measured ones, " +
+		Key: []string{"Tables and figures are numbered as in the paper. Published figures are in [brackets] beside the measured ones, " +
 			"and are never used to compute them. ± gives the 95% interval."},
 	}
-	var missing []string
+	var missing, altered, commands []string
 	others := slices.Clone(summaries)
 	for _, experiment := range redrawn {
 		i := slices.IndexFunc(others, func(s *analysis.Summary) bool { return s.Name == experiment.name })
 		if i < 0 {
 			missing = append(missing, experiment.name)
 			continue
+		}
+		// Each of the paper's scenarios has notes, until a flag changes what is run.
+		if len(others[i].Manifest.Notes) == 0 {
+			altered = append(altered, experiment.name)
 		}
 		part := experimentSection(others[i], experiment.name)
 		experiment.fill(&part, others[i])
@@ -45,18 +49,26 @@ func WriteIndex(dir string, summaries []*analysis.Summary) error {
 	}
 	agreement, table := differences(summaries)
 	p.Findings = []string{agreement}
+	if len(altered) > 0 {
+		p.Findings = append(p.Findings, "Run with other settings than the paper's, and so not compared with it: "+strings.Join(altered, ", ")+".")
+	}
 	if len(missing) > 0 {
 		p.Findings = append(p.Findings, "Not run yet: "+strings.Join(missing, ", ")+".")
 	}
 	p.Sections = append([]section{{ID: "differences", Title: "Where we differ", Tables: []analysis.Table{table}}}, p.Sections...)
-	p.Sections = append(p.Sections, section{ID: "rerun", Title: "Run it again", Command: "oligo reproduce"})
+	for _, s := range summaries {
+		if command := shellquote.Join(s.Manifest.Command...); !slices.Contains(commands, command) {
+			commands = append(commands, command)
+		}
+	}
+	p.Sections = append(p.Sections, section{ID: "rerun", Title: "Run it again", Command: strings.Join(commands, "\n")})
 	return p.write(dir, "index.html")
 }
 
 func experimentSection(s *analysis.Summary, id string) section {
 	return section{
-		ID: id, Title: s.Title, Text: []string{strings.Join(s.Findings, " ") + " " + s.Negatives()}, Bullets: s.Manifest.Notes,
-		Links:  []link{{"Full report: " + s.Scale(), "./" + url.PathEscape(s.Name) + "/" + results.ReportFile}},
+		ID: id, Title: s.Title, Text: []string{strings.Join(s.Findings, " ")}, Bullets: s.Manifest.Notes,
+		Links:  []link{reportLink("Full report: "+s.Scale(), s.Name)},
 		Folded: []analysis.Table{s.PublishedTable()},
 	}
 }
@@ -65,8 +77,8 @@ func experimentSection(s *analysis.Summary, id string) section {
 func differences(summaries []*analysis.Summary) (string, analysis.Table) {
 	t := analysis.Table{
 		Title: "Figures that differ from the paper's", Labels: 3, Head: []string{"experiment", "variant", "figure", "measured", "published", "remark"},
-		Note: "Listed are the exact figures that differ in a printed digit, and the simulated ones that differ by more than a tenth. " +
-			"The notes on each experiment say what the paper leaves open.",
+		Note: "Listed are the exact figures that do not round to the paper's, and the simulated ones that differ from it by more than a tenth, " +
+			"with the 95% interval where there is one. The notes on each experiment say what the paper leaves open.",
 	}
 	var all, agree [2]int // exact, then simulated
 	for _, s := range summaries {
@@ -83,8 +95,13 @@ func differences(summaries []*analysis.Summary) (string, analysis.Table) {
 			}
 		}
 	}
-	return fmt.Sprintf("Of the paper's %d exact figures here, %d hold to every printed digit. Of its %d simulated figures, %d are within a tenth of ours.",
-		all[0], agree[0], all[1], agree[1]), t
+	var sentences []string
+	for kind, format := range []string{"We match %d of the paper's %d exact figures here, to its rounding.", "We are within a tenth of %d of the paper's %d simulated figures."} {
+		if all[kind] > 0 {
+			sentences = append(sentences, fmt.Sprintf(format, agree[kind], all[kind]))
+		}
+	}
+	return strings.Join(sentences, " "), t
 }
 
 // numbered gives a chart the paper's number.
@@ -105,17 +122,17 @@ func duopoly(part *section, s *analysis.Summary) {
 		titled("1", view.Equilibria()), titled("1, continued", view.Errors()), titled("2", view.Indicators(metrics)), view.Biases(metrics),
 	}
 	part.charts = []*chart{
-		numbered("1", errorChart(drawn, 0)), numbered("2", errorChart(drawn, 1)),
+		numbered("1", errorChart(drawn, 0)), numbered("2", errorChart(drawn, 1)), numbered("3", metricChart(drawn, "price", true)),
 		numbered("4a", metricChart(drawn, "profit_1", true)), numbered("4b", metricChart(drawn, "profit_2", true)),
 		numbered("5", metricChart(drawn, "surplus", true)), numbered("6", metricChart(drawn, "hhi", true)),
 	}
-	part.charts = slices.Insert(part.charts, 2, numbered("3", metricChart(drawn, "price", true)))
+	part.Text = append(part.Text, s.Negatives())
 }
 
 func robustness(part *section, s *analysis.Summary) {
 	view := s.View(tableRoom)
 	part.Tables = []analysis.Table{view.Biases(view.Metrics(2, 5)), view.Errors()}
-	for _, metric := range []string{"profit_1", "surplus"} {
+	for _, metric := range []string{"profit_1", "profit_2", "surplus", "hhi"} {
 		c := metricChart(s.Drawn(), metric, true)
 		c.name = s.Name + "-" + c.name
 		part.charts = append(part.charts, c)
@@ -125,11 +142,14 @@ func robustness(part *section, s *analysis.Summary) {
 func aggregate(part *section, s *analysis.Summary) {
 	view, drawn := s.View(tableRoom), s.Drawn()
 	part.Tables = []analysis.Table{view.Errors(), view.Biases(view.Metrics(2, 5))}
-	speed := errorChart(drawn, 0)
-	speed.name = s.Name + "-" + speed.name
 	part.charts = []*chart{
 		numbered("7a", metricChart(drawn, "profit_1", true)), numbered("7b", metricChart(drawn, "profit_2", true)),
-		numbered("8", metricChart(drawn, "surplus", true)), speed,
+		numbered("8", metricChart(drawn, "surplus", true)),
+	}
+	for i := range analysis.Parts {
+		c := errorChart(drawn, i)
+		c.name = s.Name + "-" + c.name
+		part.charts = append(part.charts, c)
 	}
 }
 

@@ -6,8 +6,11 @@ import (
 	_ "embed"
 	"html/template"
 	"io"
+	"net/url"
 	"path/filepath"
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
 	"github.com/oligo-sim/oligo/framework/internal/results"
@@ -20,8 +23,8 @@ type page struct {
 	Title, Subtitle string
 	Findings        []string
 	Sections        []section
-	// Footer says how to read the page.
-	Footer []string
+	// Key says how to read the page, and Footer what its terms mean.
+	Key, Footer []string
 }
 
 // section shows its parts in the order of the fields, and is left out if it has none.
@@ -40,6 +43,19 @@ type section struct {
 }
 
 type link struct{ Text, Target string }
+
+// reportLink leads to the report in a folder beside the page.
+func reportLink(text, folder string) link {
+	return link{text, "./" + url.PathEscape(folder) + "/" + results.ReportFile}
+}
+
+// longTable is the most rows that a table shows without a click.
+const longTable = 24
+
+// raised escapes text for the page, and sets the one exponent that it may hold.
+func raised(text string) template.HTML {
+	return template.HTML(strings.ReplaceAll(template.HTMLEscapeString(text), "t^−θ₁", "t<sup>−θ₁</sup>"))
+}
 
 // prepare drops the parts that are empty, and draws the charts that are not.
 func (s *section) prepare(g *gallery) error {
@@ -65,7 +81,11 @@ func (s section) empty() bool {
 
 func (p *page) write(dir, name string) error {
 	// Parsed here and not at start-up, which every plugin process would pay for.
-	t, err := template.New(name).Funcs(template.FuncMap{"prose": func(cell string) bool { return len(cell) > 60 }}).Parse(layout)
+	t, err := template.New(name).Funcs(template.FuncMap{
+		"raised": raised,
+		"prose":  func(cell string) bool { return utf8.RuneCountInString(cell) > 44 },
+		"long":   func(t analysis.Table) bool { return len(t.Rows) > longTable },
+	}).Parse(layout)
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
@@ -21,7 +20,7 @@ const (
 // Write writes the report of a run, and its figures, into its folder.
 func Write(dir string, s *analysis.Summary) error {
 	view, drawn := s.View(tableRoom), s.Drawn()
-	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Footer: s.Caveats(view), Sections: []section{
+	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Key: s.Caveats(view), Sections: []section{
 		convergence(s, view), paths(drawn), welfare(s, view), comparisons(s, view), outcomes(s, view), equilibria(view),
 		{ID: "published", Title: "Notes and published figures", Bullets: s.Manifest.Notes, Tables: []analysis.Table{s.PublishedTable()}},
 		rerun(s.Manifest),
@@ -47,9 +46,6 @@ func convergence(s *analysis.Summary, view analysis.View) section {
 		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
 		charts: []*chart{errorChart(drawn, 0), errorChart(drawn, 1), distanceChart(drawn), trajectoryChart(drawn)},
 		Tables: []analysis.Table{view.Errors(), view.Trajectories(), view.Scores()},
-	}
-	if slices.ContainsFunc(s.Variants, func(v *analysis.Variant) bool { return v.Lost() > 0 }) {
-		part.Text = append(part.Text, "Curves and means leave out the replications that exploded or failed, which are counted under Outcomes.")
 	}
 	return part
 }
@@ -92,16 +88,20 @@ func comparisons(s *analysis.Summary, view analysis.View) section {
 	}
 	if keys := len(s.Manifest.Sweep); keys > 2 {
 		part.Text = []string{fmt.Sprintf("A sweep of %d keys has no figure of its own; %s has every difference.", keys, results.ComparisonsFile)}
+	} else if named := len(groupsOf(s.Variants)); keys > 0 && named > groupRoom[keys] {
+		part.Text = []string{fmt.Sprintf("The figures show the first %d of the %d named variants.", groupRoom[keys], named)}
 	}
 	return part
 }
 
 func outcomes(s *analysis.Summary, view analysis.View) section {
 	bars := s.View(barRoom)
-	return section{
-		ID: "outcomes", Title: "Outcomes", Text: []string{leftOut(s, len(bars), "The figure shows")},
-		charts: []*chart{outcomeChart(bars)}, Tables: []analysis.Table{view.Outcomes()},
+	part := section{ID: "outcomes", Title: "Outcomes", Tables: []analysis.Table{view.Outcomes()}}
+	// Bars that are all of one colour would add nothing to the table.
+	if c := outcomeChart(bars); len(c.legend) > 1 {
+		part.Text, part.charts = []string{leftOut(s, len(bars), "The figure shows")}, []*chart{c}
 	}
+	return part
 }
 
 func equilibria(view analysis.View) section {
@@ -116,18 +116,21 @@ func equilibria(view analysis.View) section {
 			holders[remark] = append(holders[remark], v.Name)
 		}
 	}
+	particular := analysis.Table{Title: "What the oracle says of each variant", Labels: 1, Head: []string{"variants", "remark"}}
 	for _, remark := range remarks {
 		if names := holders[remark]; len(names) < len(view) {
-			remark = strings.Join(names, ", ") + ": " + remark
+			particular.Rows = append(particular.Rows, []string{strings.Join(names, ", "), remark})
+		} else {
+			part.Bullets = append(part.Bullets, remark)
 		}
-		part.Bullets = append(part.Bullets, remark)
 	}
+	part.Tables = append(part.Tables, particular)
 	return part
 }
 
 func oracleRemarks(solution *results.Solution) (remarks []string) {
 	if solution.Search != "" {
-		remarks = append(remarks, "Search: "+solution.Search)
+		remarks = append(remarks, solution.Search)
 	}
 	for _, warning := range solution.Warnings {
 		remarks = append(remarks, "Warning: "+warning)

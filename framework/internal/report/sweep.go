@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
 )
@@ -16,6 +17,9 @@ type quantity struct {
 	signed bool
 }
 
+// groupRoom is the most named variants that a sweep of so many keys has figures for.
+var groupRoom = [...]int{1: len(palette), 2: 3}
+
 // sweepCharts draws a line over one swept key, or heat maps over two. A quantity
 // that is the same everywhere gets no chart.
 func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
@@ -25,6 +29,8 @@ func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
 	}
 	quantities := []quantity{
 		{"percent.converged", "Replications that converged", "share, %", false},
+		{"percent.exploded", "Replications that exploded", "share, %", false},
+		{"percent.failed", "Replications that failed", "share, %", false},
 		{"score.distance", "Distance at the end", "mean over the seats", false},
 		{"score.collusion_index", "Collusion index at the end", "0 at Nash, 1 at the cartel", true},
 	}
@@ -32,6 +38,7 @@ func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
 		quantities = append(quantities, quantity{"difference." + metric, "Difference in " + metric, "less the baseline's, whole run", true})
 	}
 	groups := groupsOf(s.Variants)
+	groups = groups[:min(len(groups), groupRoom[len(keys)])]
 	for _, q := range quantities {
 		if !varies(s.Variants, q.figure) {
 			continue
@@ -40,21 +47,20 @@ func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
 			charts = append(charts, lineOver(newScale(keys[0], s.Variants, 0), groups, q))
 			continue
 		}
-		for _, group := range groups[:min(len(groups), 3)] {
+		for _, group := range groups {
 			charts = append(charts, heatMap(newScale(keys[0], group, 0), newScale(keys[1], group, 1), group, q))
 		}
 	}
 	return charts
 }
 
-// groupsOf splits the variants by their name, and keeps as many as there are colours.
+// groupsOf splits the variants by the name that they had before the sweep. Those of one name are listed together.
 func groupsOf(variants []*analysis.Variant) (groups [][]*analysis.Variant) {
-	for _, v := range variants {
-		if i := slices.IndexFunc(groups, func(g []*analysis.Variant) bool { return g[0].Spec.Group == v.Spec.Group }); i >= 0 {
-			groups[i] = append(groups[i], v)
-		} else if len(groups) < len(palette) {
-			groups = append(groups, []*analysis.Variant{v})
+	for i, v := range variants {
+		if i == 0 || v.Spec.Group != variants[i-1].Spec.Group {
+			groups = append(groups, nil)
 		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], v)
 	}
 	return groups
 }
@@ -107,10 +113,21 @@ func (q quantity) estimate(v *analysis.Variant, group []*analysis.Variant) analy
 	return v.Estimate(q.figure)
 }
 
+// against names the baseline of a difference, as a sentence for a caption.
+func (q quantity) against(group []*analysis.Variant) string {
+	switch last := group[len(group)-1]; {
+	case !strings.HasPrefix(q.figure, "difference."):
+		return ""
+	case last.Spec.Group == "":
+		return " The baseline is " + last.Spec.Baseline + "."
+	}
+	return " Its baseline is at the same point of the sweep."
+}
+
 func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
 	c := &chart{
 		name: "sweep-" + q.figure, title: q.title, x: axis{label: s.key, names: s.names}, y: axis{label: q.unit, zero: true},
-		caption: "Each point is a variant. Bars, where there are any, are 95% intervals.",
+		caption: "Each point is a variant." + q.against(groups[len(groups)-1]), intervals: "Bars and bands are 95% intervals.",
 	}
 	if n := len(s.numbers); n > 0 {
 		c.x = axis{label: s.key, log: s.numbers[0] > 0 && s.numbers[n/2] < s.numbers[n-1]/8}
@@ -140,13 +157,10 @@ func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
 func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
 	c := &chart{
 		name: "sweep-" + q.figure, title: q.title, x: axis{label: across.key, names: across.names}, y: axis{label: up.key, names: up.names},
-		caption: "Each cell is a variant (" + q.unit + "). A blank cell has no value.",
+		caption: "Each cell is a variant (" + q.unit + ")." + q.against(group),
 	}
 	if name := group[0].Spec.Group; name != "" {
 		c.title += ", " + name
-	}
-	if q.signed {
-		c.caption += " A value in brackets has 0 within its 95% interval."
 	}
 	var low, high float64
 	for _, v := range group {
@@ -154,16 +168,23 @@ func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
 			low, high = min(low, x), max(high, x)
 		}
 	}
+	doubtful := false
 	reach := max(-low, high, math.SmallestNonzeroFloat64)
 	for _, v := range group {
 		e, x, y := q.estimate(v, group), float64(across.place(v)), float64(up.place(v))
 		text := minus(analysis.Digits(e.Mean, 2))
 		if q.signed && e.Low < 0 && e.High > 0 {
-			text = "(" + text + ")"
+			text, doubtful = "("+text+")", true
 		}
 		if defined(e.Mean) {
 			c.tiles = append(c.tiles, tile{x - 0.5, x + 0.5, y - 0.5, y + 0.5, shade(e.Mean / reach), text})
 		}
+	}
+	if doubtful && len(across.names) <= 10 {
+		c.caption += " A value in parentheses has 0 within its 95% interval."
+	}
+	if len(c.tiles) < len(group) {
+		c.caption += " A blank cell has no value."
 	}
 	for _, x := range slices.Compact([]float64{low, low / 2, 0, high / 2, high}) {
 		c.legend = append(c.legend, entry{minus(analysis.Digits(x, 2)), shade(x / reach), filled})

@@ -75,6 +75,12 @@ func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 	} else {
 		at.Y += shift // the one rotation is a quarter turn
 	}
+	switch style.YAlign {
+	case text.YTop: // an exponent must clear the marks of the axis above it
+		at.Y -= 2
+	case text.YCenter: // centre the digits, which do not descend
+		at.Y++
+	}
 	t.Plain.Draw(c, base, style, at)
 	if exponent != "" {
 		at = at.Add(vg.Point{X: t.width(base, style.Font.Size), Y: 0.35 * style.Font.Size})
