@@ -103,7 +103,7 @@ func startSlurm(t *testing.T) string {
 		programs[name] = path
 	}
 	dir, err := os.MkdirTemp("", "slurm") //nolint:usetesting // munge wants a short path that all can enter
-	w := workspace{T: t, dir: dir}
+	w := workspace{TB: t, dir: dir}
 	w.must(err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	w.must(os.Chmod(dir, 0o755))

@@ -58,12 +58,12 @@ func status(err error) int {
 
 // workspace is a folder to run oligo in.
 type workspace struct {
-	*testing.T
+	testing.TB
 	dir string
 	env []string
 }
 
-func newWorkspace(t *testing.T) workspace { return workspace{T: t, dir: t.TempDir()} }
+func newWorkspace(t testing.TB) workspace { return workspace{TB: t, dir: t.TempDir()} }
 
 func (w workspace) path(parts ...string) string { return filepath.Join(w.dir, filepath.Join(parts...)) }
 

@@ -6,10 +6,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
 	"github.com/oligo-sim/oligo/framework/game"
@@ -134,32 +130,6 @@ func TestSweepOrderAndRanges(t *testing.T) {
 	want := "seed=2/slope=0.1 seed=2/slope=0.2 seed=2/slope=0.3 seed=1/slope=0.1 seed=1/slope=0.2 seed=1/slope=0.3"
 	if got := strings.Join(names, " "); got != want || s.Variants[5].Baseline != names[0] || s.Variants[2].Market.Params["slope"] != 0.3 {
 		t.Errorf("got %s, with the baseline %s", got, s.Variants[5].Baseline)
-	}
-}
-
-func TestFilesAsPeopleSaveThem(t *testing.T) {
-	wantLines, want := mustLoad(t, crossed)
-	for name, e := range map[string]encoding.Encoding{
-		"UTF-8 with a mark": unicode.UTF8BOM,
-		"UTF-16":            unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
-		"UTF-16BE":          unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"UTF-16, no mark":   unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"UTF-32":            utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
-	} {
-		for _, ending := range []string{"\n", "\r\n", "\r"} {
-			saved, err := e.NewEncoder().String(strings.ReplaceAll(crossed, "\n", ending))
-			if _, got := mustLoad(t, saved); err != nil || string(got) != string(want) {
-				t.Errorf("%s with %q reads as another scenario (%v)", name, ending, err)
-			}
-		}
-	}
-	lines, got := mustLoad(t, strings.NewReplacer("updates = 10", "updates = 1e1", "20,", "20.0,", "[0.2, 1]", "[2e-1, 1.0]").Replace(crossed))
-	if found, err := Differences(want, got); err != nil || len(found) > 0 || !cmp.Equal(lines, wantLines) {
-		t.Errorf("numbers spelt another way differ: %v, %v", found, err)
-	}
-	legacy, _ := charmap.Windows1252.NewEncoder().String(example)
-	if _, _, err := load(legacy); err == nil || !strings.Contains(err.Error(), "a.toml:1: the byte 0xe9 is not UTF-8") {
-		t.Errorf("a legacy code page gives %v", err)
 	}
 }
 

@@ -143,6 +143,7 @@ var slips = []struct {
 	pattern *regexp.Regexp
 	mend    string
 }{
+	{regexp.MustCompile("^\\s*```"), "this is a Markdown fence, copied with the text; delete the line"},
 	{regexp.MustCompile(`[“”„‘’«»]`), `these are typographic quotes; use plain ones, "like this"`},
 	{regexp.MustCompile(`[−–—]`), "this is a typographic dash; use the plain minus sign -"},
 	{regexp.MustCompile(`[\x{a0}\x{2000}-\x{200f}\x{202f}\x{3000}\x{feff}]`), "the line holds a no-break or invisible space; retype it with plain spaces"},
