@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/analysis"
@@ -86,6 +87,9 @@ func (s *session) release(folder io.Closer) {
 func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Folder) error {
 	if held, total := folder.Count(); held > 0 {
 		s.Log.Info().Msgf("%s already holds %d of %d replications", folder.Dir, held, total)
+	}
+	if i := slices.IndexFunc(p.Variants, func(v *plan.Variant) bool { return v.Slow != "" }); i >= 0 {
+		s.Log.Info().Msgf("%s acts every tick, and each tick is a call to its process; --in-process gives the same results much sooner", p.Variants[i].Slow)
 	}
 	job := work.Job{
 		Plan: p, Folder: folder, Leap: s.Engine == "auto", Pools: s.planner.Pools, Log: s.Log,

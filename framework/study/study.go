@@ -19,6 +19,7 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/plan"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
 	"github.com/oligo-sim/oligo/framework/internal/store"
+	"github.com/oligo-sim/oligo/framework/internal/stretch"
 )
 
 // Version is this release's. Results of different versions are never mixed in one folder.
@@ -127,6 +128,9 @@ func begin(opts Options) (*session, error) {
 	if s.Workers < 1 || s.Workers > maxWorkers {
 		return nil, invalidf("--workers %d: give a number from 1 to %d", s.Workers, maxWorkers)
 	}
+	if _, err := stretch.VectorPath(); err != nil {
+		return nil, plan.Invalid{Err: err}
+	}
 	if s.Shard != "" {
 		shard, err := store.ParseShard(s.Shard)
 		if err != nil {
@@ -157,11 +161,15 @@ func (s *session) inFolder(name string, open func(dir string) error) error {
 		return open(s.Out)
 	}
 	name = cmp.Or(strings.Trim(name, ". "), "scenario")
-	for i, dir := 2, filepath.Join("results", name); ; i++ {
+	first := filepath.Join("results", name)
+	for i, dir := 2, first; ; i++ {
 		err := open(dir)
+		if err == nil && dir != first {
+			s.Log.Info().Msgf("%s is taken, so this goes to %s; add --out %[1]s to see what differs", first, dir)
+		}
 		if !errors.As(err, new(store.Conflict)) || i > 10_000 {
 			return err
 		}
-		dir = filepath.Join("results", fmt.Sprintf("%s-%d", name, i))
+		dir = fmt.Sprintf("%s-%d", first, i)
 	}
 }

@@ -62,7 +62,8 @@ func (c *check) fit(ctx context.Context, entry *scenario.Entry) (party Party, er
 	if err != nil {
 		return party, blame(party, err)
 	}
-	c.Remote = c.Remote || !cohort.IsLocal(plugin)
+	party.remote = !cohort.IsLocal(plugin)
+	c.Remote = c.Remote || party.remote
 	notices, err := entry.Fit(plugin.Describe())
 	c.Notices = append(c.Notices, notices...)
 	return party, invalid(err)
@@ -148,6 +149,11 @@ func (c *check) try(ctx context.Context, spec *game.Spec, holds []int64, full bo
 
 func (c *check) checkHolds(holds []int64) error {
 	c.ShortestHold = max(0, slices.Min(holds))
+	for m, party := range c.Seats {
+		if holds[m] == 1 && party.remote && party.Source.Builtin != "" && c.Ticks >= 100_000 {
+			c.Slow = party.Name
+		}
+	}
 	switch m := slices.Index(holds, 1); {
 	case c.Updates == 0:
 	case m >= 0:

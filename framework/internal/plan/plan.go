@@ -57,7 +57,9 @@ type Variant struct {
 	// ShortestHold is the shortest of the first holds in a trial, or 0 if not tried.
 	ShortestHold int64
 	// Remote says that some plugin runs in another process.
-	Remote  bool
+	Remote bool
+	// Slow names a built-in that acts every tick of a long run from another process, if any does.
+	Slow    string
 	Notices []string
 }
 
@@ -65,6 +67,7 @@ type Variant struct {
 type Party struct {
 	*scenario.Entry
 	Source cohort.Source
+	remote bool
 }
 
 // Program identifies the party's code, whatever its parameters.
