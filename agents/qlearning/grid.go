@@ -8,14 +8,15 @@ import (
 
 // grid has the same number of evenly spaced points along each axis of a box.
 type grid struct {
-	low, step []float64
-	points    int
+	low, step, density []float64
+	points             int
 }
 
 func newGrid(low, high []float64, points int) grid {
 	g := grid{low: low, points: points}
 	for i := range low {
 		g.step = append(g.step, (high[i]-low[i])/float64(points-1))
+		g.density = append(g.density, 1/g.step[i])
 	}
 	return g
 }
@@ -24,8 +25,12 @@ func newGrid(low, high []float64, points int) grid {
 func (g *grid) nearest(x []float64) int {
 	index := 0
 	for i, low := range g.low {
-		along := (x[i]-low)/g.step[i] + 0.5
-		index = index*g.points + int(min(max(along, 0), float64(g.points-1)))
+		index *= g.points
+		if along := (x[i]-low)*g.density[i] + 0.5; along >= float64(g.points) {
+			index += g.points - 1
+		} else if along > 0 {
+			index += int(along)
+		}
 	}
 	return index
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
-	"github.com/oligo-sim/oligo/framework/game"
 )
 
 const (
@@ -110,12 +109,10 @@ func (k *kernel) absorb(r *replication, p *cohort.Path) error {
 	if k.Twin != nil {
 		assign(&r.stretch.TwinState, p.TwinState)
 	}
-	for m := range r.memories {
-		if r.Seats[m].Due != game.Forever {
-			k.views[m].remember(&r.memories[m], &p.Moments)
-		}
+	if k.note(r, &p.Moments); len(p.Samples) > 0 {
+		w := &r.window
+		w.Samples, w.TwinSamples = append(w.Samples, p.Samples...), append(w.TwinSamples, p.TwinSamples...)
 	}
-	r.window.add(p)
 	switch r.Tick {
 	case k.Ticks:
 		return k.end(r)

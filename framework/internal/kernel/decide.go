@@ -24,7 +24,7 @@ func (k *kernel) decide(live []*replication) error {
 	for m := range k.Seats {
 		c := &k.calls[m]
 		for i, r := range c.asked {
-			r.adopt(m, &c.out[i])
+			k.adopt(r, m, &c.out[i])
 		}
 	}
 	for _, r := range live {
@@ -61,6 +61,9 @@ func (k *kernel) ask(m int, live []*replication) error {
 	}
 	c.seen, c.out = slices.Grow(c.seen[:0], count)[:count], slices.Grow(c.out[:0], count)[:count]
 	for i, r := range c.asked {
+		if !r.memories[m].brief {
+			k.catchUp(r)
+		}
 		v.observe(&c.seen[i], r, m)
 	}
 	if err := k.Seats[m].Agents.Decide(c.who, c.seen, c.out); err != nil {
@@ -74,8 +77,14 @@ func (k *kernel) ask(m int, live []*replication) error {
 	return nil
 }
 
-func (r *replication) adopt(m int, d *game.Decision) {
-	policy, seat := &r.Policies[m], &r.Seats[m]
+func (k *kernel) adopt(r *replication, m int, d *game.Decision) {
+	policy, seat, memory := &r.Policies[m], &r.Seats[m], &r.memories[m]
+	if d.Hold == 1 {
+		r.window.EveryTick[m] = true
+	} else {
+		k.catchUp(r)
+	}
+	memory.seen.Count, memory.cost, memory.brief = 0, 0, d.Hold == 1
 	assign(&policy.Gain, d.Policy.Gain)
 	assign(&policy.Offset, d.Policy.Offset)
 	policy.Exploration = d.Policy.Exploration
@@ -90,10 +99,6 @@ func (r *replication) adopt(m int, d *game.Decision) {
 	if d.Hold != game.Forever {
 		seat.Due = r.Tick + min(d.Hold, 2*MaxTicks)
 	}
-	if d.Hold == 1 {
-		r.window.EveryTick[m] = true
-	}
-	r.memories[m].seen.Count, r.memories[m].cost = 0, 0
 }
 
 // assign copies a few numbers, faster than append does.

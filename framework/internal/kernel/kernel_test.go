@@ -171,6 +171,33 @@ func TestUpdatesWaitForTheSlowestAndWindowsIgnoreDecisions(t *testing.T) {
 	}
 }
 
+// One seat acts every tick and adds up the ticks itself. Another holds for one tick or for
+// many, by turns, and must be shown exactly the ticks since it last decided.
+func TestSeatsOnDifferentClocksSeeTheSameTicks(t *testing.T) {
+	var want game.Moments
+	tally := func(seat game.Seat, o game.Observation) game.Decision {
+		want.Merge(&o.Seen)
+		return game.Decision{Policy: game.Constant(10 + seat.Rand.Float64()), Hold: 1}
+	}
+	checked := 0
+	fickle := func(seat game.Seat, o game.Observation) game.Decision {
+		shared := []int{1, 3, 4, 5, 6} // all but the seat's own action
+		for _, i := range shared[:min(len(shared), len(o.Seen.Mean))] {
+			for _, j := range shared {
+				if checked++; o.Seen.Count != want.Count || math.Abs(o.Seen.Mean[i]-want.Mean[i])+math.Abs(o.Seen.Covariance(i, j)-want.Covariance(i, j)) > 1e-7 {
+					t.Fatalf("at tick %d it sees %v, want %v", o.Tick, o.Seen, want)
+				}
+			}
+		}
+		want.Count = 0
+		return game.Decision{Policy: game.Policy{Offset: []float64{8}, Exploration: 1}, Hold: []int64{1, 1, 2, 700}[seat.Rand.IntN(4)]}
+	}
+	tb := table{Setup: kernel.Setup{Ticks: 20_000}, level: game.Full, changes: map[string]any{"noise_variance": 1, "intercept": 5000}}
+	if _, _, err := tb.play(t, tally, fickle); err != nil || checked < 1000 {
+		t.Errorf("%d checks, %v", checked, err)
+	}
+}
+
 func TestCohortsChangeNothingAndAnExplosionEndsOneReplication(t *testing.T) {
 	reckless := func(seat game.Seat, _ game.Observation) game.Decision {
 		policy := game.Policy{Gain: []float64{0}, Offset: []float64{10}, Exploration: 1}

@@ -38,6 +38,7 @@ type replication struct {
 	next     int64 // the tick of the next decision
 	memories []memory
 	window   Window
+	backlog  backlog
 	stretch  cohort.Stretch // holds the state
 	path     cohort.Path
 }
@@ -46,6 +47,8 @@ type replication struct {
 type memory struct {
 	seen game.Moments
 	cost float64 // in total
+	// brief says that the seat holds its policy for one tick.
+	brief bool
 }
 
 func (r *replication) running() bool { return !r.ended }
@@ -65,6 +68,8 @@ type kernel struct {
 	calls     []call
 	stretches []cohort.Stretch
 	paths     []cohort.Path
+	gaps      []float64
+	drained   game.Moments
 }
 
 func newKernel(setup *Setup, size int) *kernel {
@@ -73,6 +78,7 @@ func newKernel(setup *Setup, size int) *kernel {
 		k.runner = stretch.ForAffine(k.spec, setup.Leap)
 	}
 	layout := k.spec.Layout()
+	k.gaps = make([]float64, layout.Size())
 	for m, seat := range setup.Seats {
 		k.views = append(k.views, newView(k.spec, layout, m, seat.Information))
 	}
@@ -116,8 +122,5 @@ func (k *kernel) share(r *replication) float64 {
 // end stops a replication, and closes its last window short.
 func (k *kernel) end(r *replication) error {
 	r.ended = true
-	if r.window.Moments.Count == 0 {
-		return nil
-	}
 	return k.close(r)
 }

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/random"
 	"github.com/oligo-sim/oligo/framework/internal/results"
@@ -58,7 +57,11 @@ func (k *kernel) open(r *replication) {
 	}
 }
 
+// close hands the window to the observer, unless it is empty, and opens the next.
 func (k *kernel) close(r *replication) error {
+	if k.catchUp(r); r.window.Moments.Count == 0 {
+		return nil
+	}
 	if err := r.observer.Closed(&r.Status, &r.window); err != nil {
 		return &Fault{MarketSeat, r.Tick, err}
 	}
@@ -75,11 +78,4 @@ func (w *Window) samplesBefore(tick int64) []int64 {
 		w.taken++
 	}
 	return w.sampled[from:w.taken]
-}
-
-func (w *Window) add(p *cohort.Path) {
-	w.Moments.Merge(&p.Moments)
-	if len(p.Samples) > 0 {
-		w.Samples, w.TwinSamples = append(w.Samples, p.Samples...), append(w.TwinSamples, p.TwinSamples...)
-	}
 }
