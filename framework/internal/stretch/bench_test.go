@@ -48,7 +48,7 @@ func BenchmarkTuned(b *testing.B) {
 func BenchmarkLeap(b *testing.B) {
 	duopoly(1e6).benchmark(b, "scalar", auto)
 	duopoly(1e6).sampled(16).benchmark(b, "sampled", auto)
-	ring(1e6, 50).benchmark(b, "50-states", auto)
+	ring(1e6).benchmark(b, "50-states", auto)
 	uneven(1e6).benchmark(b, "three-states", auto)
 	crowd(1e6, 200).benchmark(b, "200-firms", auto)
 }

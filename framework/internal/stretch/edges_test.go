@@ -76,7 +76,7 @@ func TestSumsTelescope(t *testing.T) {
 		"far spiral":                 plane(50_000, []float64{1e11, -1e10}, spiral, identity),
 		"crowd":                      crowd(40, 60),
 		"200 players":                crowd(20_000, 200),
-		"50 states":                  ring(1000, 50),
+		"50 states":                  ring(1000),
 		"curved, no exploration":     curvedDuopoly(30_007, 1.1).with(greedy),
 		"curved, no shocks":          noisyDuopoly(30_007, 1.1, 0),
 		"curved, no output at first": curvedDuopoly(30_007, 0.9).with(func(c *setting) { c.State[0] = -1e11 }),

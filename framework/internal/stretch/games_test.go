@@ -138,8 +138,9 @@ func slump(ticks int64, curvature, total float64) *setting {
 	})
 }
 
-// ring has many states, each driven by the one before, and two players who move them all.
-func ring(ticks int64, n int) *setting {
+// ring has 50 states, each driven by the one before, and two players who move them all.
+func ring(ticks int64) *setting {
+	const n = 50
 	a := game.Affine{Drift: make([]float64, n), Transition: make([]float64, n*n), Covariance: make([]float64, n*n)}
 	gain := make([]float64, n)
 	for i := range n {

@@ -84,8 +84,8 @@ func TestTheShocksComeBackFromTheMoments(t *testing.T) {
 		"tuned near 5,000":      {scalar(10_000, 5000, 0.5, 2500, 1e-6), exact},
 		"200 players, tuned":    {crowd(10_000, 200), exact},
 		"200 players, leapt":    {crowd(1e12, 200), auto},
-		"50 states, tuned":      {ring(2000, 50), exact},
-		"50 states, leapt":      {ring(1e12, 50), auto},
+		"50 states, tuned":      {ring(2000), exact},
+		"50 states, leapt":      {ring(1e12), auto},
 	} {
 		t.Run(name, func(t *testing.T) {
 			unmixing, runs := test.unmixing(), 1+2000/(len(test.State)+len(test.Policies))

@@ -2,6 +2,7 @@ package stretch
 
 import (
 	"math"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -206,6 +207,9 @@ func TestVectorPathsGiveTheSamePaths(t *testing.T) {
 }
 
 func TestSteadyStateAllocatesNothing(t *testing.T) {
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("under the race detector, appending a fresh slice allocates it")
+	}
 	for name, b := range builders {
 		all := varied(b.build)
 		r, p := b.way(all[0]), Path{}
