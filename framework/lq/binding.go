@@ -57,7 +57,7 @@ func (s *search) boundEquations(x matrix) (matrix, operator) {
 
 // seekBound is one start of the search for equilibria at which a bound binds.
 func (s *search) seekBound(start int) {
-	s.allow(10) // a best response within the bounds is itself a search
+	s.allow(25) // a best response within the bounds is itself a search
 	profile := s.admissibleStart(start)
 	for round := range 4 {
 		if round > 0 || start == 0 {

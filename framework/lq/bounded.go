@@ -164,6 +164,7 @@ func (c *control) try(gain matrix, from law) attempt {
 	if !ok {
 		return attempt{cost: math.Inf(1)}
 	}
+	c.meter.charge(valueWork(c.a.rows) + 600) // small factorisations are mostly overhead
 	lag := v.lag()
 	rest := lag.solve(from.mean.scaled(1-c.rho).plus(c.rho, c.drift))
 	h := v.d.plusMul(-2*c.rho, v.e, lag.solve(c.b)).symmetric()

@@ -154,13 +154,14 @@ func (c *control) slides(v appraisal, d curvature, offset matrix) bool {
 }
 
 // clearOfEdge tells an optimum from a gain that creeps towards instability with
-// ever smaller steps: a hundred times the step that remains must still stabilise.
+// ever smaller steps: a hundred times the step that remains, either way, must still stabilise.
 func (c *control) clearOfEdge(v appraisal, step matrix) bool {
 	if v.horizon < 1e4 {
 		return true
 	}
-	_, ok := closeLoop(c.rho, v.k.plusMul(100, c.b, step))
-	return ok
+	_, ahead := closeLoop(c.rho, v.k.plusMul(100, c.b, step))
+	_, behind := closeLoop(c.rho, v.k.plusMul(-100, c.b, step))
+	return ahead && behind
 }
 
 // occupancy is the law of the state at a tick drawn with weights (1 − ρ)ρᵗ, which

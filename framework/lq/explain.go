@@ -25,7 +25,7 @@ func (s *search) account(enumerated bool) (bool, string) {
 	case s.contracts() && !s.continuum:
 		return true, fmt.Sprintf("Best responses contract by a factor of %.4g, so the equilibrium is unique.", s.contraction)
 	case s.continuum:
-		return false, "Best responses have an eigenvalue of 1 at an equilibrium, which points to a continuum of them. " +
+		return false, "As far as double precision can tell, there is a continuum of equilibria. " +
 			"The list holds one of its points, and is only what the search found."
 	case enumerated && !s.bounded():
 		return true, "The state is scalar, so the equilibria were enumerated with interval arithmetic, and there are no others."

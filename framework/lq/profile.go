@@ -56,6 +56,39 @@ func Exploitability(spec *game.Spec, profile []game.Policy) ([]float64, error) {
 	return gains, nil
 }
 
+// Value is a seat's cost to go from a state x: xᵀ·Quadratic·x + Linearᵀx + Constant.
+// At discount 1 it is relative to that from x = 0, and Constant is 0.
+type Value struct {
+	Quadratic, Linear []float64
+	Constant          float64
+}
+
+// Values gives each seat's value under a profile, with exploration ignored. It is
+// an error if the profile does not stabilise.
+func Values(spec *game.Spec, profile []game.Policy) ([]Value, error) {
+	g, all, err := load(spec, profile)
+	if err != nil {
+		return nil, err
+	}
+	z, w := g.tick(matrix{}, identity(g.states), all.gain.scaled(-1)), g.tick(identity(1), matrix{}, all.offset)
+	l, ok := closeLoop(g.rho, g.next(z))
+	if !ok {
+		return nil, errors.New("the profile does not keep the state stable under the discount, so it has no values")
+	}
+	values, push, shock := make([]Value, len(g.seats)), g.next(w), zeros(z.rows, g.states)
+	g.next(shock).place(0, 0, identity(g.states))
+	for m, s := range g.seats {
+		p := l.value(s.cost.between(z, z))
+		half := l.lag().t().solve(s.cost.between(z, w).accumulate(g.rho, l.k.t(), p.mul(push)))
+		values[m] = Value{Quadratic: p.v, Linear: half.scaled(2).v}
+		if g.rho < 1 {
+			now := s.cost.between(w, w).v[0] + s.cost.between(shock, shock).dot(g.noise)
+			values[m].Constant = (now + g.rho*(push.dot(half.scaled(2).accumulate(1, p, push))+p.dot(g.noise))) / (1 - g.rho)
+		}
+	}
+	return values, nil
+}
+
 // Stationary is the stationary law of the whole tick z = (1, x, u₁ … u_M, x')
 // under a profile, exploration included. It is an error if there is none.
 func Stationary(spec *game.Spec, profile []game.Policy) (mean, covariance []float64, err error) {

@@ -118,6 +118,17 @@ func (a matrix) times(unit matrix) matrix {
 // solved far away.
 func magnitude(x matrix) float64 { return min(max(x.largest(), 1e-3), 1e3) }
 
+// tidy zeroes the entries of x, in natural units, that are only rounding error.
+func tidy(x matrix) matrix {
+	floor := 1e-15 * magnitude(x)
+	for i, v := range x.v {
+		if math.Abs(v) < floor {
+			x.v[i] = 0
+		}
+	}
+	return x
+}
+
 // apart is the relative distance between two matrices.
 func apart(a, b, unit matrix) float64 {
 	return a.plus(-1, b).in(unit).largest() / max(a.in(unit).largest(), 1e-3)

@@ -10,7 +10,7 @@ import (
 // polish runs Newton's method from some gains and weighs the root, if it reaches one.
 func (s *search) polish(gain matrix) (matrix, bool) {
 	x, ok := newton(s.gainEquations(s.rho), gain.in(s.unit.gain), exact)
-	gain = x.times(s.unit.gain)
+	gain = tidy(x).times(s.unit.gain)
 	if ok && !s.known(gain) {
 		s.weigh(gain)
 	}
@@ -31,7 +31,7 @@ func (s *search) weigh(gain matrix) {
 		return
 	}
 	x, ok := newton(c.offsetEquations, zeros(s.actions, 1), exact)
-	profile := rule{gain, x.times(s.unit.offset)}
+	profile := rule{gain, tidy(x).times(s.unit.offset)}
 	proof, err := s.certify(profile, s.unit.rule)
 	if !ok && c.convex {
 		err = errOffsets

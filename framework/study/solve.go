@@ -33,7 +33,7 @@ func Solve(ctx context.Context, source Scenario, asJSON bool, opts Options) erro
 	}
 	for _, solution := range solutions {
 		if len(solution.Equilibria) == 0 {
-			return errors.Join(err, fmt.Errorf("%s: %s has no equilibrium to report: %s", source.Name, solution.Name, solution.Search))
+			return errors.Join(err, fmt.Errorf("%s: %s has no equilibrium to report. %s", source.Name, solution.Name, solution.Search))
 		}
 	}
 	return err

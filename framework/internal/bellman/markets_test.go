@@ -24,12 +24,12 @@ func open(tb testing.TB, plugin game.Plugin, params keys) *counted {
 // counted counts a market's steps, and can make one call fail.
 type counted struct {
 	cohort.Market
-	calls, rows, failAt int
-	failure             error
+	calls, failAt int
+	failure       error
 }
 
 func (c *counted) Step(next, states, actions, shocks []float64) error {
-	c.calls, c.rows = c.calls+1, c.rows+len(next)
+	c.calls++
 	if c.calls == c.failAt {
 		return c.failure
 	}
@@ -71,9 +71,6 @@ func restepped(tb testing.TB, changes keys, shocks int, f step) *counted {
 	return custom{spec, f}.open(tb)
 }
 
-// price is the duopoly's next price, before the shock.
-func price(p, total float64) float64 { return 0.8*p + 0.2*(60-0.3*total) }
-
 func action(p game.Policy, x float64) float64 {
 	u := []float64{0}
 	p.Act(u, []float64{x})
@@ -85,4 +82,11 @@ func near(tb testing.TB, what string, got, want, tolerance float64) {
 	if !(math.Abs(got-want) <= tolerance) {
 		tb.Errorf("%s is %.10g, want %.10g within %g", what, got, want, tolerance)
 	}
+}
+
+// regulation describes two players who pay x² + u₁² and x² + 2u₂².
+func regulation(discount float64) game.Spec {
+	return game.Spec{Discount: discount, Start: []float64{0}, Shocks: 1, Players: []game.Player{
+		{Actions: 1, Cost: game.Form{}.Plus(1, 1, 1).Plus(1, 2, 2)}, {Actions: 1, Cost: game.Form{}.Plus(1, 1, 1).Plus(2, 3, 3)},
+	}}
 }

@@ -13,6 +13,8 @@ import (
 const (
 	// maxShocks keeps the quadrature affordable.
 	maxShocks = 32
+	// maxPlayers does the same for the trials, whose size grows with its square.
+	maxPlayers = 50
 	// batchNumbers bounds the numbers in one call of Step.
 	batchNumbers = 1 << 18
 )
@@ -41,6 +43,9 @@ func newModel(ctx context.Context, market cohort.Market) (*model, error) {
 	}
 	if spec.Shocks > maxShocks {
 		return nil, Unsolved(fmt.Sprintf(scope+"at most %d shocks a step, and this one takes %d", maxShocks, spec.Shocks))
+	}
+	if n := len(spec.Players); n > maxPlayers {
+		return nil, Unsolved(fmt.Sprintf(scope+"at most %d players, and this one has %d", maxPlayers, n))
 	}
 	m := &model{ctx: ctx, market: market, players: len(spec.Players), shocks: spec.Shocks, discount: spec.Discount, start: spec.Start[0]}
 	for seat, p := range spec.Players {

@@ -19,8 +19,8 @@ import (
 // market that is the Jacobian in gains and offsets. Policy iteration is Newton's
 // method, so one step of it gives the change exactly to first order.
 func (m *model) radius(profile []game.Policy, law *stateLaw) float64 {
-	const maxPlayers, nudge = 16, 1e-4
-	if m.players > maxPlayers {
+	const fewPlayers, nudge = 16, 1e-4
+	if m.players > fewPlayers {
 		return math.NaN()
 	}
 	knots := profile[0].Curve.State

@@ -19,9 +19,6 @@ func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Opt
 	o.Solution.StateBound = results.Number(lq.StateBound(spec))
 	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
 	if err != nil {
-		found = lq.Solution{Search: err.Error()}
-	}
-	if err := ctx.Err(); err != nil {
 		return err
 	}
 	o.Solution.Complete, o.Solution.Search = found.Complete, found.Search

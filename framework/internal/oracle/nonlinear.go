@@ -14,10 +14,28 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/results"
 )
 
-func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market) error {
-	e, err := bellman.Solve(ctx, market)
+// maxNumbers limits the states, actions and shocks that one solution sends to the market.
+const maxNumbers = 1_000_000_000
+
+// metered is a market that reports how much of a limit on work is spent, and ends the search there.
+type metered struct {
+	cohort.Market
+	spent, limit int
+	report       func(share float64)
+}
+
+func (m *metered) Step(next, states, actions, shocks []float64) error {
+	if m.spent += len(states) + len(actions) + len(shocks); m.spent > m.limit {
+		return bellman.Unsolved("the search reached its limit on work")
+	}
+	m.report(float64(m.spent) / float64(m.limit))
+	return m.Market.Step(next, states, actions, shocks)
+}
+
+func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market, opts Options) error {
+	e, err := bellman.Solve(ctx, &metered{market, 0, maxNumbers, func(share float64) { opts.report(share / 2) }})
 	if unsolved(err) {
-		o.Solution.Search = err.Error()
+		o.Solution.Search = fmt.Sprintf("No equilibrium was found: %v.", err)
 	} else if err != nil {
 		return err
 	} else {
@@ -26,12 +44,12 @@ func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market) error
 			return err
 		}
 		knots := e.Policies[0].Curve.State
-		o.Solution.Search = fmt.Sprintf("the coupled Bellman equations were solved for states from %.6g to %.6g; that method finds one equilibrium",
+		o.Solution.Search = fmt.Sprintf("The coupled Bellman equations were solved for states from %.6g to %.6g. That method finds one equilibrium.",
 			knots[0], knots[len(knots)-1])
 		profile.SpectralRadius, o.RunUp = results.Number(e.SpectralRadius), e.RunUp
 		o.add(market.Spec(), e.Policies, profile, law)
 	}
-	cartel, err := bellman.Cartel(ctx, market)
+	cartel, err := bellman.Cartel(ctx, &metered{market, 0, maxNumbers, func(share float64) { opts.report((1 + share) / 2) }})
 	if unsolved(err) {
 		return nil
 	} else if err != nil {

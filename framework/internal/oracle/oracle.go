@@ -14,9 +14,11 @@ import (
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
-// Options steer the search for the equilibria of an affine market, as in [lq.Options].
+// Options steer the search for equilibria.
 type Options struct {
-	Starts   int
+	// Starts is as in [lq.Options].
+	Starts int
+	// Progress, if set, hears how far the search has come. It can end before done reaches total.
 	Progress func(done, total int)
 }
 
@@ -59,7 +61,7 @@ func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, erro
 	if spec.Affine != nil {
 		err = o.solveAffine(ctx, market, opts)
 	} else {
-		err = o.solveNonlinear(ctx, market)
+		err = o.solveNonlinear(ctx, market, opts)
 	}
 	if err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ import (
 const (
 	columns    = 100
 	curveKnots = 5
+	mostShown  = 12 // equilibria
 )
 
 // Print writes solutions for people to read.
@@ -31,7 +32,11 @@ func Print(w io.Writer, solutions []results.Solution) {
 func printSolution(w io.Writer, s *results.Solution) {
 	fmt.Fprintf(w, "%s: %s\n", s.Name, headline(s))
 	paragraph(w, "  ", s.Search)
-	for i, e := range s.Equilibria {
+	shown := s.Equilibria[:min(len(s.Equilibria), mostShown)]
+	if len(shown) < len(s.Equilibria) {
+		fmt.Fprintf(w, "  The first %d follow; --json gives them all.\n", len(shown))
+	}
+	for i, e := range shown {
 		fmt.Fprintf(w, "\nEquilibrium %d: %s, residual %s\n", i+1, stability(e.SpectralRadius), number(e.Residual, 2))
 		if e.Players[0].Curve != nil {
 			printCurves(w, e.Players)
@@ -39,7 +44,7 @@ func printSolution(w io.Writer, s *results.Solution) {
 			printAffine(w, e.Players)
 		}
 	}
-	printFigures(w, s)
+	printFigures(w, shown, s.Cartel)
 	printTheory(w, s)
 	for _, warning := range s.Warnings {
 		fmt.Fprintln(w)
@@ -117,11 +122,11 @@ func printCurves(w io.Writer, players []results.Player) {
 }
 
 // printFigures gives a column to each equilibrium, and the last to the cartel.
-func printFigures(w io.Writer, s *results.Solution) {
-	profiles := slices.Clone(s.Equilibria)
+func printFigures(w io.Writer, equilibria []results.Profile, cartel *results.Profile) {
+	profiles := slices.Clone(equilibria)
 	rows := [][]string{append([]string{""}, numbered("equilibrium ", len(profiles))...)}
-	if s.Cartel != nil {
-		profiles, rows[0] = append(profiles, *s.Cartel), append(rows[0], "cartel")
+	if cartel != nil {
+		profiles, rows[0] = append(profiles, *cartel), append(rows[0], "cartel")
 	}
 	if len(profiles) == 0 {
 		return
@@ -137,7 +142,10 @@ func printFigures(w io.Writer, s *results.Solution) {
 		add(name, func(p results.Profile) results.Number { return p.Metrics[name] })
 	}
 	for m := range profiles[0].Costs {
-		add(fmt.Sprint("cost of player ", m+1), func(p results.Profile) results.Number { return p.Costs[m] })
+		name := fmt.Sprint("cost_", m+1)
+		if _, listed := profiles[0].Metrics[name]; !listed {
+			add(name, func(p results.Profile) results.Number { return p.Costs[m] })
+		}
 	}
 	fmt.Fprintln(w, "\nStationary figures, per tick")
 	table(w, rows)
@@ -157,7 +165,11 @@ func printTheory(w io.Writer, s *results.Solution) {
 		}
 		fmt.Fprintf(w, "  %-11s  %-9s  %s\n", label, number(value, 6), meaning)
 	}
-	figure("state bound", s.StateBound, "below 1, no admissible policies can make the state explode", "none is known")
+	explosions := "not below 1, so some admissible policies may make the state explode"
+	if s.StateBound < 1 {
+		explosions = "below 1, so no admissible policies can make the state explode"
+	}
+	figure("state bound", s.StateBound, explosions, "none is known")
 	figure("ζ", s.Zeta, "best responses contract by this factor", "no contraction is proved")
 	figure("exponent q", s.Exponent, "Theorem 1 has the learners' error fall as t^-q", "Theorem 1 is not known to apply")
 	for _, c := range s.Conditions {

@@ -3,7 +3,10 @@ package oracle
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/results"
@@ -41,8 +44,11 @@ func (o *Oracle) warnings(spec *game.Spec) []string {
 	if len(s.Equilibria) > 1 {
 		warn("There are %d equilibria, so learners may reach different ones, or cycle.", len(s.Equilibria))
 	}
-	if s.StateBound >= 1 && !slices.ContainsFunc(spec.Players, func(p game.Player) bool { return p.MaxGain == 0 }) {
+	// Without bounds the state bound is always infinite, and says nothing of this game.
+	if s.StateBound.Defined() && s.StateBound >= 1 {
 		warn("The state bound is %.4g, not below 1, so some admissible policies may make the state explode.", s.StateBound)
+	} else if growth := openLoopRadius(spec); growth > 1+1e-6 {
+		warn("Left alone the state grows by a factor of %.4g a tick, so it may explode before learners steer it.", growth)
 	}
 	for i, e := range o.Equilibria {
 		if e.Mean == nil {
@@ -50,4 +56,15 @@ func (o *Oracle) warnings(spec *game.Spec) []string {
 		}
 	}
 	return warnings
+}
+
+// openLoopRadius is the spectral radius of an affine market's transition, and else 0.
+func openLoopRadius(spec *game.Spec) (radius float64) {
+	var eigen mat.Eigen
+	if n := len(spec.Start); spec.Affine != nil && eigen.Factorize(mat.NewDense(n, n, spec.Affine.Transition), mat.EigenNone) {
+		for _, v := range eigen.Values(nil) {
+			radius = max(radius, cmplx.Abs(v))
+		}
+	}
+	return radius
 }

@@ -1,0 +1,141 @@
+package oracle
+
+import (
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/bellman"
+	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/markets/cournot"
+)
+
+type keys = map[string]any
+
+func duopoly(tb testing.TB, changes keys) cohort.Market {
+	tb.Helper()
+	params := keys{"discount": 0.8, "stickiness": 0.8, "intercept": 60, "slope": 0.3, "costs": []any{20, 30}, "max_gain": 1.5, "max_offset": 500}
+	maps.Copy(params, changes)
+	market, err := cohort.Local(cournot.Plugin).Market(params)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return market
+}
+
+func solved(tb testing.TB, market cohort.Market) *Oracle {
+	tb.Helper()
+	o, err := New(tb.Context(), market, Options{})
+	if err != nil || len(o.Equilibria) == 0 {
+		tb.Fatal(o, err)
+	}
+	return o
+}
+
+func near[T ~float64](t *testing.T, what string, got T, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(float64(got)-want) <= tolerance) {
+		t.Errorf("%s is %.10g, want %.10g", what, got, want)
+	}
+}
+
+// Without stickiness the game is static: p = 60 − Q^δ/2, and a firm earns (p − c − q/2)q.
+// A curvature of 1 + 1e-9 takes the same game to the Bellman solver.
+func TestStaticCournotByHand(t *testing.T) {
+	for _, curvature := range []float64{1, 1 + 1e-9} {
+		market := duopoly(t, keys{"stickiness": 0, "slope": 0.5, "costs": []any{15, 30}, "noise_variance": 4, "curvature": curvature})
+		o := solved(t, market)
+		// A firm's best output is (60 − c − other/2)/2, and the cartel's (60 − c − other)/2.
+		for profile, want := range map[*results.Profile]map[string]float64{
+			&o.Solution.Equilibria[0]: {"price": 45, "price_variance": 4, "profit_1": 400, "profit_2": 100, "surplus": 725, "hhi": 5.0 / 9},
+			o.Solution.Cartel:         {"price": 47.5, "profit_1": 450, "profit_2": 75, "surplus": 681.25, "hhi": 0.68},
+		} {
+			for name, value := range want {
+				near(t, name, profile.Metrics[name], value, 1e-5)
+			}
+			near(t, "firm 2's cost", profile.Costs[1], -want["profit_2"], 1e-5)
+		}
+		near(t, "the spectral radius", o.Solution.Equilibria[0].SpectralRadius, 0.25, 1e-3)
+		// A firm loses the square of its distance from its best output, 21.25 or 10.
+		gains, err := Exploitability(market, o, []game.Policy{game.Constant(20), game.Constant(5)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		near(t, "firm 1's exploitability", gains[0], 1.25*1.25, 1e-5)
+		near(t, "firm 2's exploitability", gains[1], 25, 1e-5)
+	}
+}
+
+func TestPredict(t *testing.T) {
+	undefined := math.NaN()
+	for name, c := range map[string]struct {
+		zeta, bound   results.Number
+		growth, decay []float64
+		want          float64
+	}{
+		"the paper's":        {0.5, 0.9, []float64{1.1, 1.1}, []float64{0.25, 0.25}, 0.25},
+		"slow decay":         {0.5, 0.9, []float64{1.1, 1.1}, []float64{0.1, 0.25}, 0.1},
+		"fast decay":         {0.5, 0.9, []float64{1.1, 1.1}, []float64{0.25, 0.45}, 0.05},
+		"few, long epochs":   {0.5, 0.9, []float64{32, 32}, []float64{0.25, 0.25}, 0.2},
+		"no contraction":     {results.Undefined, 0.9, []float64{1.1}, []float64{0.25}, undefined},
+		"an unstable state":  {0.5, 2.44, []float64{1.1}, []float64{0.25}, undefined},
+		"unequal growth":     {0.5, 0.9, []float64{1.1, 1.2}, []float64{0.25, 0.25}, undefined},
+		"too little explore": {0.5, 0.9, []float64{1.1}, []float64{0.5}, undefined},
+	} {
+		s := results.Solution{Zeta: c.zeta, StateBound: c.bound}
+		if Predict(&s, c.growth, c.decay); !math.IsNaN(c.want) || s.Exponent.Defined() {
+			near(t, name, s.Exponent, c.want, 1e-12)
+		}
+	}
+}
+
+func TestNonlinearSearchReportsProgressAndHasALimit(t *testing.T) {
+	market := duopoly(t, keys{"curvature": 0.9})
+	var heard []int
+	if _, err := New(t.Context(), market, Options{Progress: func(done, _ int) { heard = append(heard, done) }}); err != nil {
+		t.Fatal(err)
+	}
+	if len(heard) < 10 || !slices.IsSorted(heard) {
+		t.Errorf("progress went %v", heard)
+	}
+	_, err := bellman.Solve(t.Context(), &metered{Market: market, limit: 100_000, report: func(float64) {}})
+	if !errors.As(err, new(bellman.Unsolved)) || !strings.Contains(err.Error(), "limit on work") {
+		t.Errorf("a search past its limit gave %v", err)
+	}
+}
+
+func TestALongListIsCutShortAndFitsTheScreen(t *testing.T) {
+	s := solved(t, duopoly(t, nil)).Solution
+	s.Equilibria = slices.Repeat(s.Equilibria, 31)
+	var text strings.Builder
+	Print(&text, []results.Solution{s})
+	for line := range strings.Lines(text.String()) {
+		if len([]rune(line)) > columns+1 {
+			t.Errorf("too long: %s", line)
+		}
+	}
+	for part, want := range map[string]bool{"31 equilibria": true, "--json gives them all": true, "equilibrium 12": true, "quilibrium 13": false} {
+		if strings.Contains(text.String(), part) != want {
+			t.Errorf("whether it shows %q should be %v:\n%s", part, want, &text)
+		}
+	}
+}
+
+func BenchmarkCournot(b *testing.B) {
+	for _, c := range []struct {
+		name    string
+		changes keys
+	}{{"duopoly", nil}, {"duopoly-no-contraction", keys{"max_gain": 20}}, {"100-firms", keys{"firms": 100}}} {
+		b.Run(c.name, func(b *testing.B) {
+			market := duopoly(b, c.changes)
+			for b.Loop() {
+				solved(b, market)
+			}
+		})
+	}
+}
