@@ -11,7 +11,7 @@ const (
 	// callTicks bounds the work in one call to a market, so that a deadline
 	// tells a hang from a long stretch.
 	callTicks = 1 << 20
-	// exactTicks bounds a stretch that may not leap, so that a run can be stopped.
+	// exactTicks bounds a stretch that is not known to leap, so that a run can be stopped.
 	exactTicks = 1 << 28
 )
 
@@ -38,7 +38,7 @@ func (k *kernel) plan(r *replication) int64 {
 	ticks := min(r.next, r.window.end) - r.Tick
 	if k.runner == nil {
 		ticks = min(ticks, callTicks)
-	} else if !k.Leap {
+	} else if !r.leaping {
 		ticks = min(ticks, exactTicks)
 	}
 	r.stretch.First, r.stretch.Ticks = r.Tick, ticks
@@ -104,7 +104,7 @@ func (k *kernel) absorb(r *replication, p *cohort.Path) error {
 		r.Exploded = true
 		return k.end(r)
 	}
-	r.Leapt += p.Leapt
+	r.Leapt, r.leaping = r.Leapt+p.Leapt, p.Leapt > 0
 	assign(&r.stretch.State, p.State)
 	if k.Twin != nil {
 		assign(&r.stretch.TwinState, p.TwinState)

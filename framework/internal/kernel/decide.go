@@ -28,7 +28,7 @@ func (k *kernel) decide(live []*replication) error {
 		}
 	}
 	for _, r := range live {
-		r.next = game.Forever
+		r.next, r.leaping = game.Forever, false
 		for m := range r.Seats {
 			r.next = min(r.next, r.Seats[m].Due)
 		}

@@ -36,6 +36,7 @@ type replication struct {
 	observer Observer
 	ended    bool
 	next     int64 // the tick of the next decision
+	leaping  bool  // whether the last stretch under these policies leapt
 	memories []memory
 	window   Window
 	backlog  backlog
