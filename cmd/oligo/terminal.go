@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"sync"
 	"time"
@@ -50,10 +52,20 @@ func (t *terminal) progress(task string, share float64) {
 		return
 	}
 	if t.bar == nil {
-		t.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(t.file), progressbar.OptionSetDescription(task),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(true))
+		t.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(t.file), progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
+	t.bar.Describe(task + timeLeft(time.Since(t.since), share))
 	_ = t.bar.Set(min(int(share*barSteps), barSteps-1)) // a bar that cannot be drawn harms nothing
+}
+
+// timeLeft goes by the mean pace so far, since cohorts finish in bursts.
+func timeLeft(spent time.Duration, share float64) string {
+	seconds := spent.Seconds() * (1 - share) / share
+	if !(seconds < 1e9) {
+		return ""
+	}
+	return fmt.Sprintf(", about %v left", time.Duration(math.Ceil(seconds))*time.Second)
 }
 
 func (t *terminal) erase() {

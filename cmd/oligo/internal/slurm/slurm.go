@@ -67,6 +67,9 @@ func (j Job) Print(w io.Writer) error {
 	if len(j.Unfinished) > 0 {
 		run := fmt.Sprintf(`cd %s && exec %s --shard "$SLURM_ARRAY_TASK_ID/%d" --out %s/shards/"$SLURM_ARRAY_TASK_ID"`,
 			quote(here), shellquote.Join(append([]string{j.Program}, j.Run...)...), j.Shards, quote(out))
+		if !slices.Contains(j.Run, "--workers") { // not every cluster hides the cores that a task was not given
+			run += ` --workers "${SLURM_CPUS_ON_NODE:-1}"`
+		}
 		fmt.Fprintf(w, "array=$(%s --array=%s --wrap %s)\narray=${array%%%%;*}\n", sbatch("oligo", "%a.log"), ranges(j.Unfinished), quote(run))
 		fmt.Fprintf(w, "echo \"$array\" > %s\n", quote(filepath.Join(out, jobsFile)))
 		fmt.Fprintf(w, "echo \"Submitted %d of %d shards as job $array.\"\n", len(j.Unfinished), j.Shards)
