@@ -75,6 +75,9 @@ func trials(count int, difference float64) *stored {
 // Of 1,500 intervals, 1,425 ± 8.4 should cover. With the normal's quantile for Student's,
 // 1,318 would, and unpaired intervals all would.
 func TestIntervalsCoverAKnownDifference(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this takes thousands of replications")
+	}
 	s, _ := trials(1500, 3).summary(t)
 	covered := 0
 	for _, v := range s.Variants {

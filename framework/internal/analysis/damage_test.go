@@ -68,7 +68,9 @@ func FuzzStoredResults(f *testing.F) {
 	files := sound(f)
 	names := slices.Sorted(maps.Keys(files))
 	for i, name := range names {
-		f.Add(uint8(i), files[name])
+		if i < 2 || !testing.Short() {
+			f.Add(uint8(i), files[name])
+		}
 	}
 	f.Fuzz(func(t *testing.T, which uint8, text []byte) {
 		name, damaged, top := names[int(which)%len(names)], maps.Clone(files), t.TempDir()

@@ -112,12 +112,12 @@ func (s *Summary) errorFinding() string {
 	return text + "."
 }
 
-// falls says that the errors have a rate worth stating: no run cycles, and each
-// exponent is above 0 by more than its interval, if it has one.
+// falls says that the errors have a rate worth stating: no run cycles, the fit
+// has all its updates, and each exponent is above 0 by more than any interval.
 func (v *Variant) falls() bool {
 	return !v.cycles() && !slices.ContainsFunc(Parts[:], func(part string) bool {
 		e := v.Estimate(part + ".theta1")
-		return !(e.Mean > 0.01) || e.Low <= 0
+		return !(e.Mean > 0.01) || e.Low <= 0 || v.Figure(part+".fitted_updates") < fitUpdates
 	})
 }
 

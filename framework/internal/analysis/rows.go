@@ -21,7 +21,7 @@ const longestRow = 1 << 25
 
 func newRowReader(from io.Reader) *rowReader {
 	r := &rowReader{lines: bufio.NewScanner(from)}
-	r.lines.Buffer(make([]byte, 1<<15), longestRow)
+	r.lines.Buffer(make([]byte, 1<<14), longestRow)
 	r.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		if end := bytes.IndexByte(data, '\n'); end >= 0 {
 			return end + 1, data[:end], nil

@@ -49,6 +49,9 @@ func BenchmarkReport(b *testing.B) {
 
 // Even a number kept for each replication would add 144 kB.
 func TestMemoryDoesNotGrowWithTheReplications(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this takes thousands of replications")
+	}
 	allocated := func(replications int) int64 {
 		runs := slices.Repeat([]replication{{ticks: 100}}, replications)
 		dir := write(t, t.TempDir(), newStored().add("a", runs...).add("b", runs...).files(t))

@@ -19,9 +19,10 @@ type Summary struct {
 	Name      string      `json:"name"`
 	Title     string      `json:"title"`
 	Findings  []string    `json:"findings"`
-	Variants  []*Variant  `json:"variants"`
 	Published []Published `json:"published,omitempty"`
 
+	// Variants are written too, by writeJSON.
+	Variants []*Variant        `json:"-"`
 	Manifest *results.Manifest `json:"-"`
 }
 
@@ -39,7 +40,7 @@ func Summarise(dir string, m *results.Manifest) (*Summary, error) {
 	if err := results.WriteFile(filepath.Join(dir, results.ComparisonsFile), s.writeComparisons); err != nil {
 		return nil, err
 	}
-	return s, results.WriteJSON(filepath.Join(dir, results.SummaryFile), s)
+	return s, results.WriteFile(filepath.Join(dir, results.SummaryFile), s.writeJSON)
 }
 
 // Failed counts the replications that failed.

@@ -1,8 +1,10 @@
 package analysis_test
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -77,6 +79,9 @@ func TestTheErrorIsAbsoluteWhereTheEquilibriumIsZero(t *testing.T) {
 
 // The noise is shared by all of a run's updates, which a regression's own interval would not survive.
 func TestTheExponentsIntervalCovers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this takes thousands of replications")
+	}
 	const trials = 300 // so 95% is 285 ± 3.8
 	rng := rand.New(rand.NewPCG(1, 2))
 	folder := newStored()
@@ -134,6 +139,42 @@ func TestLostRunsAreCountedAndEnterNoMean(t *testing.T) {
 	})
 	says(t, printed(s), "2 (20%) converged to an equilibrium, 7 (70%) exploded and 1 (10%) failed",
 		"replication 10: agent 2 crashed", "In the runs that finished", "Means leave out")
+}
+
+func TestTheSummaryFileReadsBackExactly(t *testing.T) {
+	s, dir := newStored().add(`a "b"`, priced(1e-9, 1e21)...).add("c", replication{outcome: results.Failed, detail: `\<`}).summary(t)
+	var file struct {
+		Title    string
+		Findings []string
+		Variants []struct {
+			Name, Failure string
+			Figures       map[string]results.Number
+		}
+	}
+	must(t, results.ReadJSON(filepath.Join(dir, results.SummaryFile), &file))
+	if file.Title != "test" || !slices.Equal(file.Findings, s.Findings) || len(file.Variants) != 2 {
+		t.Fatalf("the file holds %+v", file)
+	}
+	for i, v := range s.Variants {
+		same := func(a, b results.Number) bool { return a == b || !a.Defined() && !b.Defined() }
+		if got := file.Variants[i]; got.Name != v.Name || got.Failure != v.Failure || !maps.EqualFunc(got.Figures, v.Figures, same) {
+			t.Errorf("the file holds %+v, want %+v", got, v.Figures)
+		}
+	}
+}
+
+func TestARateIsStatedOnlyForAFullFit(t *testing.T) {
+	for updates, stated := range map[int]bool{20: false, 60: true} {
+		var r replication
+		for k := range updates {
+			tick := float64(k+1) * 100
+			r.updates[0] = append(r.updates[0], update{int64(tick), 1 + 1/math.Sqrt(tick), 10 + 1/tick})
+		}
+		s, _ := newStored().add("a", r).summary(t)
+		if text := strings.Join(s.Findings, " "); strings.Contains(text, "θ₁ = 0.50 to 1.0.") != stated {
+			t.Errorf("after %d updates: %s", updates, text)
+		}
+	}
 }
 
 func TestPublishedFiguresAreOnlyShown(t *testing.T) {

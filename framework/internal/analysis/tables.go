@@ -229,7 +229,7 @@ func (v *Variant) spanText() string {
 	if ticks == 0 {
 		return none
 	}
-	return Digits(first, 3) + " to " + Digits(first+ticks, 3)
+	return tickText(first) + " to " + tickText(first+ticks)
 }
 
 // Trajectories lists the trajectory errors of a nonlinear market.

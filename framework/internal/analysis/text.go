@@ -187,6 +187,14 @@ func (e Estimate) String() string {
 	return fmt.Sprintf("%.*f ± %.*f", places, e.Mean, places, half)
 }
 
+// tickText writes a tick in full unless it is long.
+func tickText(tick float64) string {
+	if tick < 1e5 {
+		return strconv.FormatFloat(tick, 'f', 0, 64)
+	}
+	return Digits(tick, 3)
+}
+
 // ticksText writes a number of ticks until something that may not have happened.
 func ticksText(ticks float64) string {
 	if !defined(ticks) {

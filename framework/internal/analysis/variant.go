@@ -10,19 +10,19 @@ import (
 
 // Variant is what is known of one variant of a run.
 type Variant struct {
-	Name string `json:"name"`
+	Name string
 	// Figures holds every number that sums the variant up. docs/reports.md lists their names.
-	Figures map[string]results.Number `json:"figures"`
+	Figures map[string]results.Number
 	// Failure says why the first replication to fail did so.
-	Failure string `json:"failure,omitempty"`
+	Failure string
 
-	Spec     *results.Variant  `json:"-"`
-	Solution *results.Solution `json:"-"`
+	Spec     *results.Variant
+	Solution *results.Solution
 	// Runs counts the replications in the folder, and Counts those with each outcome.
-	Runs   int            `json:"-"`
-	Counts map[string]int `json:"-"`
+	Runs   int
+	Counts map[string]int
 	// Curves is nil but for the few variants that a figure can overlay.
-	Curves *Curves `json:"-"`
+	Curves *Curves
 
 	cell                  string
 	baseline              *Variant

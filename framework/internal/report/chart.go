@@ -242,7 +242,8 @@ func (m marks) Plot(area draw.Canvas, p *plot.Plot) {
 }
 
 func (m marks) drawTile(area draw.Canvas, t tile, from, to vg.Point) {
-	area.FillPolygon(t.colour, corners(from.X, to.X, from.Y, to.Y))
+	const overlap = 0.3 // or the paper would show through the seams
+	area.FillPolygon(t.colour, corners(from.X-overlap, to.X+overlap, from.Y-overlap, to.Y+overlap))
 	if t.text == "" || to.Y-from.Y < textSize || m.width(t.text, textSize)+2 > to.X-from.X {
 		return
 	}

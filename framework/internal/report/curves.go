@@ -114,7 +114,7 @@ func pathChart(v *analysis.Variant, part int, seats ...int) *chart {
 	path, name := v.Curves.Path, analysis.Parts[part]
 	c := &chart{
 		name: "path-" + name, title: "Path of the " + name + "s", x: axis{label: "update", whole: true}, y: axis{label: name},
-		caption: fmt.Sprintf("Replication %d, the first with the commonest outcome of those that finished: %s.", path.Replication, path.Outcome),
+		caption: fmt.Sprintf("Replication %d, the first that ended as %s, which was commonest among those that finished.", path.Replication, path.Outcome),
 	}
 	if !v.Plain() {
 		c.title += ", " + v.Name

@@ -1,0 +1,111 @@
+package report
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/oligo-sim/oligo/framework/internal/analysis"
+)
+
+func TestAnyChartIsWellFormed(t *testing.T) {
+	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, -1e300, 1e300, 5e-324, math.Inf(1), math.NaN()}))
+	point := rapid.Custom(func(t *rapid.T) analysis.Point {
+		return analysis.Point{Tick: number.Draw(t, "x"), Estimate: analysis.Estimate{Mean: number.Draw(t, "y"), Low: number.Draw(t, "low"), High: number.Draw(t, "high")}}
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.String().Draw(t, "text")
+		c := &chart{title: text, x: axis{label: text, log: rapid.Bool().Draw(t, "log x")}, y: axis{log: rapid.Bool().Draw(t, "log y")}}
+		if c.add(text, series{points: rapid.SliceOfN(point, 1, 4).Draw(t, "points")}); !c.fit() {
+			return
+		}
+		var svg bytes.Buffer
+		if _, err := c.draw(newTypesetter(false), newSVG).WriteTo(&svg); err != nil {
+			t.Fatal(err)
+		}
+		for decoder := xml.NewDecoder(&svg); ; {
+			token, err := decoder.Token()
+			if errors.Is(err, io.EOF) {
+				return
+			} else if err != nil {
+				t.Fatal(err)
+			}
+			if element, ok := token.(xml.StartElement); ok && slices.ContainsFunc(element.Attr, func(a xml.Attr) bool {
+				return strings.Contains(a.Value, "NaN") || strings.Contains(a.Value, "Inf")
+			}) {
+				t.Fatalf("%v is nowhere", element)
+			}
+		}
+	})
+}
+
+func TestMarksStandAtTheirValues(t *testing.T) {
+	for _, c := range []struct {
+		axis   axis
+		values []float64
+		want   map[string]float64
+	}{
+		{axis{}, []float64{-0.21, 0.45}, map[string]float64{"−0.2": -0.2, "0": 0, "0.2": 0.2, "0.4": 0.4}},
+		{axis{whole: true}, []float64{2, 4}, map[string]float64{"2": 2, "3": 3, "4": 4}},
+		{axis{log: true}, []float64{0.015, 0.3}, map[string]float64{"0.02": 0.02, "0.05": 0.05, "0.1": 0.1, "0.2": 0.2}},
+		{axis{log: true}, []float64{0, 5e3, 3e6}, map[string]float64{"10" + raise + "4": 1e4, "10" + raise + "5": 1e5, "10" + raise + "6": 1e6}},
+	} {
+		c.axis.fit(c.values, 0)
+		ticks := c.axis.linearTicks()
+		if c.axis.log {
+			ticks = c.axis.logTicks()
+		}
+		labelled := 0
+		for _, tick := range ticks {
+			if tick.Label == "" {
+				continue
+			}
+			labelled++
+			if value, ok := c.want[tick.Label]; !ok || math.Abs(c.axis.place(value)-tick.Value) > 1e-12 {
+				t.Errorf("%v: %q stands at %v", c.values, tick.Label, tick.Value)
+			}
+		}
+		if labelled != len(c.want) {
+			t.Errorf("%v: the marks are %v", c.values, ticks)
+		}
+	}
+}
+
+func TestFiguresStayInTheirFolderAndOnlyStaleOnesGo(t *testing.T) {
+	dir := t.TempDir()
+	draw := func(names ...string) (files []string) {
+		var part section
+		for _, name := range names {
+			c := &chart{name: name}
+			c.add("", series{points: level(0, 1, 2)})
+			part.charts = append(part.charts, c)
+		}
+		err := (&page{Sections: []section{part}}).write(dir, "page.html")
+		entries, failure := os.ReadDir(filepath.Join(dir, "figures"))
+		if err != nil || failure != nil {
+			t.Fatal(err, failure)
+		}
+		for _, entry := range entries {
+			files = append(files, entry.Name())
+		}
+		return files
+	}
+	if got := strings.Join(draw("bias-../<A>", "bias-..\\?a*"), " "); got != "bias-----a--2.pdf bias-----a--2.svg bias-----a-.pdf bias-----a-.svg" {
+		t.Errorf("the files are %s", got)
+	}
+	if err := os.Rename(filepath.Join(dir, "figures", "bias-----a-.svg"), filepath.Join(dir, "figures", "mine.svg")); err != nil {
+		t.Fatal(err)
+	}
+	if got := strings.Join(draw("new"), " "); got != "bias-----a-.pdf mine.svg new.pdf new.svg" {
+		t.Errorf("the files are %s", got)
+	}
+}
