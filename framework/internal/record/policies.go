@@ -77,7 +77,9 @@ func (r *recorder) writePolicy(m int, now *kernel.Status) {
 	for range r.columns.actions - len(policy.Offset) {
 		row = append(row, ',')
 	}
-	seat.policies = append(row, '\n')
+	if seat.policies = append(row, '\n'); status.Update == 1 {
+		seat.policies = slices.Grow(seat.policies, len(seat.policies)*int(min(r.variant.Updates, denseUpdates))*2/3)
+	}
 
 	slices.SortFunc(seat.latest, func(a, b diagnostic) int { return cmp.Compare(a.name, b.name) })
 	for _, d := range seat.latest {

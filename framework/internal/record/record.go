@@ -68,7 +68,11 @@ func (c *Cohort) Finish(ends []*kernel.Status) (results.Rows, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.write(rows, ends[i], verdict)
+		if r.write(rows, ends[i], verdict); i == 0 { // the others are about as long, and growing by steps would copy them often
+			for table, first := range rows {
+				rows[table] = slices.Grow(first, len(first)*(len(ends)-1)*21/20)
+			}
+		}
 	}
 	return rows, nil
 }
