@@ -42,6 +42,7 @@ type process struct {
 	client *goplugin.Client
 	child  *child
 	stream pb.Plugin_SessionClient
+	inbox  wire.Inbox
 	// calls goes up at the start and at the end of each call, so it is odd during one.
 	calls   atomic.Uint64
 	cleanUp sync.Once
@@ -133,9 +134,11 @@ func (p *process) watch() {
 func (p *process) Call(request *pb.Request) (*pb.Reply, error) {
 	p.calls.Add(1)
 	defer p.calls.Add(1)
-	_ = p.stream.Send(request) // a failure ends the stream, and Recv then says why
-	reply, err := p.stream.Recv()
-	if err != nil {
+	_ = p.stream.Send(request) // a failure ends the stream, and Receive then says why
+	reply := &pb.Reply{}
+	if err := p.inbox.Receive(p.stream, reply); errors.Is(err, wire.ErrMalformed) {
+		return nil, err
+	} else if err != nil {
 		return nil, p.cause(err)
 	}
 	return reply, nil

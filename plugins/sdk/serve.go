@@ -52,9 +52,10 @@ func (s *session) Session(stream pb.Plugin_SessionServer) error {
 	os.Stdout, os.Stderr = s.stdout, s.stderr
 	defer func() { go s.server.Stop() }()
 	server := wire.NewServer(s.plugin)
+	var inbox wire.Inbox
 	for {
-		request, err := stream.Recv()
-		if errors.Is(err, io.EOF) {
+		request := &pb.Request{}
+		if err := inbox.Receive(stream, request); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err

@@ -86,15 +86,16 @@ func (a *agent) Decide(o game.Observation) (game.Decision, error) {
 
 type marketParams struct {
 	Fault string  `key:"fault" oneof:"none print panic crash exit kill hang spin stop nan" help:"what goes wrong"`
-	Above float64 `key:"above" help:"the fault strikes at each step from a state above this"`
+	Above float64 `key:"above" help:"the fault strikes at each step in which the first action is above this"`
 }
 
-// market has two players and is not affine: x' = tanh(x)/2 + ω.
+// market has two players and is not affine: x' = tanh(x)/2 + ω. Its second state
+// keeps the oracle from stepping it, so that only a replication meets the fault.
 type market struct{ marketParams }
 
 func (market) Spec() game.Spec {
-	z := game.NewLayout(1, 1, 1)
-	spec := game.Spec{Discount: 0.9, Start: []float64{0}, Shocks: 1}
+	z := game.NewLayout(2, 1, 1)
+	spec := game.Spec{Discount: 0.9, Start: []float64{0, 0}, Shocks: 1}
 	spec.Metrics = []game.Metric{{Name: "state", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
 	for m := range 2 {
 		spec.Players = append(spec.Players, game.Player{Actions: 1, Cost: game.Form{}.Plus(1, z.Action(m, 0), z.Action(m, 0))})
@@ -102,9 +103,9 @@ func (market) Spec() game.Spec {
 	return spec
 }
 
-func (m market) Step(next, state, _, shocks []float64) {
-	next[0] = math.Tanh(state[0])/2 + shocks[0]
-	if state[0] > m.Above {
+func (m market) Step(next, state, actions, shocks []float64) {
+	next[0], next[1] = math.Tanh(state[0])/2+shocks[0], state[0]
+	if actions[0] > m.Above {
 		if strike(m.Fault); m.Fault == "nan" {
 			next[0] = math.NaN()
 		}

@@ -13,7 +13,8 @@ import (
 
 // Transport reaches a plugin.
 type Transport interface {
-	// Call sends a request, which it does not keep, and waits for the reply.
+	// Call sends a request, which it does not keep, and waits for the reply, which
+	// holds until the next call.
 	Call(*pb.Request) (*pb.Reply, error)
 	// Failed is told of the session's first failure, with the plugin's stack if
 	// there is one. No call follows but Close.

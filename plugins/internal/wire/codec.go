@@ -28,6 +28,11 @@ func (codec) Marshal(v any) (mem.BufferSlice, error) {
 }
 
 func (codec) Unmarshal(data mem.BufferSlice, v any) error {
+	if in, ok := v.(*Inbox); ok {
+		in.data = resize(in.data, data.Len())
+		data.CopyTo(in.data)
+		return nil
+	}
 	message, ok := v.(proto.Message)
 	if !ok {
 		return fmt.Errorf("%T is not a protobuf message", v)
@@ -37,7 +42,8 @@ func (codec) Unmarshal(data mem.BufferSlice, v any) error {
 	return proto.Unmarshal(whole.ReadOnlyData(), message)
 }
 
-var buffers = &pool{}
+// Whole messages and the frames that carry them differ in size, so each have a pool.
+var buffers, frames = &pool{}, &pool{}
 
 // pool hands out buffers that may hold old bytes, for the taker to overwrite.
 type pool struct{ free sync.Pool }

@@ -1,10 +1,13 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"unsafe"
 )
 
 func appendInt32(data []byte, v int) []byte { return binary.LittleEndian.AppendUint32(data, uint32(v)) }
@@ -40,14 +43,46 @@ func sized(field string, data []byte, count, width int) error {
 	return nil
 }
 
-func malformed(format string, args ...any) error {
-	return fmt.Errorf("malformed message: "+format, args...)
+// squeeze gives the first row alone, if all the rows are equal.
+func squeeze(data []byte, width int) []byte {
+	if len(data) > width && bytes.Equal(data[width:], data[:len(data)-width]) {
+		return data[:width]
+	}
+	return data
 }
+
+// rows walks along a field that may have been squeezed.
+type rows struct {
+	data   []byte
+	stride int
+}
+
+func rowsOf(field string, data []byte, count, width int) (rows, error) {
+	if len(data) == width {
+		return rows{data, 0}, nil
+	}
+	return rows{data, width}, sized(field, data, count, width)
+}
+
+func (r rows) at(i int) []byte { return r.data[i*r.stride:] }
+
+// ErrMalformed marks a message that breaks the protocol.
+var ErrMalformed = errors.New("malformed message")
+
+func malformed(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
+}
+
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
 // readFloats fills values from a field of exactly that size.
 func readFloats(values []float64, field string, data []byte) error {
 	if err := sized(field, data, len(values), 8); err != nil {
 		return err
+	}
+	if littleEndian {
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(data)), data)
+		return nil
 	}
 	for i := range values {
 		values[i] = floatAt(data, i)

@@ -26,6 +26,7 @@ func (w *decisionWriter) write(decisions []game.Decision) *pb.Decisions {
 			w.addDiagnostics(i, d.Diagnostics)
 		}
 	}
+	m.Policies.Shapes, m.Holds = squeeze(m.Policies.Shapes, 12), squeeze(m.Holds, 8)
 	return m
 }
 
@@ -53,12 +54,13 @@ func (r *decisionReader) read(m *pb.Decisions, out []game.Decision) error {
 	if m.GetPolicies().GetExtendsCurves() {
 		return malformed("only the host may set extends_curves")
 	}
-	if err := cmp.Or(sized("holds", m.GetHolds(), len(out), 8), r.policies.load(m.GetPolicies(), len(out))); err != nil {
+	holds, err := rowsOf("holds", m.GetHolds(), len(out), 8)
+	if err := cmp.Or(err, r.policies.load(m.GetPolicies(), len(out))); err != nil {
 		return err
 	}
 	for i := range out {
 		r.policies.next(&out[i].Policy)
-		out[i].Hold, out[i].Diagnostics = int64At(m.Holds, i), nil
+		out[i].Hold, out[i].Diagnostics = int64At(holds.at(i), 0), nil
 	}
 	return readDiagnostics(m, out)
 }

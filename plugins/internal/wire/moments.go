@@ -31,15 +31,16 @@ func addMoments(m *pb.Moments, sums *game.Moments) error {
 // momentsReader unpacks moments, which hold until the next load.
 type momentsReader struct {
 	width            int
-	counts           []byte
+	counts           rows
+	read             int
 	means, comoments column
 	// filled is how many of the runs have any ticks.
 	filled int
 }
 
-func (r *momentsReader) load(m *pb.Moments, runs, width int) error {
-	r.width, r.counts, r.filled = width, m.GetCounts(), 0
-	if err := sized("moments.counts", r.counts, runs, 8); err != nil {
+func (r *momentsReader) load(m *pb.Moments, runs, width int) (err error) {
+	r.width, r.read, r.filled = width, 0, 0
+	if r.counts, err = rowsOf("moments.counts", m.GetCounts(), runs, 8); err != nil {
 		return err
 	}
 	if runs > 0 && int(m.GetWidth()) != width {
@@ -47,7 +48,7 @@ func (r *momentsReader) load(m *pb.Moments, runs, width int) error {
 	}
 	spread := 0
 	for i := range runs {
-		count := int64At(r.counts, i)
+		count := int64At(r.counts.at(i), 0)
 		if count > 0 {
 			r.filled++
 		}
@@ -62,8 +63,8 @@ func (r *momentsReader) load(m *pb.Moments, runs, width int) error {
 }
 
 func (r *momentsReader) next(sums *game.Moments) {
-	sums.Count, sums.Mean, sums.Comoment = int64At(r.counts, 0), nil, nil
-	r.counts = r.counts[8:]
+	sums.Count, sums.Mean, sums.Comoment = int64At(r.counts.at(r.read), 0), nil, nil
+	r.read++
 	if sums.Count > 0 {
 		sums.Mean = r.means.take(r.width)
 	}

@@ -38,21 +38,21 @@ type observationWriter struct {
 
 func (w *observationWriter) write(who []int, seen []game.Observation) (*pb.Observations, error) {
 	m := &w.message
-	m.Agents, m.Ticks, m.States, m.Actions, m.Costs = m.Agents[:0], m.Ticks[:0], m.States[:0], m.Actions[:0], m.Costs[:0]
+	agents, ticks, states, costs := m.Agents[:0], m.Ticks[:0], m.States[:0], m.Costs[:0]
 	m.Seen = startMoments(&w.moments, w.width)
 	if w.policies > 0 {
 		m.Policies = w.profiles.start(true)
 	}
 	for i, agent := range who {
 		o := &seen[i]
-		m.Agents, m.Ticks, m.States = appendInt32(m.Agents, agent), appendInt64(m.Ticks, o.Tick), appendFloats(m.States, o.State)
+		agents, ticks, states = appendInt32(agents, agent), appendInt64(ticks, o.Tick), appendFloats(states, o.State)
 		if err := addMoments(m.Seen, &o.Seen); err != nil {
 			return nil, err
 		}
 		if o.Seen.Count < 1 {
 			continue
 		}
-		m.Actions, m.Costs = appendFloats(m.Actions, o.Action), appendFloat(m.Costs, o.Cost)
+		costs = appendFloat(costs, o.Cost)
 		if w.policies > 0 {
 			if len(o.Policies) != w.policies {
 				return nil, fmt.Errorf("an observation has %d policies for %d seats", len(o.Policies), w.policies)
@@ -60,6 +60,7 @@ func (w *observationWriter) write(who []int, seen []game.Observation) (*pb.Obser
 			w.profiles.addAll(o.Policies)
 		}
 	}
+	m.Agents, m.Ticks, m.States, m.Costs, m.Seen.Counts = agents, squeeze(ticks, 8), states, costs, squeeze(m.Seen.Counts, 8)
 	return m, nil
 }
 
@@ -68,23 +69,26 @@ type observationReader struct {
 	view
 	agents int // in the group
 
-	who           []int
-	seen          []game.Observation
-	state, action column
-	moments       momentsReader
-	profiles      policyReader
-	played        []game.Policy
+	who      []int
+	seen     []game.Observation
+	state    column
+	moments  momentsReader
+	profiles policyReader
+	played   []game.Policy
 }
 
-func (r *observationReader) read(m *pb.Observations) (err error) {
+func (r *observationReader) read(m *pb.Observations) error {
 	k := len(m.GetAgents()) / 4
 	if err := r.moments.load(m.GetSeen(), k, r.width); err != nil {
 		return err
 	}
 	filled := r.moments.filled
+	ticks, err := rowsOf("ticks", m.GetTicks(), k, 8)
+	if err != nil {
+		return err
+	}
 	r.played, err = r.profiles.all(r.played, m.GetPolicies(), filled*r.policies)
-	if err = cmp.Or(err, sized("ticks", m.GetTicks(), k, 8), sized("costs", m.GetCosts(), filled, 8),
-		r.state.load("states", m.GetStates(), k*r.states), r.action.load("actions", m.GetActions(), filled*r.actions)); err != nil {
+	if err = cmp.Or(err, sized("costs", m.GetCosts(), filled, 8), r.state.load("states", m.GetStates(), k*r.states)); err != nil {
 		return err
 	}
 	r.who, r.seen = resize(r.who, k), resize(r.seen, k)
@@ -94,13 +98,13 @@ func (r *observationReader) read(m *pb.Observations) (err error) {
 			return malformed("there is no agent %d in a group of %d", r.who[i], r.agents)
 		}
 		o := &r.seen[i]
-		o.Tick, o.State = int64At(m.Ticks, i), r.state.take(r.states)
+		o.Tick, o.State = int64At(ticks.at(i), 0), r.state.take(r.states)
 		r.moments.next(&o.Seen)
 		if o.Seen.Count < 1 {
 			o.Action, o.Cost, o.Policies = nil, 0, nil
 			continue
 		}
-		o.Action, o.Cost = r.action.take(r.actions), floatAt(m.Costs, row)
+		o.Action, o.Cost = o.Seen.Mean[1+r.states:][:r.actions:r.actions], floatAt(m.Costs, row)
 		row++
 		if r.policies > 0 {
 			o.Policies = r.played[(row-1)*r.policies : row*r.policies : row*r.policies]

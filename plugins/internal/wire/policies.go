@@ -60,15 +60,16 @@ func (w *policyWriter) index(curve *game.Curve) int {
 // policyReader unpacks policies. Their gains and offsets hold until the next
 // load, and their curves for ever.
 type policyReader struct {
-	shapes  []byte
+	shapes  rows
+	read    int
 	numbers column
 	curves  []*game.Curve
 }
 
 // load checks a message of count policies, after which next may be called that often.
-func (r *policyReader) load(m *pb.Policies, count int) error {
-	r.shapes = m.GetShapes()
-	if err := sized("policies.shapes", r.shapes, count, 12); err != nil {
+func (r *policyReader) load(m *pb.Policies, count int) (err error) {
+	r.read = 0
+	if r.shapes, err = rowsOf("policies.shapes", m.GetShapes(), count, 12); err != nil {
 		return err
 	}
 	if !m.GetExtendsCurves() {
@@ -79,7 +80,7 @@ func (r *policyReader) load(m *pb.Policies, count int) error {
 	}
 	numbers := count
 	for i := range count {
-		gain, offset, curve := int32At(r.shapes, 3*i), int32At(r.shapes, 3*i+1), int32At(r.shapes, 3*i+2)
+		gain, offset, curve := r.shape(i)
 		if gain < 0 || offset < 0 || curve < -1 || curve >= len(r.curves) {
 			return malformed("a policy has the shape (%d, %d, %d), with %d curves", gain, offset, curve, len(r.curves))
 		}
@@ -88,15 +89,19 @@ func (r *policyReader) load(m *pb.Policies, count int) error {
 	return r.numbers.load("policies.numbers", m.GetNumbers(), numbers)
 }
 
+func (r *policyReader) shape(i int) (gain, offset, curve int) {
+	row := r.shapes.at(i)[:12]
+	return int32At(row, 0), int32At(row, 1), int32At(row, 2)
+}
+
 func (r *policyReader) next(p *game.Policy) {
+	gain, offset, curve := r.shape(r.read)
+	r.read++
 	p.Exploration = r.numbers.take(1)[0]
-	p.Gain = r.numbers.take(int32At(r.shapes, 0))
-	p.Offset = r.numbers.take(int32At(r.shapes, 1))
-	p.Curve = nil
-	if curve := int32At(r.shapes, 2); curve >= 0 {
+	p.Gain, p.Offset, p.Curve = r.numbers.take(gain), r.numbers.take(offset), nil
+	if curve >= 0 {
 		p.Curve = r.curves[curve]
 	}
-	r.shapes = r.shapes[12:]
 }
 
 // all unpacks a whole message of count policies into the memory of policies.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
@@ -33,9 +34,18 @@ func (s *Server) Answer(request *pb.Request) *pb.Reply {
 	}
 	failure := &pb.Failure{Cause: text(err.Error())}
 	if p, ok := errors.AsType[*cohort.Panic](err); ok {
-		failure.Stack = text(string(p.Stack))
+		failure.Stack = text(ownFrames(string(p.Stack)))
 	}
 	return &pb.Reply{Answer: &pb.Reply_Failure{Failure: failure}}
+}
+
+// ownFrames cuts a panic's stack down to the plugin's code.
+func ownFrames(stack string) string {
+	_, rest, ok := strings.Cut(stack, "\npanic(")
+	if lines := strings.SplitN(rest, "\n", 3); ok && len(lines) == 3 {
+		stack, _, _ = strings.Cut(lines[2], "\ngithub.com/oligo-sim/oligo/framework/cohort.")
+	}
+	return stack
 }
 
 func (s *Server) dispatch(request *pb.Request) (*pb.Reply, error) {

@@ -6,7 +6,7 @@ positions a Layout names. Players minimise the discounted sum of a stage cost,
 a quadratic Form in z; a profit is a negative cost. Indices count from 0.
 """
 
-from . import learn
+from . import _needs, learn  # noqa: F401
 from ._agent import FOREVER, Agent, Decision, Information, Observation, Seat
 from ._form import ONE, Array, Form, Layout, Moments
 from ._market import Affine, Market, Metric, Player, Spec

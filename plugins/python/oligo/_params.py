@@ -36,9 +36,8 @@ def param(default: Any = dataclasses.MISSING, *, help: str, min: float | None = 
     """
     limits = {"at least": min, "above": above, "at most": max, "below": below}
     metadata = {"help": help, "oneof": tuple(oneof), "bounds": {k: v for k, v in limits.items() if v is not None}}
-    if default is dataclasses.MISSING:
-        return dataclasses.field(kw_only=True, metadata=metadata)
-    return dataclasses.field(default_factory=lambda: copy.deepcopy(default), kw_only=True, metadata=metadata)
+    factory: Any = default if default is dataclasses.MISSING else functools.partial(copy.deepcopy, default)
+    return dataclasses.field(default_factory=factory, kw_only=True, metadata=metadata)
 
 
 class Description(NamedTuple):
@@ -57,7 +56,7 @@ class _Key:
     def __init__(self, field: "dataclasses.Field[Any]", hint: Any) -> None:
         self.name, self.field = field.name, field
         options = typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else ()
-        self.type = next(o for o in options if o is not type(None)) if type(None) in options[:2] else hint
+        self.type = (set(options) - {type(None)}).pop() if len(options) == 2 and type(None) in options else hint
         self.required = field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
         self.help: str = field.metadata.get("help", "")
         self.choices: Sequence[str] = field.metadata.get("oneof", ())

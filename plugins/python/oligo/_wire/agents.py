@@ -1,12 +1,14 @@
 """Serves one seat's agents across a cohort."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import Any
 
 from .._agent import FOREVER, Agent, Decision, Observation, Seat
-from .._form import EMPTY, shaped
+from .._form import EMPTY, Moments, shaped
 from .._policy import Curve, Policy
 from . import plugin_pb2 as pb
-from .messages import PolicyReader, floats, integers, pack_floats, pack_integers, unpack_moments
+from .messages import PolicyReader, floats, integers, pack_floats, pack_integers, spread
 
 
 class Group:
@@ -14,23 +16,30 @@ class Group:
         self.seat, self.agents, self.policies = seat, agents, PolicyReader()
 
     def decide(self, message: pb.Observations) -> pb.Decisions:
-        answers = _Answers(self.seat)
-        for who, observation in zip(integers(message.agents, "i"), self.observations(message)):
-            answers.add(self.agents[who].decide(observation))  # at once: the next agent may change the same arrays
+        answers, who = _Answers(self.seat), integers(message.agents, "i")
+        for agent, observation in zip(who, self.observations(message, len(who))):
+            answers.add(self.agents[agent].decide(observation))  # at once: the next agent may change the same arrays
         return answers.message()
 
-    def observations(self, message: pb.Observations) -> Iterator[Observation]:
-        seat = self.seat
-        own = zip(floats(message.actions, -1, seat.actions), floats(message.costs).tolist())
-        played, players, at = self.policies.read(message.policies), len(seat.game.players) if seat.game else 0, 0
-        for tick, state, seen in zip(integers(message.ticks, "q"), floats(message.states, -1, seat.states),
-                                     unpack_moments(message.seen)):
-            if seen.count == 0:
-                yield Observation(tick, state, seen, EMPTY, 0.0)
-                continue
-            action, cost = next(own)
-            yield Observation(tick, state, seen, action, cost, played[at:at + players])
-            at += players
+    def observations(self, message: pb.Observations, k: int) -> Iterator[Observation]:
+        """Builds them column by column, which spares Python most of its work for each agent."""
+        seat, width, counts = self.seat, message.seen.width, spread(integers(message.seen.counts, "q"), k)
+        means = floats(message.seen.means, -1, width)
+        played, players = self.policies.read(message.policies), len(seat.game.players) if seat.game else 0
+        profiles = [played[at:at + players] for at in range(0, len(played), players)] if players else repeat(())
+        seen = map(Moments, counts, _where(counts, 1, means, EMPTY),
+                   _where(counts, 2, floats(message.seen.comoments, -1, width, width), EMPTY))
+        return map(Observation, spread(integers(message.ticks, "q"), k), floats(message.states, k, seat.states), seen,
+                   _where(counts, 1, means[:, 1 + seat.states:1 + seat.states + seat.actions], EMPTY),
+                   _where(counts, 1, floats(message.costs).tolist(), 0.0), _where(counts, 1, profiles, ()))
+
+
+def _where(counts: list[int], least: int, rows: Iterable[Any], blank: Any) -> Iterable[Any]:
+    """A row for each count, given those of the counts that reach least."""
+    if min(counts, default=least) >= least:
+        return rows
+    given = iter(rows)
+    return [next(given) if count >= least else blank for count in counts]
 
 
 class _Answers:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._agent import Information, Seat
-from .._form import EMPTY, Array, Form, Moments, shaped
+from .._form import Array, Form, Moments, shaped
 from .._market import Affine, Metric, Player, Spec
 from .._policy import Curve, Policy
 from . import plugin_pb2 as pb
@@ -24,19 +24,17 @@ def integers(data: bytes, kind: str) -> list[int]:
     return list(struct.unpack(f"<{len(data) // struct.calcsize(kind)}{kind}", data))
 
 
+def spread(values: list[int], count: int) -> list[int]:
+    """A field that may hold one entry for all."""
+    return values * count if len(values) == 1 else values
+
+
 def pack_integers(values: Sequence[int], kind: str) -> bytes:
     return struct.pack(f"<{len(values)}{kind}", *values)
 
 
 def pack_floats(values: ArrayLike) -> bytes:
     return np.asarray(values, "<f8").tobytes()
-
-
-def unpack_moments(message: pb.Moments) -> list[Moments]:
-    width = message.width
-    means, comoments = iter(floats(message.means, -1, width)), iter(floats(message.comoments, -1, width, width))
-    return [Moments(count, next(means) if count > 0 else EMPTY, next(comoments) if count > 1 else EMPTY)
-            for count in integers(message.counts, "q")]
 
 
 def pack_moments(runs: Sequence[Moments], width: int) -> pb.Moments:

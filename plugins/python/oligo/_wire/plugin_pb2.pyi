@@ -115,22 +115,20 @@ class Moments(_message.Message):
     def __init__(self, width: _Optional[int] = ..., counts: _Optional[bytes] = ..., means: _Optional[bytes] = ..., comoments: _Optional[bytes] = ...) -> None: ...
 
 class Observations(_message.Message):
-    __slots__ = ["actions", "agents", "costs", "policies", "seen", "states", "ticks"]
-    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ["agents", "costs", "policies", "seen", "states", "ticks"]
     AGENTS_FIELD_NUMBER: _ClassVar[int]
     COSTS_FIELD_NUMBER: _ClassVar[int]
     POLICIES_FIELD_NUMBER: _ClassVar[int]
     SEEN_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
     TICKS_FIELD_NUMBER: _ClassVar[int]
-    actions: bytes
     agents: bytes
     costs: bytes
     policies: Policies
     seen: Moments
     states: bytes
     ticks: bytes
-    def __init__(self, agents: _Optional[bytes] = ..., ticks: _Optional[bytes] = ..., states: _Optional[bytes] = ..., seen: _Optional[_Union[Moments, _Mapping]] = ..., actions: _Optional[bytes] = ..., costs: _Optional[bytes] = ..., policies: _Optional[_Union[Policies, _Mapping]] = ...) -> None: ...
+    def __init__(self, agents: _Optional[bytes] = ..., ticks: _Optional[bytes] = ..., states: _Optional[bytes] = ..., seen: _Optional[_Union[Moments, _Mapping]] = ..., costs: _Optional[bytes] = ..., policies: _Optional[_Union[Policies, _Mapping]] = ...) -> None: ...
 
 class OpenAgents(_message.Message):
     __slots__ = ["params_json", "seat", "seeds"]
