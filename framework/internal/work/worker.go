@@ -44,6 +44,7 @@ func (w *worker) run(ctx context.Context, span store.Span) error {
 	case a.fault == nil:
 		w.health.passed(a.variant)
 	case span.Count > 1:
+		w.Log.Warn().Msgf("%s: replaying a cohort of %d in halves, since %s", a.variant.Name, span.Count, a.detail())
 		head, tail := span.Cut(span.Count / 2)
 		if err := w.run(ctx, head); err != nil {
 			return err
