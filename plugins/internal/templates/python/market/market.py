@@ -32,7 +32,7 @@ class Fishery:
                                 control=[-1] * self.boats, covariance=self.noise**2))
 
     def step(self, state: oligo.Array, catches: oligo.Array, shocks: oligo.Array) -> oligo.Array:
-        return state + self.growth * (self.capacity - state) - catches.sum() + self.noise * shocks
+        return state + self.growth * (self.capacity - state) - float(catches.sum()) + self.noise * shocks
 
 
 PLUGIN = oligo.define_market("PLUGIN_NAME", "Boats share a stock of fish", Fishery, lambda fishery: fishery)

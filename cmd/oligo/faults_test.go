@@ -1,0 +1,214 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// With these seeds some of the three replications meet the fault, and the rest do not.
+const (
+	faultyAgent = `seed = 2
+replications = 3
+ticks = 100
+[market]
+plugin = "cournot"
+discount = 0.8
+stickiness = 0.8
+intercept = 60
+slope = 0.3
+costs = [20, 30]
+[[agents]]
+plugin = %[1]q
+share = 0
+[[agents]]
+plugin = %[1]q
+name = "culprit"
+share = 0.5
+tick = 30
+`
+	faultyMarket = `seed = 1
+replications = 3
+ticks = 30
+[market]
+command = [%[1]q, "market"]
+name = "culprit"
+above = 1000.9
+[[agents]]
+plugin = %[1]q
+count = 2
+offset = 1000
+`
+)
+
+func TestBrokenPlugins(t *testing.T) {
+	t.Parallel()
+	faulty := filepath.Join(t.TempDir(), "faulty")
+	buildPlugin(t, faulty, "../../plugins/internal/faulty")
+	t.Run("agent", func(t *testing.T) {
+		t.Parallel()
+		testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", `\(seat 2\) failed at tick 30`,
+			"panic", "crash", "error", "exit", "kill", "hang", "stop", "nan", "shape", "hold")
+	})
+	t.Run("market", func(t *testing.T) {
+		t.Parallel()
+		testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", `\(the market\) failed at tick \d+`, "panic", "exit", "hang", "stop", "nan")
+	})
+	t.Run("everywhere", func(t *testing.T) {
+		t.Parallel()
+		w := newWorkspace(t)
+		w.write("s.toml", fmt.Sprintf(faultyAgent, faulty))
+		output := w.exits(1, "run", "s.toml", "--set", "agents.2.fault=exit", "--set", "agents.2.share=1", "--set", "replications=1000")
+		if tried := strings.Count(output, ", replication "); !strings.Contains(output, "the run ends early, since culprit failed") || tried < 1 || tried > 30 {
+			t.Errorf("after %d failures:\n%s", tried, output)
+		}
+	})
+	t.Run("printing", func(t *testing.T) {
+		t.Parallel()
+		w := newWorkspace(t)
+		w.write("s.toml", fmt.Sprintf(faultyAgent, faulty))
+		w.exits(0, "run", "s.toml", "--out", "quiet")
+		w.env = []string{"FAULTY_INIT=print"}
+		output := w.exits(0, "run", "s.toml", "--out", "loud", "--set", "agents.2.fault=print")
+		if !strings.Contains(output, "to stdout") || !strings.Contains(output, "to stderr") || strings.Count(output, "x") < 4*200_000 {
+			t.Errorf("the log lacks some of what was printed: %.300s", output)
+		}
+		w.sameTables("quiet", "loud")
+	})
+	t.Run("killed host", func(t *testing.T) {
+		t.Parallel()
+		testKilledHost(t, fmt.Sprintf(faultyAgent, faulty))
+	})
+}
+
+// faultSigns gives each fault's cause in the failed row, and what the log must show of the plugin's last output.
+var faultSigns = map[string][2]string{
+	"panic": {"panic: a deliberate panic", "main.strike"},
+	"crash": {"exited with status 2", "a deliberate crash"},
+	"error": {"a deliberate error, on two lines"},
+	"exit":  {"exited with status 3", "last words"},
+	"kill":  {"signal: killed"},
+	"hang":  {"no answer within the deadline"},
+	"stop":  {"no answer within the deadline"},
+	"nan":   {"NaN"},
+	"shape": {"wrong shape"},
+	"hold":  {"the hold is 0"},
+	"raise": {"ZeroDivisionError", "Traceback"},
+}
+
+// testIsolation compares a run with each fault to one with none. The broken
+// plugin is a program, so --in-process only spares restarting the built-ins.
+func testIsolation(t *testing.T, scenario, entry, where string, faults ...string) {
+	w := newWorkspace(t)
+	w.write("s.toml", scenario)
+	w.exits(0, "run", "s.toml", "--out", "sound", "--workers", "1", "--in-process")
+	if testing.Short() {
+		faults = faults[:1]
+	}
+	var first []string
+	for _, fault := range faults {
+		args := []string{"run", "s.toml", "--out", fault, "--workers", "1", "--in-process", "--set", entry + ".fault=" + strconv.Quote(fault)}
+		if strings.Contains(faultSigns[fault][0], "deadline") {
+			args = append(args, "--set", entry+".host.deadline=2")
+		}
+		if log := w.exits(1, args...); !strings.Contains(log, faultSigns[fault][1]) {
+			t.Errorf("%s: the log lacks %q:\n%s", fault, faultSigns[fault][1], log)
+		}
+		var failed []string
+		detail := regexp.MustCompile(`^culprit ` + where + `: .*` + faultSigns[fault][0])
+		for _, r := range w.table(fault, "outcomes.csv") {
+			if r["outcome"] != "failed" {
+				continue
+			}
+			if failed = append(failed, r["replication"]); !detail.MatchString(r["detail"]) {
+				t.Errorf("%s: the detail is %q, want %v", fault, r["detail"], detail)
+			}
+		}
+		if first == nil {
+			first = failed
+		}
+		if len(failed) == 0 || len(failed) == 3 || !slices.Equal(failed, first) {
+			t.Errorf("%s: the replications %v failed, and with %s %v; want the same ones, and not all", fault, failed, faults[0], first)
+		}
+		for _, name := range []string{"policies.csv", "metrics.csv", "outcomes.csv"} {
+			others := func(folder string) string {
+				return fmt.Sprint(slices.DeleteFunc(w.table(folder, name), func(r row) bool { return slices.Contains(failed, r["replication"]) }))
+			}
+			if others(fault) != others("sound") {
+				t.Errorf("%s: the other replications' rows of %s changed", fault, name)
+			}
+		}
+	}
+}
+
+// testKilledHost kills oligo while its plugin is stopped, and so cannot notice.
+func testKilledHost(t *testing.T, scenario string) {
+	w := newWorkspace(t)
+	w.write("s.toml", scenario)
+	cmd := w.command("run", "s.toml", "--set", "agents.2.fault=stop")
+	log, err := cmd.StderrPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	pid, pidLine := 0, regexp.MustCompile(`pid (\d+)`)
+	for lines := bufio.NewScanner(log); pid == 0 && lines.Scan(); {
+		if m := pidLine.FindStringSubmatch(lines.Text()); m != nil {
+			pid, _ = strconv.Atoi(m[1])
+		}
+	}
+	if cmd.Process.Kill() != nil || cmd.Wait() == nil || pid == 0 {
+		t.Fatal("the run ended before its plugin stopped")
+	}
+	for start := time.Now(); syscall.Kill(pid, 0) == nil; time.Sleep(10 * time.Millisecond) {
+		if stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid)); strings.Contains(string(stat), ") Z ") {
+			return // a container may have nobody to reap an orphan
+		}
+		if time.Since(start) > 30*time.Second {
+			t.Fatalf("the plugin, process %d, outlived the host", pid)
+		}
+	}
+}
+
+func TestBrokenPythonPlugins(t *testing.T) {
+	t.Parallel()
+	faulty := pythonPlugin(t, "../../plugins/python/tests/faulty.py")
+	testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", `\(seat 2\) failed at tick 30`, "raise")
+	testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", `\(the market\) failed at tick \d+`, "shape")
+}
+
+func TestANewerProtocolIsRefused(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	future := shellScript(t, `echo "1|2|unix|$PLUGIN_UNIX_SOCKET_DIR/plugin|grpc"; exec sleep 100`)
+	w.write("s.toml", fmt.Sprintf(faultyAgent, future))
+	for status, args := range map[int][]string{1: {"check", future}, 2: {"run", "s.toml"}} {
+		if output := w.exits(status, args...); !strings.Contains(output, "speaks version 2 of the protocol, and this oligo version 1; upgrade oligo") {
+			t.Errorf("oligo %s says:\n%s", args[0], output)
+		}
+	}
+}
+
+// shellScript has a shell write the file, since one that this process held open
+// while another test forked could not be run.
+func shellScript(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "plugin")
+	if err := exec.Command("sh", "-c", `printf '#!/bin/sh\n%s\n' "$1" >"$2" && chmod +x "$2"`, "sh", text, path).Run(); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}

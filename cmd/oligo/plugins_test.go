@@ -1,0 +1,182 @@
+//go:build unix
+
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/kballard/go-shellquote"
+)
+
+func buildPlugin(t *testing.T, program, source string) {
+	t.Helper()
+	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", program, source).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+}
+
+func checkoutPath(t *testing.T, path string) string {
+	t.Helper()
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return absolute
+}
+
+// sdkPython is a Python that has the SDK's packages. Tests that need it are too slow for -short.
+func sdkPython(t *testing.T) string {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("starts Python")
+	}
+	var errs []error
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		err := exec.Command(python, "-c", "import grpc, numpy, google.protobuf").Run()
+		if errs = append(errs, err); err == nil {
+			return python
+		}
+	}
+	need(t, "Python with grpcio, protobuf and numpy", errors.Join(errs...))
+	return ""
+}
+
+// pythonPlugin gives a program that runs a script with the checkout's SDK.
+func pythonPlugin(t *testing.T, script string) string {
+	t.Helper()
+	return shellScript(t, shellquote.Join("exec", "env", "PYTHONPATH="+checkoutPath(t, "../../plugins/python"), sdkPython(t), checkoutPath(t, script))+` "$@"`)
+}
+
+func TestEveryBuiltinConforms(t *testing.T) {
+	t.Parallel()
+	for _, plugin := range builtins {
+		t.Run(plugin.Name, func(t *testing.T) { newWorkspace(t).exits(0, "check", plugin.Name) })
+	}
+}
+
+// followScaffold makes a plugin in a path with spaces, and runs the commands of its own README with no network.
+func followScaffold(t *testing.T, kind, language string) workspace {
+	w := newWorkspace(t)
+	printed := w.exits(0, "new", kind, "my plugins/mine", "--lang", language)
+	w.dir = filepath.Join(w.dir, "my plugins", "mine")
+	steps := regexp.MustCompile("(?s)```sh\n(.*)```").FindSubmatch(w.read("README.md"))[1]
+	if !strings.Contains(strings.ReplaceAll(printed, "\n  ", "\n"), "cd 'my plugins/mine'\n"+string(steps)) {
+		t.Errorf("oligo new does not print the README's steps:\n%s", printed)
+	}
+	cmd := exec.Command("sh", "-ec", string(steps))
+	cmd.Dir, cmd.Env = w.dir, append(os.Environ(), "GOPROXY=off", "GOFLAGS=-ldflags=-s")
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	return w
+}
+
+func TestScaffolds(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("builds programs")
+	}
+	for _, language := range []string{"go", "python"} {
+		t.Run(language, func(t *testing.T) {
+			t.Parallel()
+			if language == "python" {
+				sdkPython(t)
+			}
+			agent := followScaffold(t, "agent", language)
+			if first := agent.table("results/scenario/diagnostics.csv")[0]; first["name"] != "move" || math.Abs(first.number("value")) != 1 {
+				t.Errorf("the first diagnostic is %v", first)
+			}
+			// An affine market from outside gets the leaps and the oracle.
+			market := followScaffold(t, "market", language)
+			if summary := market.exits(0, "run", "scenario.toml"); !regexp.MustCompile(`\(9\d[.\d]*% leapt\)`).MatchString(summary) {
+				t.Errorf("it does not leap:\n%s", summary)
+			}
+			for _, r := range market.table("results/scenario/outcomes.csv") {
+				if r["outcome"] != "converged" {
+					t.Errorf("a learner's outcome is %v", r)
+				}
+			}
+			// A boat that hardly cares for tomorrow catches reward·x.
+			if solved := market.exits(0, "solve", "scenario.toml", "--set", "market.discount=1e-9"); !regexp.MustCompile(`player 1 .* -0\.20*\s`).MatchString(solved) {
+				t.Errorf("the myopic gain is not −0.2:\n%s", solved)
+			}
+		})
+	}
+}
+
+// lateMean averages a metric over the replications' windows from tick 100 on.
+func lateMean(rows []row, variant, metric string) float64 {
+	var sum, ticks float64
+	for _, r := range rows {
+		if r["variant"] == variant && r.number("first_tick") >= 100 {
+			sum, ticks = sum+r.number(metric)*r.number("ticks"), ticks+r.number("ticks")
+		}
+	}
+	return sum / ticks
+}
+
+func TestGoExamples(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("builds programs")
+	}
+	w := newWorkspace(t)
+	for _, name := range []string{"trigger", "capacity"} {
+		buildPlugin(t, filepath.Join(w.dir, name, name), "../../plugins/examples/"+name)
+		w.exits(0, "check", "./"+name+"/"+name)
+		scenario, err := os.ReadFile("../../plugins/examples/" + name + ".toml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		w.write(name+".toml", string(scenario))
+		w.exits(0, "run", name+".toml", "--set", "ticks=1000", "--set", "replications=4")
+	}
+	// In peace the price is 60 − 0.3·(18 + 18) = 49.2, and in a war against the cheat 42.9.
+	trigger := w.table("results/trigger/metrics.csv")
+	if cartel, cheated := lateMean(trigger, "cartel", "price"), lateMean(trigger, "cheated", "price"); cartel < 48 || cartel > 49.3 || cheated < 42.9 || cheated > 45 {
+		t.Errorf("the price is %v in the cartel and %v with a cheat", cartel, cheated)
+	}
+	capacity := w.table("results/capacity/metrics.csv")
+	for variant, want := range map[string][2]float64{"roomy": {32, 0}, "tight": {18, 0.5}} {
+		output, bound := lateMean(capacity, variant, "output_2"), lateMean(capacity, variant, "at_capacity")
+		if !(math.Abs(output-want[0])+math.Abs(bound-want[1]) < 1e-9) {
+			t.Errorf("%s: the cheat delivers %v and a share %v is at capacity, want %v", variant, output, bound, want)
+		}
+	}
+}
+
+func TestPythonExamples(t *testing.T) {
+	t.Parallel()
+	const examples = "../../plugins/examples/"
+	learner, taker := pythonPlugin(t, examples+"learner.py"), pythonPlugin(t, examples+"taker.py")
+	w := newWorkspace(t)
+	w.exits(0, "check", learner)
+
+	// Without its memory the learner is ils, which shares no code with it. With no jitter both draw the same epochs.
+	run := []string{"run", checkoutPath(t, examples+"learner.toml"), "--set", "updates=12", "--set", "replications=2", "--set", "agents.*.epoch_jitter=0"}
+	w.exits(0, append(run, "--out", "python", "--set", "agents.1.plugin="+learner, "--set", "agents.1.memory=0")...)
+	w.exits(0, append(run, "--out", "go", "--set", "agents.1.plugin=ils", "--set", "agents.1.initial_offset=20")...)
+	got := w.table("python", "policies.csv")
+	for i, want := range w.table("go", "policies.csv") {
+		for _, column := range []string{"tick", "exploration", "gain_1_1", "offset_1"} {
+			if !(math.Abs(got[i].number(column)-want.number(column)) < 1e-5) {
+				t.Fatalf("the learner plays %v where ils plays %v", got[i], want)
+			}
+		}
+	}
+
+	// Two price takers settle where p = 60 − 0.3·2(p − 25).
+	w.exits(0, "run", checkoutPath(t, examples+"every-tick.toml"), "--out", "takers", "--set", "agents.*.plugin="+taker,
+		"--set", "replications=2", "--set", "ticks=200", "--set", "market.noise_variance=0")
+	if price := fmt.Sprintf("%.6f", lateMean(w.table("takers", "metrics.csv"), "base", "price")); price != "46.875000" {
+		t.Errorf("the price is %s, want 46.875", price)
+	}
+}
