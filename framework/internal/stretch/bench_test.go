@@ -59,3 +59,13 @@ func BenchmarkCurved(b *testing.B) {
 	}
 	curvedDuopoly(3e6, 1.1).sampled(300).twinned(50).benchmark(b, "with-twin", exact)
 }
+
+func BenchmarkCurves(b *testing.B) {
+	for _, kernels := range vector.Supported() {
+		oracles(200_000).benchmark(b, "oracles/"+kernels.Name, way(exact).on(kernels))
+	}
+	learner(200_000).benchmark(b, "learner", exact)
+	rivals(200_000).benchmark(b, "uneven-knots", exact)
+	oracles(curvedShortest).benchmark(b, "shortest", exact)
+	oracles(1000).benchmark(b, "stepped", stepping)
+}

@@ -12,22 +12,26 @@ const (
 	curvedTicks = 512 * vector.Lanes
 	// curvedShortest is the shortest stretch that repays the fitting of a polynomial.
 	curvedShortest = 500
+	// firstCurve is the number of entries of w between its 1 and its curves.
+	firstCurve = 3
 )
 
-// curved is the shortcut of an additive market. Under affine policies the total
-// action is offset − gain·x + spread·η, so two normals a tick move the state,
-// η and the market's shock. It follows w = (1, x, η, x').
+// curved is the shortcut of an additive market. The total action is a function of x
+// plus spread·η, so two normals a tick move the state, η and the market's shock.
+// It follows w = (1, x, η, x', c₁, c₂, …), where the c are the values of any curves.
 type curved struct {
 	reduced
 	response
-	next matrix // picks x' out of w
+	next   matrix        // picks x' out of w
+	pieces *vector.Table // nil if there are no curves
 
-	eta, shocks, path []float64
-	dots              vector.Sums
+	eta, shocks, path, totals []float64
+	products                  matrix
+	dots                      vector.Sums
 }
 
 func newCurved(market game.Additive, st *stepper, spec *game.Spec) *curved {
-	c := &curved{reduced: newReduced(spec), next: matrix{1, 3, []float64{0, 0, 1}}}
+	c := &curved{reduced: newReduced(spec), next: matrix{1, firstCurve, []float64{0, 0, 1}}}
 	c.stepper, c.tick = st, make([]float64, st.size)
 	c.persistence, c.noise = market.Additive()
 	return c
@@ -38,23 +42,20 @@ func (c *curved) begin(s *Stretch, p *Path) (stepped int, ok bool) {
 		return 0, false
 	}
 	c.open(s)
-	c.offset, c.gain = 0, 0
-	for m := range s.Policies {
-		c.offset += s.Policies[m].Offset[0]
-		if gain := s.Policies[m].Gain; len(gain) > 0 {
-			c.gain += gain[0]
-		}
+	c.set(s.Policies, c.explorers)
+	if int64(len(c.knots)) > min(s.Ticks/2, mostKnots) || !c.fit(p.State[0]) {
+		return 0, false
 	}
 	c.basis.reset(1, len(c.explorers))
-	c.spread = 0
-	for _, e := range c.explorers {
-		c.spread = math.Hypot(c.spread, e.scale)
-	}
 	for j, e := range c.explorers {
 		c.basis.data[j] = e.scale / c.spread
 	}
-	c.tally.start(&c.sums, 4)
-	return len(s.Samples), c.fit(p.State[0])
+	if c.pieces = nil; len(c.curves) > 0 {
+		c.tabulate(c.rest, 8*c.deviation+c.rounding)
+		c.pieces = &c.table
+	}
+	c.tally.start(&c.sums, 1+firstCurve+len(c.curves))
+	return len(s.Samples), true
 }
 
 func (c *curved) cross(s *Stretch, p *Path, first, ticks int64) error {
@@ -82,12 +83,11 @@ func (c *curved) end(s *Stretch, p *Path) { c.expand(&p.Moments, s.Policies, []f
 func (c *curved) tickPlainly(s *Stretch, p *Path, first int64, count int) error {
 	rows := len(c.eta) / vector.Lanes
 	for t := range count {
-		i, x := t%rows*vector.Lanes+t/rows, p.State[0]
-		p.State[0] = c.step(x, c.offset-c.gain*x+c.spread*c.eta[i], c.shocks[i])
+		i, x, w := t%rows*vector.Lanes+t/rows, p.State[0], c.tally.next()
+		p.State[0] = c.step(x, c.total(w[1+firstCurve:], x)+c.spread*c.eta[i], c.shocks[i])
 		if !c.stepper.sound(c.tick, s.Limit) {
 			return c.stepper.fail(c.tick, s, p, first+int64(t))
 		}
-		w := c.tally.next()
 		w[1], w[2], w[3] = x, c.eta[i], p.State[0]
 	}
 	return nil
@@ -112,11 +112,19 @@ func (c *curved) tickLanes(state []float64, limit float64) bool {
 	for lane, end := range c.path[count:] {
 		sum, squares = sum+(x[lane]-end), squares+(x[lane]-end)*(x[lane]+end)
 	}
-	c.setBlock(int64(count), []float64{sum, s.B, s.A}, []float64{
-		squares, s.BC, s.AC,
-		s.BC, s.BB, s.AB,
-		s.AC, s.AB, s.AA,
-	})
+	size := firstCurve + len(c.curves)
+	totals, products := zeros(&c.totals, size), &c.products
+	products.reset(size, size)
+	copy(totals, []float64{sum, s.B, s.A})
+	copy(products.row(0), []float64{squares})
+	copy(products.row(1), []float64{s.BC, s.BB})
+	copy(products.row(2), []float64{s.AC, s.AB, s.AA})
+	if c.pieces != nil {
+		c.kernels.Tally(c.pieces, x, c.eta, next)
+		c.collect(totals, products)
+	}
+	c.setBlock(int64(count), totals, products.data)
+	addScaled(c.block.Mean[1+firstCurve:], 1, c.centres)
 	c.block.Mean[1] += c.rest
 	c.block.Mean[3] += c.rest
 	c.sums.Merge(&c.block)
@@ -133,13 +141,13 @@ func (c *curved) joinLanes(start float64) bool {
 	starts, ends := path[:vector.Lanes], path[count:]
 	from := max(count-c.runUp*vector.Lanes, 0)
 	clear(path[from:][:vector.Lanes])
-	if !c.kernels.Curved(path[from:], c.eta[from:], c.shocks[from:], c.terms) {
+	if !c.kernels.Curved(path[from:], c.eta[from:], c.shocks[from:], c.terms, c.pieces) {
 		return false
 	}
 	for range vector.Lanes {
 		starts[0] = start
 		copy(starts[1:], ends)
-		if !c.kernels.Curved(path, c.eta, c.shocks, c.terms) {
+		if !c.kernels.Curved(path, c.eta, c.shocks, c.terms, c.pieces) {
 			return false
 		}
 		joined := true

@@ -172,6 +172,10 @@ func TestWaysGiveTheSameDistribution(t *testing.T) {
 			[]flaw{curvedBy(0.915)}},
 		{"past the kink, 0.19", func() *setting { return slump(600, 1.1, -4.5) }, stepping, exact, 2000, 2000,
 			[]flaw{moreExploration(1.01)}},
+		{"rival curves, 0.15", func() *setting { return rivals(600).sampled(2).twinned(10) }, stepping, exact, 3000, 3000,
+			[]flaw{shiftedCurve(0.04), moreExploration(1.1)}},
+		{"a learner and a curve, 0.15", func() *setting { return learner(600) }, stepping, exact, 3000, 3000,
+			[]flaw{fewerKnots}},
 		{"wavy, 0.09", func() *setting { return wavy.setting(600) }, stepping, exact, 8000, 8000,
 			[]flaw{moreExploration(1.006)}},
 	} {

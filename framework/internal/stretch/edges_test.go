@@ -38,6 +38,7 @@ func TestWithoutNoiseEveryWayAgrees(t *testing.T) {
 		"on the edge": scalar(5000, -1, 2, 1, 0),
 		"uneven":      uneven(30_000),
 		"curved":      noisyDuopoly(30_000, 1.1, 0),
+		"curves":      noisyDuopoly(30_000, 1.1, 0).bend(0, 0.8, ragged).bend(1, 0.4, even(6, 43.1, 46.4)),
 		"not normal":  plane(100_000, []float64{5, 7}, []float64{0.5, 1e4, 0, 0.6}, make([]float64, 4)),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -125,27 +126,30 @@ func TestLanesMatchThePlainLoop(t *testing.T) {
 		"wavy": wavy.setting(20_000), "slow": slow,
 		"near the kink": slump(20_000, 0.9, 7), "past the kink": slump(100_000, 1.1, -4.5),
 	} {
-		t.Run(name, func(t *testing.T) {
-			c.State[0] = c.run(t, exact).State[0]
-			lanes := c.run(t, exact)
-			c.Limit = math.Abs(lanes.Moments.Mean[1]) + 7*math.Sqrt(lanes.Moments.Covariance(1, 1))
-			plain := c.run(t, exact)
-			sameMoments(t, lanes, plain, 1e-10)
-			if samePath(*lanes, *plain) == "" {
-				t.Error("not even the rounding differs, so one loop ran both")
-			}
-		})
+		t.Run(name, c.lanesMatchThePlainLoop)
+	}
+}
+
+func (c *setting) lanesMatchThePlainLoop(t *testing.T) {
+	c.State[0] = c.run(t, exact).State[0]
+	lanes := c.run(t, exact)
+	c.Limit = math.Abs(lanes.Moments.Mean[1]) + 7*math.Sqrt(lanes.Moments.Covariance(1, 1))
+	plain := c.run(t, exact)
+	sameMoments(t, lanes, plain, 1e-10)
+	if samePath(*lanes, *plain) == "" {
+		t.Error("not even the rounding differs, so one loop ran both")
 	}
 }
 
 func TestWithoutAPolynomialTheMarketIsStepped(t *testing.T) {
 	for name, c := range map[string]*setting{
-		"a kink":        custom(func(x, total, shock float64) float64 { return x/2 + math.Abs(total) + shock }).setting(2000),
-		"a wrong claim": custom(func(x, total, shock float64) float64 { return 0.500001*x + total + shock }).setting(2000),
-		"no rest":       custom(func(x, total, shock float64) float64 { return x/2 - 1.67*total + shock }).setting(2000),
-		"on the kink":   slump(2000, 0.9, 0),
-		"a curve":       curvedDuopoly(2000, 1.1).twinned(0).with(func(c *setting) { c.Policies[1], c.Twin = c.Twin[1], nil }),
-		"no output":     curvedDuopoly(2000, 1.1).with(func(c *setting) { c.Policies[0].Exploration = 20 }),
+		"a kink":         custom(func(x, total, shock float64) float64 { return x/2 + math.Abs(total) + shock }).setting(2000),
+		"a wrong claim":  custom(func(x, total, shock float64) float64 { return 0.500001*x + total + shock }).setting(2000),
+		"no rest":        custom(func(x, total, shock float64) float64 { return x/2 - 1.67*total + shock }).setting(2000),
+		"on the kink":    slump(2000, 0.9, 0),
+		"too many knots": curvedDuopoly(20_000, 1.1).bend(0, 0.5, even(5000, 40, 50)),
+		"a steep rest":   plays(learner(2000), 1, []float64{0, 45, 45.1, 90}, []float64{0, 0, 25, 25}),
+		"no output":      curvedDuopoly(2000, 1.1).with(func(c *setting) { c.Policies[0].Exploration = 20 }),
 	} {
 		if diff := samePath(*c.run(t, stepping), *c.run(t, exact)); diff != "" {
 			t.Errorf("%s: %s", name, diff)
@@ -197,19 +201,21 @@ func TestExplosionsAreNoticedAtOnce(t *testing.T) {
 		*setting
 		from, to int64
 	}{
-		"doubling":         {scalar(1e15, 1e3, 2, 0, 1), 30, 30},
-		"creeping":         {scalar(1e15, 1e6, 1.001, 0, 1), 13_822, 13_824},
-		"mean beyond":      {scalar(1e15, 0, 0.5, 1e12, 1), 1, 2},
-		"noise reaches it": {scalar(1e15, 0, 0, 0, 1).with(func(c *setting) { c.Limit = 3.5 }), 2, 20_000},
-		"transient":        {plane(1e15, []float64{0, 1e10}, []float64{0.9, 40, 0, 0.9}, identity), 4, 4},
-		"overflow":         {scalar(1e15, 1, 1e200, 0, 1).with(func(c *setting) { c.Limit = math.Inf(1) }), 2, 2},
-		"squares overflow": {scalar(100, 1e200, 0.5, 0, 1).with(func(c *setting) { c.Limit = math.Inf(1) }), 1, 100},
-		"huge gain":        {scalar(100, 1e9, 0.5, 0, 1).with(func(c *setting) { c.Policies[0].Gain[0] = 1e305 }), 1, 100},
-		"huge exploration": {duopoly(100).with(func(c *setting) { c.Policies[0].Exploration = 1e200 }), 1, 100},
-		"huge control":     {scalar(100, 0, 0.5, 0, 1).with(func(c *setting) { c.spec.Affine.Control[0], c.Policies[0] = 1e160, firm(0, 0, 1) }), 1, 1},
-		"one tick":         {scalar(1, 1e12, 2, 0, 1), 1, 1},
-		"infinite step":    {custom(func(_, _, _ float64) float64 { return math.Inf(-1) }).setting(1e15), 1, 1},
-		"curved":           {wavy.setting(1e15).with(func(c *setting) { c.Limit = 4.5 }), 2, 20_000},
+		"doubling":          {scalar(1e15, 1e3, 2, 0, 1), 30, 30},
+		"creeping":          {scalar(1e15, 1e6, 1.001, 0, 1), 13_822, 13_824},
+		"mean beyond":       {scalar(1e15, 0, 0.5, 1e12, 1), 1, 2},
+		"noise reaches it":  {scalar(1e15, 0, 0, 0, 1).with(func(c *setting) { c.Limit = 3.5 }), 2, 20_000},
+		"transient":         {plane(1e15, []float64{0, 1e10}, []float64{0.9, 40, 0, 0.9}, identity), 4, 4},
+		"overflow":          {scalar(1e15, 1, 1e200, 0, 1).with(func(c *setting) { c.Limit = math.Inf(1) }), 2, 2},
+		"squares overflow":  {scalar(100, 1e200, 0.5, 0, 1).with(func(c *setting) { c.Limit = math.Inf(1) }), 1, 100},
+		"huge gain":         {scalar(100, 1e9, 0.5, 0, 1).with(func(c *setting) { c.Policies[0].Gain[0] = 1e305 }), 1, 100},
+		"huge exploration":  {duopoly(100).with(func(c *setting) { c.Policies[0].Exploration = 1e200 }), 1, 100},
+		"huge control":      {scalar(100, 0, 0.5, 0, 1).with(func(c *setting) { c.spec.Affine.Control[0], c.Policies[0] = 1e160, firm(0, 0, 1) }), 1, 1},
+		"one tick":          {scalar(1, 1e12, 2, 0, 1), 1, 1},
+		"infinite step":     {custom(func(_, _, _ float64) float64 { return math.Inf(-1) }).setting(1e15), 1, 1},
+		"curved":            {wavy.setting(1e15).with(func(c *setting) { c.Limit = 4.5 }), 2, 20_000},
+		"curves":            {rivals(1e15).with(func(c *setting) { c.Limit = 49 }), 2, 20_000},
+		"a curve's far end": {plays(learner(1e15), 1, []float64{0, 49.5, 49.6}, []float64{12, 12, 1e300}), 2, 20_000},
 	} {
 		for i, w := range append(test.shortcuts(), stepping) {
 			if p := test.run(t, w); !p.Exploded || p.Moments.Count < test.from || p.Moments.Count > test.to {

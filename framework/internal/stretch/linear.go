@@ -27,6 +27,11 @@ type linear struct {
 }
 
 func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
+	for m := range s.Policies {
+		if s.Policies[m].Curve != nil {
+			return 0, false
+		}
+	}
 	l.open(s)
 	if !l.loop.close(l.market, s.Policies, l.explorers, &l.basis) {
 		return 0, false

@@ -46,7 +46,7 @@ func (r *reduced) open(s *Stretch) {
 	r.explorers = r.explorers[:0]
 	action := 0
 	for m := range s.Policies {
-		for range s.Policies[m].Offset {
+		for range max(len(s.Policies[m].Offset), 1) { // a curve has no offset, and here one action
 			if scale := s.Policies[m].Exploration; scale != 0 {
 				r.explorers = append(r.explorers, explorer{action, scale})
 			}
@@ -69,8 +69,8 @@ func (r *reduced) fill(buffer *[]float64, count int) []float64 {
 }
 
 // setBlock makes block the moments of some ticks, from the sums and the sums of
-// products of w's entries after its 1. Each is measured from 0, or from the
-// centre that the caller then adds to its mean.
+// products of w's entries after its 1, of which it reads the lower triangle. Each
+// is measured from 0, or from the centre that the caller then adds to its mean.
 func (r *reduced) setBlock(ticks int64, sums, products []float64) {
 	d := len(sums)
 	mean, comoment := resize(&r.block.Mean, d+1), zeros(&r.block.Comoment, (d+1)*(d+1))
@@ -85,6 +85,7 @@ func (r *reduced) setBlock(ticks int64, sums, products []float64) {
 }
 
 // expand merges into out the moments of z, given that x' = drift + next·(x, η, …).
+// The entries of w after those are the values of any curves.
 //
 // Rotate the τ ticks so that the first is their mean and the next d span the
 // centred path of w, which has d entries after its 1. Independent standard
@@ -106,8 +107,12 @@ func (r *reduced) expand(out *game.Moments, policies []game.Policy, drift []floa
 		row[0] = drift[i]
 		r.w.addCombined(row, 1, next.row(i))
 	}
-	at := 1 + n
+	at, curve := 1+n, next.cols
 	for m := range policies {
+		if policies[m].Curve != nil {
+			copy(z.row(at), r.w.row(curve))
+			at, curve = at+1, curve+1
+		}
 		for i, offset := range policies[m].Offset {
 			z.row(at)[0] = offset
 			if gain := policies[m].Gain; len(gain) > 0 {

@@ -5,18 +5,19 @@ import "math"
 // nodes is the number of points that a polynomial is fitted to, and its most terms.
 const nodes = 32
 
-// response fits a polynomial to an additive market's g, where it is in play under
-// a profile whose total action is offset − gain·x + spread·η.
+// response fits a polynomial to an additive market's g, where it is in play under a profile.
 type response struct {
-	stepper              *stepper
-	persistence, noise   float64
-	offset, gain, spread float64
+	profile
+	stepper            *stepper
+	persistence, noise float64
 
-	rest     float64   // the state that stays put without noise
-	rounding float64   // the error to expect of one step
-	runUp    int       // the ticks in which a typical start shrinks to that
-	terms    []float64 // for Kernels.Curved, with the state measured from rest
-	tick     []float64 // the last that step played
+	rest      float64   // the state that stays put without noise
+	deviation float64   // of the state, roughly
+	rounding  float64   // the error to expect of one step
+	runUp     int       // the ticks in which a typical start shrinks to that
+	terms     []float64 // for Kernels.Curved, with the state measured from rest
+	tick      []float64 // the last that step played
+	parts     []float64 // scratch
 }
 
 // step calls the market, with the whole total as the first player's action.
@@ -28,6 +29,9 @@ func (r *response) step(x, total, shock float64) float64 {
 	return z[last]
 }
 
+// mean is the total action at a state, without exploration.
+func (r *response) mean(x float64) float64 { return r.total(resize(&r.parts, len(r.curves)), x) }
+
 // fit says whether the state has a stable rest point, round which it found a polynomial.
 func (r *response) fit(start float64) bool {
 	slope, ok := r.findRest(start)
@@ -35,16 +39,20 @@ func (r *response) fit(start float64) bool {
 		return false
 	}
 	// Linearise, to see how far the state and the total stray.
-	total := r.offset - r.gain*r.rest
+	total := r.mean(r.rest)
 	nudge := 1e-5 * (1 + math.Abs(total))
 	impact := (r.step(r.rest, total+nudge, 0) - r.step(r.rest, total-nudge, 0)) / (2 * nudge)
-	deviation := math.Hypot(r.noise, impact*r.spread) / math.Sqrt(1-slope*slope)
-	r.rounding = epsilon * (math.Abs(r.rest) + math.Abs(impact*total) + 4*deviation)
-	r.runUp = int(min(2+math.Log(max(8*deviation/r.rounding, 1))/-math.Log(math.Abs(slope)+0.05*(1-math.Abs(slope))), curvedTicks))
+	r.deviation = math.Hypot(r.noise, impact*r.spread) / math.Sqrt(1-slope*slope)
+	r.rounding = epsilon * (math.Abs(r.rest) + math.Abs(impact*total) + 4*r.deviation)
+	r.runUp = int(min(2+math.Log(max(8*r.deviation/r.rounding, 1))/-math.Log(math.Abs(slope)+0.05*(1-math.Abs(slope))), curvedTicks))
 	// A narrower range costs more blocks of plain steps, but may stay clear of a kink.
 	for _, deviations := range [...]float64{5.5, 4.25} {
-		radius := deviations*math.Hypot(r.gain*deviation, r.spread) + nudge
-		if r.rounding > 0 && r.interpolate(total, radius) && r.agrees(total, radius, deviation) {
+		swing := 0.0
+		for _, share := range [...]float64{-1, -0.6, -0.3, 0.3, 0.6, 1} { // a curve may turn back
+			swing = max(swing, math.Abs(r.mean(r.rest+share*deviations*r.deviation)-total))
+		}
+		radius := math.Hypot(swing, deviations*r.spread) + nudge
+		if r.rounding > 0 && r.interpolate(total, radius) && r.agrees(total, radius) {
 			return true
 		}
 	}
@@ -53,7 +61,7 @@ func (r *response) fit(start float64) bool {
 
 // findRest finds the rest point by Newton's method, and returns dx'/dx there.
 func (r *response) findRest(start float64) (slope float64, ok bool) {
-	next := func(x float64) float64 { return r.step(x, r.offset-r.gain*x, 0) }
+	next := func(x float64) float64 { return r.step(x, r.mean(x), 0) }
 	r.rest = start
 	for range 50 {
 		nudge := 1e-5 * (1 + math.Abs(r.rest))
@@ -98,6 +106,9 @@ func (r *response) interpolate(centre, radius float64) bool {
 	series[0] /= 2
 	terms := zeros(&r.terms, 4+count)
 	terms[0], terms[1], terms[2], terms[3] = r.persistence, r.noise, -r.gain/radius, r.spread/radius
+	if len(r.curves) > 0 {
+		terms[2] = 1 / radius // the table has the gain in it
+	}
 	for k := count - 1; k >= 0; k-- {
 		addScaled(terms[4:], series[k], chebyshev.powers[k][:count])
 	}
@@ -106,11 +117,11 @@ func (r *response) interpolate(centre, radius float64) bool {
 
 // agrees checks the terms against the market between the nodes, and at other
 // states and shocks, so that a wrong claim to be additive is found out too.
-func (r *response) agrees(centre, radius, deviation float64) bool {
+func (r *response) agrees(centre, radius float64) bool {
 	const points = 2 * nodes
 	for i := range points + 1 {
 		t := 2*float64(i)/points - 1
-		x, shock := float64(i%9-4)*deviation, float64(i%7-3)
+		x, shock := float64(i%9-4)*r.deviation, float64(i%7-3)
 		sum := 0.0
 		for k := len(r.terms) - 1; k >= 4; k-- {
 			sum = sum*t + r.terms[k]

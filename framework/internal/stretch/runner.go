@@ -52,6 +52,7 @@ func ForMarket(market game.Market, spec *game.Spec) *Runner {
 	r.blames = true
 	if additive, ok := market.(game.Additive); ok && r.states == 1 && spec.Shocks == 1 && r.actions == len(spec.Players) {
 		r.shortcut = newCurved(additive, &r.stepper, spec)
+		r.shortest = max(r.shortest, int64(r.size+1)) // expand needs a tick for each entry of w
 	}
 	return r
 }
@@ -98,7 +99,7 @@ func (r *Runner) many(s *Stretch, p *Path) error {
 	}
 	r.tally.start(&p.Moments, r.size)
 	samples, fast := s.Samples, false
-	if r.shortcut != nil && s.Ticks >= r.shortest && affinePolicies(s.Policies) {
+	if r.shortcut != nil && s.Ticks >= r.shortest {
 		if stepped, ok := r.shortcut.begin(s, p); ok {
 			samples, fast = samples[:stepped], true
 		}
@@ -143,13 +144,4 @@ func (r *Runner) cross(s *Stretch, p *Path, first, ticks int64, fast bool) error
 		}
 	}
 	return nil
-}
-
-func affinePolicies(policies []game.Policy) bool {
-	for i := range policies {
-		if policies[i].Curve != nil {
-			return false
-		}
-	}
-	return true
 }

@@ -74,7 +74,7 @@ func TestVariantsShareDraws(t *testing.T) {
 	}
 }
 
-func TestCurvesAreStepped(t *testing.T) {
+func TestCurvesAreSteppedInAnAffineMarket(t *testing.T) {
 	line := duopoly(20_000).with(func(c *setting) {
 		c.Policies[0] = game.Policy{Curve: &game.Curve{State: []float64{0, 100}, Action: []float64{-7.01, 58.19}}, Exploration: 8}
 	})
@@ -99,7 +99,7 @@ func TestTwinPlaysTheSameShocks(t *testing.T) {
 }
 
 func TestTwinOfTheSameProfileIsThePath(t *testing.T) {
-	for _, c := range []*setting{curvedDuopoly(1, 1.1), curvedDuopoly(20_000, 1.1), duopoly(20_000)} {
+	for _, c := range []*setting{curvedDuopoly(1, 1.1), curvedDuopoly(20_000, 1.1), rivals(20_000), duopoly(20_000)} {
 		c.with(greedy).sampled(min(c.Ticks, 30))
 		c.Twin, c.TwinState, c.RunUp = c.Policies, c.State, 5
 		p := c.run(t, exact)
@@ -150,6 +150,7 @@ var builders = map[string]struct {
 	"leap":   {duopoly, auto},
 	"uneven": {uneven, auto},
 	"curved": {func(ticks int64) *setting { return curvedDuopoly(ticks, 0.9).twinned(20) }, exact},
+	"curves": {func(ticks int64) *setting { return curvedDuopoly(ticks, 0.9).bend(1, 0.8, ragged) }, exact},
 }
 
 func samePath(a, b Path) string {
@@ -166,6 +167,9 @@ func samePath(a, b Path) string {
 func TestRunnerKeepsNothing(t *testing.T) {
 	for name, b := range builders {
 		all := varied(b.build)
+		if name == "curves" { // other knots, other numbers of curves, and none
+			all = append(all, curvedDuopoly(3000, 0.9), curvedDuopoly(3000, 0.9).bend(0, 1, even(40, 40, 60)).bend(1, 1, ragged))
+		}
 		used, p := b.way(all[0]), Path{}
 		for i := range 2 * len(all) {
 			c := all[i*7%len(all)]

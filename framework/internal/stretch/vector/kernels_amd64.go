@@ -8,7 +8,7 @@ func endsAVX2(x *[16]float64, v []float64, k float64)
 
 func linearAVX2(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
 
-func curvedAVX2(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
+func curvedAVX2(path []float64, v []float64, w []float64, terms []float64, f *Table) (outside uint64)
 
 func sumsAVX2(partial *[7][8]float64, a []float64, b []float64, c []float64)
 
@@ -18,6 +18,8 @@ func endsAVX512(x *[16]float64, v []float64, k float64)
 
 func linearAVX512(partial *[7][8]float64, starts *[16]float64, v []float64, k float64, scale float64, d float64)
 
-func curvedAVX512(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
+func curvedAVX512(path []float64, v []float64, w []float64, terms []float64, f *Table) (outside uint64)
 
 func sumsAVX512(partial *[7][8]float64, a []float64, b []float64, c []float64)
+
+func tallyAVX2(t *Table, x []float64, b []float64, c []float64)

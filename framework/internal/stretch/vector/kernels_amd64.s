@@ -333,79 +333,351 @@ pass1:
 	VZEROUPPER
 	RET
 
-// func curvedAVX2(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
-// Requires: AVX
-TEXT ·curvedAVX2(SB), NOSPLIT, $128-104
-	MOVQ    path_base+0(FP), AX
-	MOVQ    v_base+24(FP), CX
-	MOVQ    w_base+48(FP), DX
-	MOVQ    terms_base+72(FP), BX
-	MOVQ    terms_len+80(FP), SI
+// func curvedAVX2(path []float64, v []float64, w []float64, terms []float64, f *Table) (outside uint64)
+// Requires: AVX, BMI
+TEXT ·curvedAVX2(SB), NOSPLIT, $256-112
+	MOVQ  path_base+0(FP), AX
+	MOVQ  v_base+24(FP), CX
+	MOVQ  w_base+48(FP), DX
+	MOVQ  terms_base+72(FP), BX
+	MOVQ  terms_len+80(FP), SI
+	MOVQ  f+96(FP), DI
+	XORQ  R8, R8
+	TESTQ DI, DI
+	JZ    start
+	MOVQ  24(DI), R8
+
+start:
 	VMOVUPD word0<>+0(SB), Y0
 	VMOVUPD (AX), Y1
 	VMOVUPD 32(AX), Y2
 	VMOVUPD 64(AX), Y3
 	VMOVUPD 96(AX), Y4
-	MOVQ    v_len+32(FP), DI
+	MOVQ    v_len+32(FP), R9
 
 row:
 	VBROADCASTSD (BX), Y5
 	VBROADCASTSD 8(BX), Y6
-	VBROADCASTSD 16(BX), Y7
-	VBROADCASTSD 24(BX), Y8
-	VMULPD       (CX), Y8, Y9
-	VMULPD       (DX), Y6, Y10
-	VMULPD       Y7, Y1, Y11
-	VADDPD       Y11, Y9, Y9
-	VMULPD       Y5, Y1, Y1
-	VADDPD       Y1, Y10, Y10
-	VMOVUPD      Y9, (SP)
-	VMOVUPD      Y10, 128(AX)
-	VMULPD       Y9, Y9, Y1
-	VMAXPD       Y0, Y1, Y0
-	VMULPD       32(CX), Y8, Y9
-	VMULPD       32(DX), Y6, Y10
-	VMULPD       Y7, Y2, Y11
-	VADDPD       Y11, Y9, Y9
-	VMULPD       Y5, Y2, Y2
-	VADDPD       Y2, Y10, Y10
-	VMOVUPD      Y9, 32(SP)
-	VMOVUPD      Y10, 160(AX)
-	VMULPD       Y9, Y9, Y2
-	VMAXPD       Y0, Y2, Y0
-	VMULPD       64(CX), Y8, Y9
-	VMULPD       64(DX), Y6, Y10
-	VMULPD       Y7, Y3, Y11
-	VADDPD       Y11, Y9, Y9
-	VMULPD       Y5, Y3, Y3
-	VADDPD       Y3, Y10, Y10
-	VMOVUPD      Y9, 64(SP)
-	VMOVUPD      Y10, 192(AX)
-	VMULPD       Y9, Y9, Y3
-	VMAXPD       Y0, Y3, Y0
-	VMULPD       96(CX), Y8, Y8
+	VMULPD       Y5, Y1, Y7
+	VMULPD       (DX), Y6, Y8
+	VADDPD       Y7, Y8, Y7
+	VMOVUPD      Y7, 128(AX)
+	VMULPD       Y5, Y2, Y7
+	VMULPD       32(DX), Y6, Y8
+	VADDPD       Y7, Y8, Y7
+	VMOVUPD      Y7, 160(AX)
+	VMULPD       Y5, Y3, Y7
+	VMULPD       64(DX), Y6, Y8
+	VADDPD       Y7, Y8, Y7
+	VMOVUPD      Y7, 192(AX)
+	VMULPD       Y5, Y4, Y5
 	VMULPD       96(DX), Y6, Y6
-	VMULPD       Y7, Y4, Y7
-	VADDPD       Y7, Y8, Y8
+	VADDPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 224(AX)
+	TESTQ        DI, DI
+	JZ           polynomial
+	MOVQ         (DI), R10
+	MOVL         $0xfffffc00, R11
+	VBROADCASTSD 48(DI), Y5
+	VBROADCASTSD 56(DI), Y6
+	VSUBPD       Y5, Y1, Y7
+	VMULPD       Y6, Y7, Y7
+	VADDPD       word4338000000000000<>+0(SB), Y7, Y7
+	VMOVUPD      Y7, 128(SP)
+	VSUBPD       Y5, Y2, Y7
+	VMULPD       Y6, Y7, Y7
+	VADDPD       word4338000000000000<>+0(SB), Y7, Y7
+	VMOVUPD      Y7, 160(SP)
+	VSUBPD       Y5, Y3, Y7
+	VMULPD       Y6, Y7, Y7
+	VADDPD       word4338000000000000<>+0(SB), Y7, Y7
+	VMOVUPD      Y7, 192(SP)
+	VSUBPD       Y5, Y4, Y5
+	VMULPD       Y6, Y5, Y5
+	VADDPD       word4338000000000000<>+0(SB), Y5, Y5
+	VMOVUPD      Y5, 224(SP)
+	ANDNL        128(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       (AX), X5
+
+check0:
+	MOVL     R12, (R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up0
+	VUCOMISD (R10)(R12*1), X5
+	JB       down0
+
+found0:
+	VBROADCASTF128 16(R10)(R12*1), Y5
+	ANDNL          144(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         16(AX), X6
+
+check2:
+	MOVL     R12, 8(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up2
+	VUCOMISD (R10)(R12*1), X6
+	JB       down2
+
+found2:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y5, Y5
+	ANDNL       136(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      8(AX), X6
+
+check1:
+	MOVL     R12, 4(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up1
+	VUCOMISD (R10)(R12*1), X6
+	JB       down1
+
+found1:
+	VBROADCASTF128 16(R10)(R12*1), Y6
+	ANDNL          152(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         24(AX), X7
+
+check3:
+	MOVL     R12, 12(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X7
+	JA       up3
+	VUCOMISD (R10)(R12*1), X7
+	JB       down3
+
+found3:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y6, Y6
+	VUNPCKLPD   Y6, Y5, Y7
+	VUNPCKHPD   Y6, Y5, Y5
+	VMULPD      Y5, Y1, Y1
+	VADDPD      Y7, Y1, Y1
+	ANDNL       160(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      32(AX), X5
+
+check4:
+	MOVL     R12, 16(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up4
+	VUCOMISD (R10)(R12*1), X5
+	JB       down4
+
+found4:
+	VBROADCASTF128 16(R10)(R12*1), Y5
+	ANDNL          176(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         48(AX), X6
+
+check6:
+	MOVL     R12, 24(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up6
+	VUCOMISD (R10)(R12*1), X6
+	JB       down6
+
+found6:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y5, Y5
+	ANDNL       168(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      40(AX), X6
+
+check5:
+	MOVL     R12, 20(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up5
+	VUCOMISD (R10)(R12*1), X6
+	JB       down5
+
+found5:
+	VBROADCASTF128 16(R10)(R12*1), Y6
+	ANDNL          184(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         56(AX), X7
+
+check7:
+	MOVL     R12, 28(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X7
+	JA       up7
+	VUCOMISD (R10)(R12*1), X7
+	JB       down7
+
+found7:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y6, Y6
+	VUNPCKLPD   Y6, Y5, Y7
+	VUNPCKHPD   Y6, Y5, Y5
+	VMULPD      Y5, Y2, Y2
+	VADDPD      Y7, Y2, Y2
+	ANDNL       192(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      64(AX), X5
+
+check8:
+	MOVL     R12, 32(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up8
+	VUCOMISD (R10)(R12*1), X5
+	JB       down8
+
+found8:
+	VBROADCASTF128 16(R10)(R12*1), Y5
+	ANDNL          208(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         80(AX), X6
+
+check10:
+	MOVL     R12, 40(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up10
+	VUCOMISD (R10)(R12*1), X6
+	JB       down10
+
+found10:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y5, Y5
+	ANDNL       200(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      72(AX), X6
+
+check9:
+	MOVL     R12, 36(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up9
+	VUCOMISD (R10)(R12*1), X6
+	JB       down9
+
+found9:
+	VBROADCASTF128 16(R10)(R12*1), Y6
+	ANDNL          216(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         88(AX), X7
+
+check11:
+	MOVL     R12, 44(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X7
+	JA       up11
+	VUCOMISD (R10)(R12*1), X7
+	JB       down11
+
+found11:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y6, Y6
+	VUNPCKLPD   Y6, Y5, Y7
+	VUNPCKHPD   Y6, Y5, Y5
+	VMULPD      Y5, Y3, Y3
+	VADDPD      Y7, Y3, Y3
+	ANDNL       224(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      96(AX), X5
+
+check12:
+	MOVL     R12, 48(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up12
+	VUCOMISD (R10)(R12*1), X5
+	JB       down12
+
+found12:
+	VBROADCASTF128 16(R10)(R12*1), Y5
+	ANDNL          240(SP), R11, R12
+	MOVL           64(DI)(R12*4), R12
+	VMOVSD         112(AX), X6
+
+check14:
+	MOVL     R12, 56(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up14
+	VUCOMISD (R10)(R12*1), X6
+	JB       down14
+
+found14:
+	VINSERTF128 $0x01, 16(R10)(R12*1), Y5, Y5
+	ANDNL       232(SP), R11, R12
+	MOVL        64(DI)(R12*4), R12
+	VMOVSD      104(AX), X6
+
+check13:
+	MOVL     R12, 52(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X6
+	JA       up13
+	VUCOMISD (R10)(R12*1), X6
+	JB       down13
+
+found13:
+	VBROADCASTF128 16(R10)(R12*1), Y6
+	ANDNL          248(SP), R11, R11
+	MOVL           64(DI)(R11*4), R11
+	VMOVSD         120(AX), X7
+
+check15:
+	MOVL     R11, 60(R8)
+	SHLQ     $0x07, R11
+	VUCOMISD 8(R10)(R11*1), X7
+	JA       up15
+	VUCOMISD (R10)(R11*1), X7
+	JB       down15
+
+found15:
+	VINSERTF128 $0x01, 16(R10)(R11*1), Y6, Y6
+	VUNPCKLPD   Y6, Y5, Y7
+	VUNPCKHPD   Y6, Y5, Y5
+	VMULPD      Y5, Y4, Y4
+	VADDPD      Y7, Y4, Y4
+	ADDQ        $0x40, R8
+
+polynomial:
+	VBROADCASTSD 16(BX), Y5
+	VBROADCASTSD 24(BX), Y6
+	VMULPD       Y5, Y1, Y1
+	VMULPD       (CX), Y6, Y7
+	VADDPD       Y1, Y7, Y1
+	VMOVUPD      Y1, (SP)
+	VMULPD       Y1, Y1, Y1
+	VMAXPD       Y0, Y1, Y0
+	VMULPD       Y5, Y2, Y2
+	VMULPD       32(CX), Y6, Y7
+	VADDPD       Y2, Y7, Y2
+	VMOVUPD      Y2, 32(SP)
+	VMULPD       Y2, Y2, Y2
+	VMAXPD       Y0, Y2, Y0
+	VMULPD       Y5, Y3, Y3
+	VMULPD       64(CX), Y6, Y7
+	VADDPD       Y3, Y7, Y3
+	VMOVUPD      Y3, 64(SP)
+	VMULPD       Y3, Y3, Y3
+	VMAXPD       Y0, Y3, Y0
 	VMULPD       Y5, Y4, Y4
-	VADDPD       Y4, Y6, Y6
-	VMOVUPD      Y8, 96(SP)
-	VMOVUPD      Y6, 224(AX)
-	VMULPD       Y8, Y8, Y4
+	VMULPD       96(CX), Y6, Y5
+	VADDPD       Y4, Y5, Y4
+	VMOVUPD      Y4, 96(SP)
+	VMULPD       Y4, Y4, Y4
 	VMAXPD       Y0, Y4, Y0
-	MOVQ         SI, R8
-	VBROADCASTSD -16(BX)(R8*8), Y5
-	VBROADCASTSD -16(BX)(R8*8), Y6
-	VBROADCASTSD -16(BX)(R8*8), Y7
-	VBROADCASTSD -16(BX)(R8*8), Y8
-	VBROADCASTSD -8(BX)(R8*8), Y9
-	VBROADCASTSD -8(BX)(R8*8), Y10
-	VBROADCASTSD -8(BX)(R8*8), Y11
-	VBROADCASTSD -8(BX)(R8*8), Y12
+	MOVQ         SI, R10
+	VBROADCASTSD -16(BX)(R10*8), Y5
+	VBROADCASTSD -16(BX)(R10*8), Y6
+	VBROADCASTSD -16(BX)(R10*8), Y7
+	VBROADCASTSD -16(BX)(R10*8), Y8
+	VBROADCASTSD -8(BX)(R10*8), Y9
+	VBROADCASTSD -8(BX)(R10*8), Y10
+	VBROADCASTSD -8(BX)(R10*8), Y11
+	VBROADCASTSD -8(BX)(R10*8), Y12
 
 term:
-	VBROADCASTSD -32(BX)(R8*8), Y13
-	VBROADCASTSD -24(BX)(R8*8), Y14
+	VBROADCASTSD -32(BX)(R10*8), Y13
+	VBROADCASTSD -24(BX)(R10*8), Y14
 	VMULPD       Y1, Y5, Y5
 	VMULPD       Y1, Y9, Y9
 	VADDPD       Y13, Y5, Y5
@@ -422,8 +694,8 @@ term:
 	VMULPD       Y4, Y12, Y12
 	VADDPD       Y13, Y8, Y8
 	VADDPD       Y14, Y12, Y12
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x06
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x06
 	JG           term
 	VMULPD       (SP), Y9, Y9
 	VADDPD       128(AX), Y5, Y5
@@ -444,13 +716,195 @@ term:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
-	SUBQ         $0x10, DI
+	SUBQ         $0x10, R9
 	JG           row
 	VCMPPD       $0x1e, word3ff0000000000000<>+0(SB), Y0, Y0
 	VMOVMSKPD    Y0, AX
-	MOVQ         AX, outside+96(FP)
+	MOVQ         AX, outside+104(FP)
 	VZEROUPPER
 	RET
+
+up0:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check0
+
+down0:
+	JP   found0
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check0
+
+up1:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check1
+
+down1:
+	JP   found1
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check1
+
+up2:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check2
+
+down2:
+	JP   found2
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check2
+
+up3:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check3
+
+down3:
+	JP   found3
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check3
+
+up4:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check4
+
+down4:
+	JP   found4
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check4
+
+up5:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check5
+
+down5:
+	JP   found5
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check5
+
+up6:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check6
+
+down6:
+	JP   found6
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check6
+
+up7:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check7
+
+down7:
+	JP   found7
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check7
+
+up8:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check8
+
+down8:
+	JP   found8
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check8
+
+up9:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check9
+
+down9:
+	JP   found9
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check9
+
+up10:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check10
+
+down10:
+	JP   found10
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check10
+
+up11:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check11
+
+down11:
+	JP   found11
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check11
+
+up12:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check12
+
+down12:
+	JP   found12
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check12
+
+up13:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check13
+
+down13:
+	JP   found13
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check13
+
+up14:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check14
+
+down14:
+	JP   found14
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check14
+
+up15:
+	SHRQ $0x07, R11
+	INCQ R11
+	JMP  check15
+
+down15:
+	JP   found15
+	SHRQ $0x07, R11
+	DECQ R11
+	JMP  check15
+
+DATA word4338000000000000<>+0(SB)/8, $0x4338000000000000
+DATA word4338000000000000<>+8(SB)/8, $0x4338000000000000
+DATA word4338000000000000<>+16(SB)/8, $0x4338000000000000
+DATA word4338000000000000<>+24(SB)/8, $0x4338000000000000
+GLOBL word4338000000000000<>(SB), RODATA|NOPTR, $32
 
 DATA word3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
 DATA word3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
@@ -748,54 +1202,311 @@ pass0:
 	VZEROUPPER
 	RET
 
-// func curvedAVX512(path []float64, v []float64, w []float64, terms []float64) (outside uint64)
-// Requires: AVX, AVX512F
-TEXT ·curvedAVX512(SB), NOSPLIT, $128-104
-	MOVQ         path_base+0(FP), AX
-	MOVQ         v_base+24(FP), CX
-	MOVQ         w_base+48(FP), DX
-	MOVQ         terms_base+72(FP), BX
-	MOVQ         terms_len+80(FP), SI
+// func curvedAVX512(path []float64, v []float64, w []float64, terms []float64, f *Table) (outside uint64)
+// Requires: AVX, AVX512F, BMI
+TEXT ·curvedAVX512(SB), NOSPLIT, $256-112
+	MOVQ  path_base+0(FP), AX
+	MOVQ  v_base+24(FP), CX
+	MOVQ  w_base+48(FP), DX
+	MOVQ  terms_base+72(FP), BX
+	MOVQ  terms_len+80(FP), SI
+	MOVQ  f+96(FP), DI
+	XORQ  R8, R8
+	TESTQ DI, DI
+	JZ    start
+	MOVQ  24(DI), R8
+
+start:
 	VBROADCASTSD word0<>+0(SB), Z0
 	VMOVUPD      Z0, Z0
 	VMOVUPD      (AX), Z1
 	VMOVUPD      64(AX), Z2
-	MOVQ         v_len+32(FP), DI
+	MOVQ         v_len+32(FP), R9
 
 row:
 	VBROADCASTSD (BX), Z3
 	VBROADCASTSD 8(BX), Z4
-	VBROADCASTSD 16(BX), Z5
-	VBROADCASTSD 24(BX), Z6
-	VMULPD       (CX), Z6, Z7
-	VMULPD       (DX), Z4, Z8
-	VMULPD       Z5, Z1, Z9
-	VADDPD       Z9, Z7, Z7
-	VMULPD       Z3, Z1, Z1
-	VADDPD       Z1, Z8, Z8
-	VMOVUPD      Z7, (SP)
-	VMOVUPD      Z8, 128(AX)
-	VMULPD       Z7, Z7, Z1
-	VMAXPD       Z0, Z1, Z0
-	VMULPD       64(CX), Z6, Z6
+	VMULPD       Z3, Z1, Z5
+	VMULPD       (DX), Z4, Z6
+	VADDPD       Z5, Z6, Z5
+	VMOVUPD      Z5, 128(AX)
+	VMULPD       Z3, Z2, Z3
 	VMULPD       64(DX), Z4, Z4
-	VMULPD       Z5, Z2, Z5
+	VADDPD       Z3, Z4, Z3
+	VMOVUPD      Z3, 192(AX)
+	TESTQ        DI, DI
+	JZ           polynomial
+	MOVQ         (DI), R10
+	MOVL         $0xfffffc00, R11
+	VBROADCASTSD 48(DI), Z3
+	VBROADCASTSD 56(DI), Z4
+	VBROADCASTSD word4338000000000000<>+0(SB), Z5
+	VSUBPD       Z3, Z1, Z6
+	VMULPD       Z4, Z6, Z6
 	VADDPD       Z5, Z6, Z6
+	VMOVUPD      Z6, 128(SP)
+	VSUBPD       Z3, Z2, Z3
+	VMULPD       Z4, Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VMOVUPD      Z3, 192(SP)
+	ANDNL        128(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       (AX), X3
+
+check0:
+	MOVL     R12, (R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X3
+	JA       up0
+	VUCOMISD (R10)(R12*1), X3
+	JB       down0
+
+found0:
+	VBROADCASTF32X4 16(R10)(R12*1), Z3
+	ANDNL           144(SP), R11, R12
+	MOVL            64(DI)(R12*4), R12
+	VMOVSD          16(AX), X4
+
+check2:
+	MOVL     R12, 8(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up2
+	VUCOMISD (R10)(R12*1), X4
+	JB       down2
+
+found2:
+	VINSERTF32X4 $0x01, 16(R10)(R12*1), Z3, Z3
+	ANDNL        160(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       32(AX), X4
+
+check4:
+	MOVL     R12, 16(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up4
+	VUCOMISD (R10)(R12*1), X4
+	JB       down4
+
+found4:
+	VINSERTF32X4 $0x02, 16(R10)(R12*1), Z3, Z3
+	ANDNL        176(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       48(AX), X4
+
+check6:
+	MOVL     R12, 24(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up6
+	VUCOMISD (R10)(R12*1), X4
+	JB       down6
+
+found6:
+	VINSERTF32X4 $0x03, 16(R10)(R12*1), Z3, Z3
+	ANDNL        136(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       8(AX), X4
+
+check1:
+	MOVL     R12, 4(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up1
+	VUCOMISD (R10)(R12*1), X4
+	JB       down1
+
+found1:
+	VBROADCASTF32X4 16(R10)(R12*1), Z4
+	ANDNL           152(SP), R11, R12
+	MOVL            64(DI)(R12*4), R12
+	VMOVSD          24(AX), X5
+
+check3:
+	MOVL     R12, 12(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up3
+	VUCOMISD (R10)(R12*1), X5
+	JB       down3
+
+found3:
+	VINSERTF32X4 $0x01, 16(R10)(R12*1), Z4, Z4
+	ANDNL        168(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       40(AX), X5
+
+check5:
+	MOVL     R12, 20(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up5
+	VUCOMISD (R10)(R12*1), X5
+	JB       down5
+
+found5:
+	VINSERTF32X4 $0x02, 16(R10)(R12*1), Z4, Z4
+	ANDNL        184(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       56(AX), X5
+
+check7:
+	MOVL     R12, 28(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up7
+	VUCOMISD (R10)(R12*1), X5
+	JB       down7
+
+found7:
+	VINSERTF32X4 $0x03, 16(R10)(R12*1), Z4, Z4
+	VUNPCKLPD    Z4, Z3, Z5
+	VUNPCKHPD    Z4, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VADDPD       Z5, Z1, Z1
+	ANDNL        192(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       64(AX), X3
+
+check8:
+	MOVL     R12, 32(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X3
+	JA       up8
+	VUCOMISD (R10)(R12*1), X3
+	JB       down8
+
+found8:
+	VBROADCASTF32X4 16(R10)(R12*1), Z3
+	ANDNL           208(SP), R11, R12
+	MOVL            64(DI)(R12*4), R12
+	VMOVSD          80(AX), X4
+
+check10:
+	MOVL     R12, 40(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up10
+	VUCOMISD (R10)(R12*1), X4
+	JB       down10
+
+found10:
+	VINSERTF32X4 $0x01, 16(R10)(R12*1), Z3, Z3
+	ANDNL        224(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       96(AX), X4
+
+check12:
+	MOVL     R12, 48(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up12
+	VUCOMISD (R10)(R12*1), X4
+	JB       down12
+
+found12:
+	VINSERTF32X4 $0x02, 16(R10)(R12*1), Z3, Z3
+	ANDNL        240(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       112(AX), X4
+
+check14:
+	MOVL     R12, 56(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up14
+	VUCOMISD (R10)(R12*1), X4
+	JB       down14
+
+found14:
+	VINSERTF32X4 $0x03, 16(R10)(R12*1), Z3, Z3
+	ANDNL        200(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       72(AX), X4
+
+check9:
+	MOVL     R12, 36(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X4
+	JA       up9
+	VUCOMISD (R10)(R12*1), X4
+	JB       down9
+
+found9:
+	VBROADCASTF32X4 16(R10)(R12*1), Z4
+	ANDNL           216(SP), R11, R12
+	MOVL            64(DI)(R12*4), R12
+	VMOVSD          88(AX), X5
+
+check11:
+	MOVL     R12, 44(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up11
+	VUCOMISD (R10)(R12*1), X5
+	JB       down11
+
+found11:
+	VINSERTF32X4 $0x01, 16(R10)(R12*1), Z4, Z4
+	ANDNL        232(SP), R11, R12
+	MOVL         64(DI)(R12*4), R12
+	VMOVSD       104(AX), X5
+
+check13:
+	MOVL     R12, 52(R8)
+	SHLQ     $0x07, R12
+	VUCOMISD 8(R10)(R12*1), X5
+	JA       up13
+	VUCOMISD (R10)(R12*1), X5
+	JB       down13
+
+found13:
+	VINSERTF32X4 $0x02, 16(R10)(R12*1), Z4, Z4
+	ANDNL        248(SP), R11, R11
+	MOVL         64(DI)(R11*4), R11
+	VMOVSD       120(AX), X5
+
+check15:
+	MOVL     R11, 60(R8)
+	SHLQ     $0x07, R11
+	VUCOMISD 8(R10)(R11*1), X5
+	JA       up15
+	VUCOMISD (R10)(R11*1), X5
+	JB       down15
+
+found15:
+	VINSERTF32X4 $0x03, 16(R10)(R11*1), Z4, Z4
+	VUNPCKLPD    Z4, Z3, Z5
+	VUNPCKHPD    Z4, Z3, Z3
 	VMULPD       Z3, Z2, Z2
-	VADDPD       Z2, Z4, Z4
-	VMOVUPD      Z6, 64(SP)
-	VMOVUPD      Z4, 192(AX)
-	VMULPD       Z6, Z6, Z2
+	VADDPD       Z5, Z2, Z2
+	ADDQ         $0x40, R8
+
+polynomial:
+	VBROADCASTSD 16(BX), Z3
+	VBROADCASTSD 24(BX), Z4
+	VMULPD       Z3, Z1, Z1
+	VMULPD       (CX), Z4, Z5
+	VADDPD       Z1, Z5, Z1
+	VMOVUPD      Z1, (SP)
+	VMULPD       Z1, Z1, Z1
+	VMAXPD       Z0, Z1, Z0
+	VMULPD       Z3, Z2, Z2
+	VMULPD       64(CX), Z4, Z3
+	VADDPD       Z2, Z3, Z2
+	VMOVUPD      Z2, 64(SP)
+	VMULPD       Z2, Z2, Z2
 	VMAXPD       Z0, Z2, Z0
-	MOVQ         SI, R8
-	VBROADCASTSD -16(BX)(R8*8), Z3
-	VBROADCASTSD -16(BX)(R8*8), Z4
-	VBROADCASTSD -8(BX)(R8*8), Z5
-	VBROADCASTSD -8(BX)(R8*8), Z6
+	MOVQ         SI, R10
+	VBROADCASTSD -16(BX)(R10*8), Z3
+	VBROADCASTSD -16(BX)(R10*8), Z4
+	VBROADCASTSD -8(BX)(R10*8), Z5
+	VBROADCASTSD -8(BX)(R10*8), Z6
 
 term:
-	VBROADCASTSD -32(BX)(R8*8), Z7
-	VBROADCASTSD -24(BX)(R8*8), Z8
+	VBROADCASTSD -32(BX)(R10*8), Z7
+	VBROADCASTSD -24(BX)(R10*8), Z8
 	VMULPD       Z1, Z3, Z3
 	VMULPD       Z1, Z5, Z5
 	VADDPD       Z7, Z3, Z3
@@ -804,8 +1515,8 @@ term:
 	VMULPD       Z2, Z6, Z6
 	VADDPD       Z7, Z4, Z4
 	VADDPD       Z8, Z6, Z6
-	SUBQ         $0x02, R8
-	CMPQ         R8, $0x06
+	SUBQ         $0x02, R10
+	CMPQ         R10, $0x06
 	JG           term
 	VMULPD       (SP), Z5, Z5
 	VADDPD       128(AX), Z3, Z3
@@ -818,14 +1529,190 @@ term:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000080, DX
-	SUBQ         $0x10, DI
+	SUBQ         $0x10, R9
 	JG           row
 	VBROADCASTSD word3ff0000000000000<>+0(SB), Z1
 	VCMPPD       $0x1e, Z1, Z0, K1
 	KMOVW        K1, AX
-	MOVQ         AX, outside+96(FP)
+	MOVQ         AX, outside+104(FP)
 	VZEROUPPER
 	RET
+
+up0:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check0
+
+down0:
+	JP   found0
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check0
+
+up1:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check1
+
+down1:
+	JP   found1
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check1
+
+up2:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check2
+
+down2:
+	JP   found2
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check2
+
+up3:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check3
+
+down3:
+	JP   found3
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check3
+
+up4:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check4
+
+down4:
+	JP   found4
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check4
+
+up5:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check5
+
+down5:
+	JP   found5
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check5
+
+up6:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check6
+
+down6:
+	JP   found6
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check6
+
+up7:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check7
+
+down7:
+	JP   found7
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check7
+
+up8:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check8
+
+down8:
+	JP   found8
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check8
+
+up9:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check9
+
+down9:
+	JP   found9
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check9
+
+up10:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check10
+
+down10:
+	JP   found10
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check10
+
+up11:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check11
+
+down11:
+	JP   found11
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check11
+
+up12:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check12
+
+down12:
+	JP   found12
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check12
+
+up13:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check13
+
+down13:
+	JP   found13
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check13
+
+up14:
+	SHRQ $0x07, R12
+	INCQ R12
+	JMP  check14
+
+down14:
+	JP   found14
+	SHRQ $0x07, R12
+	DECQ R12
+	JMP  check14
+
+up15:
+	SHRQ $0x07, R11
+	INCQ R11
+	JMP  check15
+
+down15:
+	JP   found15
+	SHRQ $0x07, R11
+	DECQ R11
+	JMP  check15
 
 // func sumsAVX512(partial *[7][8]float64, a []float64, b []float64, c []float64)
 // Requires: AVX, AVX512F
@@ -878,5 +1765,86 @@ pass0:
 	VMOVUPD Z4, 256(AX)
 	VMOVUPD Z5, 320(AX)
 	VMOVUPD Z6, 384(AX)
+	VZEROUPPER
+	RET
+
+// func tallyAVX2(t *Table, x []float64, b []float64, c []float64)
+// Requires: AVX
+TEXT ·tallyAVX2(SB), NOSPLIT, $0-80
+	MOVQ t+0(FP), AX
+	MOVQ x_base+8(FP), CX
+	MOVQ b_base+32(FP), DX
+	MOVQ c_base+56(FP), BX
+	MOVQ (AX), SI
+	MOVQ 24(AX), AX
+	MOVQ x_len+16(FP), DI
+
+ticks:
+	MOVL         (AX), R8
+	SHLQ         $0x07, R8
+	VBROADCASTSD 32(SI)(R8*1), Y0
+	VBROADCASTSD (CX), Y1
+	VSUBPD       Y0, Y1, Y0
+	VBLENDPD     $0x01, word3ff0000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD (DX), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD (BX), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VADDPD       64(SI)(R8*1), Y1, Y2
+	VMOVUPD      Y2, 64(SI)(R8*1)
+	VMULPD       Y0, Y1, Y0
+	VADDPD       96(SI)(R8*1), Y0, Y0
+	VMOVUPD      Y0, 96(SI)(R8*1)
+	MOVL         4(AX), R8
+	SHLQ         $0x07, R8
+	VBROADCASTSD 32(SI)(R8*1), Y0
+	VBROADCASTSD 8(CX), Y1
+	VSUBPD       Y0, Y1, Y0
+	VBLENDPD     $0x01, word3ff0000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD 8(DX), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD 8(BX), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VADDPD       64(SI)(R8*1), Y1, Y2
+	VMOVUPD      Y2, 64(SI)(R8*1)
+	VMULPD       Y0, Y1, Y0
+	VADDPD       96(SI)(R8*1), Y0, Y0
+	VMOVUPD      Y0, 96(SI)(R8*1)
+	MOVL         8(AX), R8
+	SHLQ         $0x07, R8
+	VBROADCASTSD 32(SI)(R8*1), Y0
+	VBROADCASTSD 16(CX), Y1
+	VSUBPD       Y0, Y1, Y0
+	VBLENDPD     $0x01, word3ff0000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD 16(DX), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD 16(BX), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VADDPD       64(SI)(R8*1), Y1, Y2
+	VMOVUPD      Y2, 64(SI)(R8*1)
+	VMULPD       Y0, Y1, Y0
+	VADDPD       96(SI)(R8*1), Y0, Y0
+	VMOVUPD      Y0, 96(SI)(R8*1)
+	MOVL         12(AX), R8
+	SHLQ         $0x07, R8
+	VBROADCASTSD 32(SI)(R8*1), Y0
+	VBROADCASTSD 24(CX), Y1
+	VSUBPD       Y0, Y1, Y0
+	VBLENDPD     $0x01, word3ff0000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD 24(DX), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD 24(BX), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VADDPD       64(SI)(R8*1), Y1, Y2
+	VMOVUPD      Y2, 64(SI)(R8*1)
+	VMULPD       Y0, Y1, Y0
+	VADDPD       96(SI)(R8*1), Y0, Y0
+	VMOVUPD      Y0, 96(SI)(R8*1)
+	ADDQ         $0x10, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	ADDQ         $0x00000020, BX
+	SUBQ         $0x04, DI
+	JG           ticks
 	VZEROUPPER
 	RET

@@ -3,7 +3,7 @@ package vector
 // These loops take several lanes at a time, in variables that fit the registers,
 // so that no tick waits for the one before.
 
-var portable = Kernels{"portable", candidatesPortable, endsPortable, linearPortable, curvedPortable, sumsPortable}
+var portable = Kernels{"portable", candidatesPortable, endsPortable, linearPortable, curvedPortable, sumsPortable, tallyPortable}
 
 func endsPortable(x *Row, v []float64, k float64) {
 	for lane := 0; lane < Lanes; lane += group {
@@ -35,13 +35,18 @@ func linearPortable(partial *partials, starts *Row, v []float64, k, g, d float64
 	}
 }
 
-func curvedPortable(path, v, w, terms []float64) (outside uint64) {
-	var ts, squares, odds Row
+func curvedPortable(path, v, w, terms []float64, f *Table) (outside uint64) {
+	var values, ts, squares, odds Row
 	a, sigma, p, q, c := terms[0], terms[1], terms[2], terms[3], terms[4:]
-	for ; len(v) > 0; path, v, w = path[Lanes:], v[Lanes:], w[Lanes:] {
-		x, next, v, w := (*Row)(path), (*Row)(path[Lanes:]), (*Row)(v), (*Row)(w)
+	for at := 0; at < len(v); at += Lanes {
+		x, next, v, w := (*Row)(path[at:]), (*Row)(path[at+Lanes:]), (*Row)(v[at:]), (*Row)(w[at:])
+		fx := x
+		if f != nil {
+			fx = &values
+			f.lookUp(fx, x, (*[Lanes]uint32)(f.visits[at:]))
+		}
 		for i := range Lanes {
-			t := mulAdd(x[i], p, float64(v[i]*q))
+			t := mulAdd(fx[i], p, float64(v[i]*q))
 			if ts[i], squares[i] = t, t*t; t*t > 1 {
 				return 1
 			}

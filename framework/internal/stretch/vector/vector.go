@@ -33,8 +33,9 @@ type Kernels struct {
 	candidates func(state *[4][group]uint64, edges *[random.Layers + 1]float64, out []float64, rejected *rejections) (count int)
 	ends       func(x *Row, v []float64, k float64)
 	linear     func(partial *partials, starts *Row, v []float64, k, g, d float64)
-	curved     func(path, v, w, terms []float64) (outside uint64)
+	curved     func(path, v, w, terms []float64, f *Table) (outside uint64)
 	sums       func(partial *partials, a, b, c []float64)
+	tally      func(t *Table, x, b, c []float64)
 }
 
 // Ends stores in x where x' = k·x + v takes each lane from 0.
@@ -52,15 +53,19 @@ func (ks *Kernels) Linear(s *Sums, starts *Row, v []float64, k, g, d float64) {
 
 // Curved fills a path, one row longer than v and w, from its first row by
 //
-//	x' = a·x + σ·w + c₀ + c₁t + c₂t² + …,   t = p·x + q·v
+//	x' = a·x + σ·w + c₀ + c₁t + c₂t² + …,   t = p·f(x) + q·v
 //
-// The terms are a, σ, p, q and then an even number of c's, at least four. It
-// reports whether every t lay in [−1, 1]; if not, the path means nothing.
-func (ks *Kernels) Curved(path, v, w, terms []float64) bool {
+// The terms are a, σ, p, q and then an even number of c's, at least four. With
+// no table, f(x) = x. It reports whether every t lay in [−1, 1]; if not, the path
+// means nothing.
+func (ks *Kernels) Curved(path, v, w, terms []float64, f *Table) bool {
 	if len(terms) < 8 || len(terms)%2 != 0 {
 		panic("vector: wrong number of terms")
 	}
-	return ks.curved(path[:rows(v)+Lanes], v, w[:len(v)], terms) == 0
+	if f != nil {
+		f.visits = slices.Grow(f.visits[:0], len(v))[:len(v)]
+	}
+	return ks.curved(path[:rows(v)+Lanes], v, w[:len(v)], terms, f) == 0
 }
 
 // Sums adds up blocks a and b, and their products with each other and with a
@@ -124,19 +129,29 @@ func (ks *Kernels) probe(key uint64, height int) []float64 {
 		normals Normals
 		sums    Sums
 		ends    Row
+		table   Table
 	)
 	size := height * Lanes
-	out := make([]float64, 4*size+2*Lanes)
+	out := make([]float64, 6*size+4*Lanes)
 	v, w, paths := out[:size], out[size:2*size], out[2*size:]
 	normals.Seed(key)
 	ks.Fill(&normals, v)
 	ks.Fill(&normals, w)
-	for i, reach := range []float64{0.1, 3} { // inside the polynomial's range, and outside it
-		path := paths[i*(size+Lanes):]
+	// The knots are uneven and the guesses' reach is short, so that there are walks both ways.
+	table.Cut([]float64{-2, -0.7, -0.69, 0.1, 0.5, 1.9}, 0.2, 1)
+	for i := range table.Pieces {
+		table.Pieces[i].Intercept, table.Pieces[i].Slope = v[i]/4, w[i]/4
+	}
+	for i, f := range []*Table{nil, nil, &table, &table} {
+		path, q := paths[i*(size+Lanes):], [...]float64{0.1, 3, 3, 0.1}[i] // 3 leaves the polynomial's range
 		copy(path, w[:Lanes])
-		if !ks.Curved(path, v, w, []float64{0.5, 0.7, 0.03, reach, 0.1, -0.3, 0.02, 0.01, -1e-3, 1e-4}[:8+2*(height%2)]) {
+		if !ks.Curved(path, v, w, []float64{0.5, 0.7, 0.03, q, 0.1, -0.3, 0.02, 0.01, -1e-3, 1e-4}[:8+2*(height%2)], f) {
 			clear(path[:size+Lanes])
 		}
+	}
+	ks.Tally(&table, paths[3*(size+Lanes):], v, w)
+	for i := range table.Pieces {
+		out = append(append(out, table.Pieces[i].Sums[:]...), table.Pieces[i].Products[:]...)
 	}
 	ks.Ends(&ends, v, 0.7)
 	ks.Linear(&sums, &ends, w, 0.7, 1.3, 0.1)

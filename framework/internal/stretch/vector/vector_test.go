@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oligo-sim/oligo/framework/internal/random"
 )
 
@@ -69,7 +71,10 @@ func BenchmarkKernels(b *testing.B) {
 		normals Normals
 		sums    Sums
 		row     Row
+		table   Table
 	)
+	table.Cut(floats.Span(make([]float64, 63), -6, 6), 0, 8)
+	portable.Curved(path, w, w, terms, &table)
 	normals.Seed(1)
 	portable.Fill(&normals, w)
 	for _, ks := range Supported() {
@@ -80,7 +85,9 @@ func BenchmarkKernels(b *testing.B) {
 			{"normals", func() { ks.Fill(&normals, v) }},
 			{"ends", func() { ks.Ends(&row, w, 0.7) }},
 			{"linear", func() { ks.Linear(&sums, &row, w, 0.7, 1.3, 0.1) }},
-			{"curved", func() { ks.Curved(path, w, w, terms) }},
+			{"curved", func() { ks.Curved(path, w, w, terms, nil) }},
+			{"curved-by-table", func() { ks.Curved(path, w, w, terms, &table) }},
+			{"tally", func() { ks.Tally(&table, path, w, v) }},
 			{"sums", func() { ks.Sum(&sums, path[:size], w, v) }},
 		} {
 			b.Run(ks.Name+"/"+kernel.name, func(b *testing.B) {

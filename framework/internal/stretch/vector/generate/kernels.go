@@ -44,15 +44,11 @@ func (w width) candidates() {
 		MOVL(place, entry)
 		for i := range lanes / w.doubles {
 			at := out.Offset(w.offset(i))
-			lookUp := func(first int) vec {
-				return w.pairs(func(pair int) Mem {
-					layer := GP64()
-					ANDNL(at.Offset(8*(2*pair+first)), others, layer.As32())
-					return edges.Idx(layer, 8)
-				})
-			}
-			even, odd := lookUp(0), lookUp(1)
-			x, inner := w.op(VUNPCKLPD, odd, even), w.op(VUNPCKHPD, odd, even)
+			x, inner := w.unzip(func(lane int) Mem {
+				layer := GP64()
+				ANDNL(at.Offset(8*lane), others, layer.As32())
+				return edges.Idx(layer, 8)
+			})
 			VMULPD(w.op(VSUBPD, three, w.op(w.bitwise(VPOR, VPORQ), two, w.op(VPSRLQ, U8(12), w.load(at)))), x, x)
 			bits, blend := w.compare(w.op(VMULPD, x, x), notLess, w.op(VMULPD, inner, inner))
 			blend(at, x)
@@ -110,21 +106,35 @@ func (w width) linear() {
 }
 
 func (w width) curved() {
-	TEXT("curved"+w.name, NOSPLIT, "func(path, v, w, terms []float64) (outside uint64)")
+	TEXT("curved"+w.name, NOSPLIT, "func(path, v, w, terms []float64, f *Table) (outside uint64)")
 	path, v, shock, terms := base("path"), base("v"), base("w"), base("terms")
-	count := Load(Param("terms").Len(), GP64())
+	count, table, visits := Load(Param("terms").Len(), GP64()), pointer("f"), Mem{Base: GP64()}
+	withTable := func(label string, body func()) {
+		TESTQ(table.Base, table.Base)
+		JZ(LabelRef(label))
+		body()
+		Label(label)
+	}
+	XORQ(visits.Base, visits.Base)
+	withTable("start", func() { MOVQ(table.Offset(tableVisits), visits.Base) })
+	var walks func()
 	// AVX2 has too few registers to keep t, and the part that is linear, through Horner's rule.
 	ts, next := AllocLocal(8*lanes), path.Offset(8*lanes)
 	peak := w.zero()
 	xs := w.each(lanes, func(at int) vec { return w.load(path.Offset(at)) })
 	loop("row", "v", lanes, []Mem{path, v, shock}, func() {
-		a, sigma, p, q := w.broadcast(terms), w.broadcast(terms.Offset(8)), w.broadcast(terms.Offset(16)), w.broadcast(terms.Offset(24))
+		a, sigma := w.broadcast(terms), w.broadcast(terms.Offset(8))
 		for i, x := range xs {
-			t, straight := w.op(VMULPD, v.Offset(w.offset(i)), q), w.op(VMULPD, shock.Offset(w.offset(i)), sigma)
-			VADDPD(w.op(VMULPD, p, x), t, t)
-			VADDPD(w.op(VMULPD, a, x), straight, straight)
+			VMOVUPD(w.op(VADDPD, w.op(VMULPD, a, x), w.op(VMULPD, shock.Offset(w.offset(i)), sigma)), next.Offset(w.offset(i)))
+		}
+		withTable("polynomial", func() {
+			walks = w.lookUp(xs, path, table, visits)
+			ADDQ(U8(4*lanes), visits.Base)
+		})
+		p, q := w.broadcast(terms.Offset(16)), w.broadcast(terms.Offset(24))
+		for i, x := range xs {
+			t := w.op(VADDPD, w.op(VMULPD, p, x), w.op(VMULPD, v.Offset(w.offset(i)), q))
 			VMOVUPD(t, ts.Offset(w.offset(i)))
-			VMOVUPD(straight, next.Offset(w.offset(i)))
 			VMULPD(t, t, x)
 			VMAXPD(peak, x, peak) // keeps the peak if x is NaN
 		}
@@ -139,6 +149,7 @@ func (w width) curved() {
 	bits, _ := w.compare(peak, greater, w.constant(0x3ff0000000000000))
 	Store(bits.As64(), Return("outside"))
 	finish()
+	walks()
 }
 
 // horner evaluates the even and the odd terms of the polynomial at each of the squares.

@@ -17,9 +17,11 @@ const (
 	lanes  = 16
 	group  = 8
 	layers = 1024
+	cells  = 1024
 )
 
 func main() {
+	declareTable()
 	for _, w := range []width{{"AVX2", 4}, {"AVX512", 8}} {
 		w.candidates()
 		w.ends()
@@ -27,6 +29,7 @@ func main() {
 		w.curved()
 		w.sums()
 	}
+	tally()
 	Generate()
 }
 
@@ -157,6 +160,13 @@ func (w width) pairs(address func(i int) Mem) vec {
 		}
 	}
 	return out
+}
+
+// unzip loads two doubles for each lane of a register, and parts the firsts from the seconds.
+func (w width) unzip(address func(lane int) Mem) (firsts, seconds vec) {
+	even := w.pairs(func(pair int) Mem { return address(2 * pair) })
+	odd := w.pairs(func(pair int) Mem { return address(2*pair + 1) })
+	return w.op(VUNPCKLPD, odd, even), w.op(VUNPCKHPD, odd, even)
 }
 
 // base is the address of a slice parameter's first entry.
