@@ -256,5 +256,5 @@ func TestThePapersFindingsHold(t *testing.T) {
 			t.Errorf("with several equilibria, no run is %s", outcome)
 		}
 	}
-	w.says(string(w.read("index.html")), "equilibrium.1.spectral_radius</th><td>1.1372</td><td>1.116</td>", "Not run yet: duopoly")
+	w.says(string(w.read("index.html")), "group-2: equilibrium.1.spectral_radius</th><td>1.116</td><td>1.1372</td>", "Not run yet: duopoly")
 }

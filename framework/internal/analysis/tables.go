@@ -151,6 +151,9 @@ func (view View) Errors() Table {
 			t.Rows = append(t.Rows, row)
 		}
 	}
+	if !slices.ContainsFunc(view, func(v *Variant) bool { return defined(v.Figure("gain.theta1")) && !v.cycles() }) {
+		t.Title = "Mean error"
+	}
 	if compared {
 		t.Note += " The speed-up is the baseline's ticks over the variant's, and has no interval."
 	}

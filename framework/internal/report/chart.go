@@ -160,7 +160,7 @@ func (c *chart) draw(t typesetter, newCanvas func(width, height vg.Length) vg.Ca
 	canvas := newCanvas(figureWidth, head+height)
 	area := draw.New(canvas)
 	area.SetColor(white)
-	area.Fill(area.Rectangle.Path())
+	area.Fill(area.Path())
 
 	y := area.Max.Y - margin - lineHeight/2
 	area.FillText(t.style(titleSize, draw.XLeft), vg.Point{X: margin, Y: y + 2}, t.shorten(t.legible(c.title), titleSize, figureWidth-2*margin))

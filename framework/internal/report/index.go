@@ -76,8 +76,8 @@ func experimentSection(s *analysis.Summary, id string) section {
 // differences counts the published figures by how near the measured ones come, and lists those that are far.
 func differences(summaries []*analysis.Summary) (string, analysis.Table) {
 	t := analysis.Table{
-		Title: "Figures that differ from the paper's", Labels: 3, Head: []string{"experiment", "variant", "figure", "measured", "published", "remark"},
-		Note: "Listed are the exact figures that do not round to the paper's, and the simulated ones that differ from it by more than a tenth, " +
+		Title: "Figures that differ from the paper's", Labels: 1, Head: []string{"figure", "published", "measured", "remark"},
+		Note: "Listed are the exact figures that do not round to the paper's, and the simulated ones that differ from it by more than 10%, " +
 			"with the 95% interval where there is one. The notes on each experiment say what the paper leaves open.",
 	}
 	var all, agree [2]int // exact, then simulated
@@ -90,15 +90,20 @@ func differences(summaries []*analysis.Summary) (string, analysis.Table) {
 			if all[kind]++; p.Agrees() {
 				agree[kind]++
 			} else {
-				cells := p.Cells()
-				t.Rows = append(t.Rows, slices.Concat([]string{s.Name}, cells[:4], cells[5:]))
+				where, cells := s.Name, p.Cells()
+				if len(s.Variants) > 1 {
+					where += ", " + p.Variant
+				}
+				t.Rows = append(t.Rows, []string{where + ": " + p.Figure, cells[3], cells[2], p.Note})
 			}
 		}
 	}
 	var sentences []string
-	for kind, format := range []string{"We match %d of the paper's %d exact figures here, to its rounding.", "We are within a tenth of %d of the paper's %d simulated figures."} {
+	for kind, format := range []string{
+		"Of the paper's %d exact figures here, %d match ours to its rounding.", "Of the paper's %d simulated figures here, %d differ from ours by at most 10%%.",
+	} {
 		if all[kind] > 0 {
-			sentences = append(sentences, fmt.Sprintf(format, agree[kind], all[kind]))
+			sentences = append(sentences, fmt.Sprintf(format, all[kind], agree[kind]))
 		}
 	}
 	return strings.Join(sentences, " "), t

@@ -32,8 +32,9 @@ func newTypesetter(ownFont bool) typesetter {
 	return typesetter{text.Plain{Fonts: font.DefaultCache}, ownFont}
 }
 
+// style centres the height of digits, which do not descend.
 func (t typesetter) style(size vg.Length, align text.XAlignment) text.Style {
-	return text.Style{Color: ink, Font: font.From(sans, size), XAlign: align, YAlign: text.YCenter, Handler: t}
+	return text.Style{Color: ink, Font: font.From(sans, size), XAlign: align, YAlign: -0.42, Handler: t}
 }
 
 func (t typesetter) restyle(s *text.Style) {
@@ -75,11 +76,8 @@ func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 	} else {
 		at.Y += shift // the one rotation is a quarter turn
 	}
-	switch style.YAlign {
-	case text.YTop: // an exponent must clear the marks of the axis above it
+	if style.YAlign == text.YTop { // an exponent must clear the marks of the axis above it
 		at.Y -= 2
-	case text.YCenter: // centre the digits, which do not descend
-		at.Y++
 	}
 	t.Plain.Draw(c, base, style, at)
 	if exponent != "" {
