@@ -77,7 +77,7 @@ func (t *test) bellman() error {
 		return errors.New("cost falls without limit along an action in which it is linear")
 	case !(t.residual <= 1e-8+1e-16*v.horizon):
 		return fmt.Errorf("policy misses its Bellman equation by %.2g", t.residual)
-	case !t.clearOfEdge(v, step.gain):
+	case !t.clearOfEdge(v, d):
 		return errors.New("cost keeps falling as the state nears instability")
 	}
 	return nil

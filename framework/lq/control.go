@@ -137,7 +137,7 @@ func (c *control) complete(v appraisal, d curvature) (rule, error) {
 		return rule{}, errNotFinite
 	case d.flat && c.slides(v, d, u.offset):
 		return rule{}, errUnbounded
-	case !c.clearOfEdge(v, d.solve(v.e)):
+	case !c.clearOfEdge(v, d):
 		return rule{}, errNoOptimum
 	}
 	return u, nil
@@ -154,14 +154,19 @@ func (c *control) slides(v appraisal, d curvature, offset matrix) bool {
 }
 
 // clearOfEdge tells an optimum from a gain that creeps towards instability with
-// ever smaller steps: a hundred times the step that remains, either way, must still stabilise.
-func (c *control) clearOfEdge(v appraisal, step matrix) bool {
+// ever smaller steps. The gain must stay stable if it is wrong, either way, by a
+// hundred times the step that remains, or by what rounding in P does to that step.
+func (c *control) clearOfEdge(v appraisal, d curvature) bool {
 	if v.horizon < 1e4 {
 		return true
 	}
-	_, ahead := closeLoop(c.rho, v.k.plusMul(100, c.b, step))
-	_, behind := closeLoop(c.rho, v.k.plusMul(-100, c.b, step))
-	return ahead && behind
+	future := d.solve(c.b.t().mul(v.p).mul(v.k))
+	for _, doubt := range []matrix{d.solve(v.e).scaled(100), future.scaled(1e-16 * v.horizon * c.rho)} {
+		if !c.stabilises(v.gain.plus(1, doubt)) || !c.stabilises(v.gain.plus(-1, doubt)) {
+			return false
+		}
+	}
+	return true
 }
 
 // occupancy is the law of the state at a tick drawn with weights (1 − ρ)ρᵗ, which

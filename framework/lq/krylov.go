@@ -73,6 +73,16 @@ func gmres(apply operator, b matrix, tolerance float64) matrix {
 	return x
 }
 
+// leastStretch estimates the least singular value of J, by one step of inverse iteration.
+func leastStretch(apply operator, size int) float64 {
+	b := randomMatrix(size, 1, fixedRand())
+	x := gmres(apply, b, 1e-6)
+	if size <= maxKrylov && !(apply(x).plus(-1, b).norm() < 1e-2*b.norm()) {
+		return 0
+	}
+	return b.norm() / x.norm()
+}
+
 // responseSpectrum gives the distinct eigenvalues of I − J, for a J that is right
 // to the given precision. Beyond maxKrylov dimensions it gives estimates, of which
 // the outermost are the best.

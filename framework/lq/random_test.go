@@ -94,8 +94,8 @@ func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 	near(t, "the spectral radius", []float64{e.SpectralRadius}, []float64{radius(matrix{len(own), len(own), jacobian}.eigenvalues())}, 1e-5)
 }
 
-// inUnits restates a game with z[i] counted in multiples of unit[i], and each cost in its own money.
-func inUnits(spec *game.Spec, unit []float64, rng *rand.Rand) {
+// inUnits restates a game with z[i] counted in multiples of unit[i].
+func inUnits(spec *game.Spec, unit []float64) {
 	n, step := len(spec.Start), spec.Affine
 	x, u := unit[1:1+n], unit[1+n:len(unit)-n]
 	for i := range n {
@@ -109,36 +109,43 @@ func inUnits(spec *game.Spec, unit []float64, rng *rand.Rand) {
 		}
 	}
 	for _, p := range spec.Players {
-		money := math.Pow(10, 20*rng.Float64()-10)
 		for k, term := range p.Cost {
-			p.Cost[k].Coefficient *= money * unit[term.I] * unit[term.J]
+			p.Cost[k].Coefficient *= unit[term.I] * unit[term.J]
 		}
 	}
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
-	for i := range fewerIfShort(30) {
+	for i := range fewerIfShort(100) {
 		rng := rand.New(rand.NewPCG(uint64(i), 8))
 		n := 1 + rng.IntN(4)
 		g := randomGame(rng, n, randomSizes(rng, 1+i%3), 0.05)
-		want, spec := solve(t, g, Options{First: true}).Equilibria[0], specOf(t, g)
+		spec := specOf(t, g)
 		unit := []float64{1}
 		for range n + spec.Layout().Actions() {
-			unit = append(unit, math.Pow(10, 12*rng.Float64()-6))
+			unit = append(unit, math.Pow(10, 16*rng.Float64()-8))
 		}
-		inUnits(spec, append(unit, unit[1:1+n]...), rng)
-		s, err := Solve(t.Context(), spec, Options{First: true})
-		if err != nil || len(s.Equilibria) != 1 {
-			t.Fatalf("game %d: %+v, %v", i, s, err)
+		same := func(got, want []game.Policy) {
+			gain, offset := gains(Equilibrium{Policies: got}), offsets(Equilibrium{Policies: got})
+			for k := range gain {
+				gain[k] *= unit[1+n+k/n] / unit[1+k%n]
+			}
+			near(t, "the gains", gain, gains(Equilibrium{Policies: want}), 1e-8)
+			near(t, "the offsets", column(offset).times(column(unit[1+n:])).v, offsets(Equilibrium{Policies: want}), 1e-8)
 		}
-		gain, offset := gains(s.Equilibria[0]), offsets(s.Equilibria[0])
-		for k := range gain {
-			gain[k] *= unit[1+n+k/n] / unit[1+k%n]
+		first := func() []game.Policy {
+			return must(Solve(t.Context(), spec, Options{First: true})).Equilibria[0].Policies
 		}
-		for k := range offset {
-			offset[k] *= unit[1+n+k]
+		equilibrium, cartel := first(), must(Cartel(spec))
+		inUnits(spec, append(unit, unit[1:1+n]...))
+		same(must(Cartel(spec)), cartel)
+		for _, p := range spec.Players { // each counts in its own money
+			money := math.Pow(10, 20*rng.Float64()-10)
+			for k := range p.Cost {
+				p.Cost[k].Coefficient *= money
+			}
 		}
-		near(t, "gains and offsets", append(gain, offset...), append(gains(want), offsets(want)...), 1e-8)
+		same(first(), equilibrium)
 	}
 }
 
@@ -167,7 +174,7 @@ func TestSearchFindsWhatEnumerationDoes(t *testing.T) {
 	several := 0
 	for i := range fewerIfShort(15) {
 		rng := rand.New(rand.NewPCG(uint64(i), 10))
-		g := regulators(0.95, 1+3*rng.Float64(), normals(rng, 2+i%2, 1, 0.3).plus(1, column([]float64{1, 2, 3}[:2+i%2])).v...)
+		g := regulators(0.95, 1+2*float64(i%3)+rng.Float64(), normals(rng, 2+i%2, 1, 0.3).plus(1, column([]float64{1, 2, 3}[:2+i%2])).v...)
 		want := solve(t, g, Options{})
 		g.Transition = diagonal(g.Transition[0][0], 0)
 		for m := range g.Players {

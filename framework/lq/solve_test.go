@@ -159,6 +159,24 @@ func TestNoEquilibriumAtInfinity(t *testing.T) {
 	if e := only(t, g); slices.Max(gains(e)) > 1 || tempted(g, e.Policies, fixedRand()) {
 		t.Errorf("%+v is no equilibrium", e)
 	}
+	// Here the residual falls as the cube of the gains, and no eigenvalue gives that away.
+	g = Game{Discount: 1, Transition: rows{{-1, 1}, {-2, 1}}, Players: []Player{
+		{Control: rows{{-2}, {1}}, ActionCost: rows{{0}}, StateCost: diagonal(-1, 2)},
+		{Control: rows{{2}, {-2}}, ActionCost: rows{{0.5}}, StateCost: diagonal(1, 1), StateActionCost: rows{{0}, {1}}, NextStateActionCost: rows{{-1}, {0}}},
+		{Control: rows{{-1}, {-2}}, ActionCost: rows{{1}}, StateCost: diagonal(-1, 1)},
+	}}
+	for _, e := range solve(t, g, Options{Starts: 48}).Equilibria {
+		if column(gains(e)).largest() > 1e3 {
+			t.Errorf("%+v is no equilibrium", e)
+		}
+	}
+}
+
+func TestLongFiniteGamesLeadToJuddsEquilibrium(t *testing.T) {
+	g := must(newModel(specOf(t, judd(1))))
+	s := newSearch(t.Context(), g, Options{})
+	s.anchor = zeros(g.actions, g.states)
+	near(t, "player 1's gain", s.induct().v[:6], []float64{0.24367, 0.02724, 0, 0.39237, 0.13970, 0}, 1e-3)
 }
 
 func TestAContinuumIsListedOnce(t *testing.T) {
@@ -194,7 +212,11 @@ func TestNoEquilibriumSaysWhy(t *testing.T) {
 		"a cheap attack":           {zeroSum(1.5), false, "player 2's problem is not convex"},
 		"an endless chase":         {static([2]float64{2, 2}, [2]float64{1, 2}), false, "chase each other"},
 		"tight bounds":             {with(regulators(1, 5, 1, 1), func(g *Game) { g.MaxGain = []float64{1.9} }), false, "raise max_gain"},
-		"nobody cares for a walk":  {with(regulators(1, 1, 1, 1), careless), false, "nears instability"},
+		"a best gain on the edge": {with(regulators(1, -1, 1, 1), func(g *Game) {
+			g.Players[0] = Player{Control: rows{{2}}, ActionCost: rows{{1}}, StateActionCost: rows{{-0.5}}}
+			g.Players[1].Control = rows{{0}}
+		}), false, "player 1"},
+		"nobody cares for a walk": {with(regulators(1, 1, 1, 1), careless), false, "nears instability"},
 	} {
 		if s := solve(t, c.Game, Options{Starts: 48}); len(s.Equilibria) > 0 || s.Complete != c.proved || !strings.Contains(s.Search, c.reason) {
 			t.Errorf("%s: %+v", name, s)

@@ -1,6 +1,9 @@
 package lq
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // seekFree is one start of the search for equilibria at which no bound binds.
 // Newton's method reaches those that best responses run away from. Where it
@@ -12,6 +15,8 @@ func (s *search) seekFree(start int) {
 		gain = s.respond(gain, 2)
 	case 1:
 		gain = s.lengthen()
+	case 2:
+		gain = s.induct()
 	default:
 		gain = s.randomGains()
 	}
@@ -56,6 +61,35 @@ func (s *search) lengthen() matrix {
 		}
 	}
 	return x.times(s.unit.gain)
+}
+
+// induct goes back in time from a last tick, solving each tick's game given the
+// values of the next, and returns the first gains of a long finite game.
+func (s *search) induct() matrix {
+	x, u := s.tick(matrix{}, identity(s.states), zeros(s.actions, s.states)), s.tick(matrix{}, matrix{}, identity(s.actions))
+	values, gain := slices.Repeat([]matrix{zeros(s.states, s.states)}, len(s.seats)), s.anchor
+	for tick := 0; tick < 200 && s.spend(); tick++ {
+		left, right := zeros(s.actions, s.actions), zeros(s.actions, s.states)
+		for m, seat := range s.seats {
+			own, bp := s.levers[m].tick, s.levers[m].bt.mul(values[m])
+			left.place(seat.first, 0, seat.cost.between(own, u).accumulate(s.rho, bp, s.b))
+			right.place(seat.first, 0, seat.cost.between(own, x).accumulate(s.rho, bp, s.a))
+		}
+		s.charge(int64(s.actions) * int64(s.actions*s.actions) / 50)
+		last := gain
+		if gain = left.solve(right); !finite(gain.v...) {
+			gain = last // as at the last tick, for a player whose action is free
+		}
+		// An action that takes time to matter has gains of zero at first.
+		if tick > s.states+1 && apart(gain, last, s.unit.gain) < 1e-4 {
+			break
+		}
+		z := x.plusMul(-1, u, gain)
+		for m, seat := range s.seats {
+			values[m] = seat.cost.between(z, z).accumulate(s.rho, s.next(z).t().mul(values[m]), s.next(z)).symmetric()
+		}
+	}
+	return gain
 }
 
 // stabilise finds gains that stabilise, working in natural units.

@@ -17,8 +17,10 @@ func (s *search) polish(gain matrix) (matrix, bool) {
 	return gain, ok
 }
 
-func (s *search) known(gain matrix) bool {
-	return slices.ContainsFunc(s.roots, func(root matrix) bool { return apart(root, gain, s.unit.gain) < same })
+func (s *search) known(gain matrix) bool { return s.near(gain, same) }
+
+func (s *search) near(gain matrix, distance float64) bool {
+	return slices.ContainsFunc(s.roots, func(root matrix) bool { return apart(root, gain, s.unit.gain) < distance })
 }
 
 var errOffsets = errors.New("the players' offsets chase each other without end: no offsets are best responses to one another")
@@ -51,7 +53,9 @@ func (s *search) weigh(gain matrix) {
 	}
 	// The gains do not respond to the offsets, so the Jacobian is block triangular.
 	gains, offsets := responseSpectrum(c.gainJacobian, len(gain.v), 1e-13), responseSpectrum(offsetJacobian, s.actions, 1e-13)
-	if s.mirage(c, gain, gapFromOne(gains)) {
+	gap := gapFromOne(gains)
+	blur := min(max(10*c.miss(gain), rounding)/gap, 1e-3) // how well the root's place is known
+	if s.mirage(c, gain, gap) || s.near(gain, blur) {
 		s.doubt = true
 		return
 	}
@@ -64,10 +68,10 @@ func (s *search) weigh(gain matrix) {
 		e.radius = max(e.radius, 1)
 		defer func() { s.continuum = true }()
 	}
-	s.keep(e, gapFromOne(gains) < max(1e-9, 1e6*c.miss(gain)) && c.miss(gain) <= rounding || proof.flat)
+	s.keep(e, gap < max(1e-9, 1e6*c.miss(gain)) && c.miss(gain) <= rounding || proof.flat)
 }
 
-// rounding is the most that it leaves of a well-conditioned residual.
+// rounding is the largest relative residual that rounding error alone explains.
 const rounding = 1e-13
 
 // mirage says that gains with a small residual are not near any root. Players who
@@ -75,8 +79,11 @@ const rounding = 1e-13
 // and so do players whose actions are nearly free, wherever they start. The
 // distance to a root is about the residual over the gap.
 func (s *search) mirage(c *coupled, gain matrix, gap float64) bool {
-	far := gain.in(s.unit.gain).largest() > 1e3*max(s.anchor.in(s.unit.gain).largest(), 1)
-	return !finite(gap) || far && gap < 1e-7 || c.miss(gain) > max(1e-5*gap, rounding)
+	size := gain.in(s.unit.gain).largest() / max(s.anchor.in(s.unit.gain).largest(), 1)
+	if size > 30 { // out here the Jacobian can be far nearer to singular than its eigenvalues show
+		gap = min(gap, leastStretch(c.gainJacobian, len(gain.v)))
+	}
+	return !finite(gap) || size > 1e3 && gap < 1e-6 || c.miss(gain) > max(1e-5*gap, rounding)
 }
 
 // gapFromOne is how near the best responses' Jacobian comes to an eigenvalue of 1.

@@ -160,8 +160,9 @@ func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
 	const negligible, maxKnots = 2e-5, 257
 	best := candidate{stage: s, wanted: wanted, certificate: certificate{worst: math.Inf(1)}}
 	var reason error
+	m := s.model
 	for knots, points := 65, roughPoints; knots <= maxKnots; {
-		finer, check := s.model.stage(best.curves(), grid{best.wanted, knots}, s.model.rule(points)), s.model.rule(points+14)
+		finer, check := m.stage(best.curves(), grid{best.wanted, knots}, m.rule(points)), m.rule(points+14)
 		c, err := finer.polish(check, team)
 		progress := err == nil && c.worst < 0.7*best.worst
 		if err == nil && (best.law == nil || c.worst < best.worst) {

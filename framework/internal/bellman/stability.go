@@ -25,8 +25,8 @@ func (m *model) radius(profile []game.Policy, law *stateLaw) float64 {
 	}
 	knots := profile[0].Curve.State
 	s := m.stage(profile, grid{Range{knots[0], knots[len(knots)-1]}, 33}, m.rule(roughPoints))
-	mean := law.mean()
-	variance := max(law.meanOf(func(x float64) float64 { return (x - mean) * (x - mean) }), math.Pow(s.states[1]-s.states[0], 2))
+	mean, cell := law.mean(), s.states[1]-s.states[0]
+	variance := max(law.meanOf(func(x float64) float64 { return (x - mean) * (x - mean) }), cell*cell)
 	var tilt, weights []float64
 	for _, x := range s.states {
 		tilt, weights = append(tilt, (x-mean)/s.grid.width()), append(weights, math.Exp(-(x-mean)*(x-mean)/(2*variance)))
