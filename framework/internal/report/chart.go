@@ -86,9 +86,13 @@ func (c *chart) add(label string, s series) {
 		return
 	}
 	c.series = append(c.series, s)
-	if label != "" && !slices.ContainsFunc(c.legend, func(e entry) bool { return e.label == label }) {
+	if label != "" && !c.lists(label) {
 		c.legend = append(c.legend, entry{label, s.colour, s.style})
 	}
+}
+
+func (c *chart) lists(label string) bool {
+	return slices.ContainsFunc(c.legend, func(e entry) bool { return e.label == label })
 }
 
 func (c *chart) fullCaption() string {

@@ -47,13 +47,15 @@ func errorChart(variants []*analysis.Variant, part int) *chart {
 	}
 	for _, v := range variants {
 		curve, exponent := v.Curves.Errors[part], v.Figure("predicted_theta1")
-		if len(curve) < 3 || !(exponent > 0) {
+		text := "predicted slope −" + analysis.Digits(exponent, 2)
+		// Among many curves, one line of each slope is enough.
+		if len(curve) < 3 || !(exponent > 0) || len(variants) > 3 && c.lists(text) {
 			continue
 		}
 		// Only the slope is predicted, so the line goes through the curve's end.
 		end := curve[len(curve)-1]
 		start := max(curve[1].Tick, end.Tick/1e4)
-		c.add("predicted slope −"+analysis.Digits(exponent, 2), series{colour: ink, style: dashed, points: []analysis.Point{
+		c.add(text, series{colour: ink, style: dashed, points: []analysis.Point{
 			exactly(start, end.Mean*math.Pow(end.Tick/start, exponent)), exactly(end.Tick, end.Mean),
 		}})
 	}

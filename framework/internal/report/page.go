@@ -50,7 +50,7 @@ func reportLink(text, folder string) link {
 }
 
 // longTable is the most rows that a table shows without a click.
-const longTable = 24
+const longTable = 16
 
 // raised escapes text for the page, and sets the one exponent that it may hold.
 func raised(text string) template.HTML {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
@@ -27,6 +28,10 @@ func Write(dir string, s *analysis.Summary) error {
 	}}
 	if len(s.Published) == 0 {
 		p.Sections[6].Title = "Notes"
+	}
+	// Where the curves show only some variants, the comparisons are the overview.
+	if len(drawn) < len(s.Variants) {
+		p.Sections = slices.Concat(p.Sections[3:4], p.Sections[:3], p.Sections[4:])
 	}
 	return p.write(dir, results.ReportFile)
 }
