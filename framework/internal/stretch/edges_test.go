@@ -148,7 +148,7 @@ func TestWithoutAPolynomialTheMarketIsStepped(t *testing.T) {
 		"no rest":        custom(func(x, total, shock float64) float64 { return x/2 - 1.67*total + shock }).setting(2000),
 		"on the kink":    slump(2000, 0.9, 0),
 		"too many knots": curvedDuopoly(20_000, 1.1).bend(0, 0.5, even(5000, 40, 50)),
-		"a steep rest":   plays(learner(2000), 1, []float64{0, 45, 45.1, 90}, []float64{0, 0, 25, 25}),
+		"a steep rest":   learner(2000).against([]float64{0, 45, 45.1, 90}, []float64{0, 0, 25, 25}),
 		"no output":      curvedDuopoly(2000, 1.1).with(func(c *setting) { c.Policies[0].Exploration = 20 }),
 	} {
 		if diff := samePath(*c.run(t, stepping), *c.run(t, exact)); diff != "" {
@@ -215,7 +215,7 @@ func TestExplosionsAreNoticedAtOnce(t *testing.T) {
 		"infinite step":     {custom(func(_, _, _ float64) float64 { return math.Inf(-1) }).setting(1e15), 1, 1},
 		"curved":            {wavy.setting(1e15).with(func(c *setting) { c.Limit = 4.5 }), 2, 20_000},
 		"curves":            {rivals(1e15).with(func(c *setting) { c.Limit = 49 }), 2, 20_000},
-		"a curve's far end": {plays(learner(1e15), 1, []float64{0, 49.5, 49.6}, []float64{12, 12, 1e300}), 2, 20_000},
+		"a curve's far end": {learner(1e15).against([]float64{0, 49.5, 49.6}, []float64{12, 12, 1e300}), 2, 20_000},
 	} {
 		for i, w := range append(test.shortcuts(), stepping) {
 			if p := test.run(t, w); !p.Exploded || p.Moments.Count < test.from || p.Moments.Count > test.to {

@@ -62,8 +62,9 @@ func (s summed) Step(next, state, actions, shocks []float64) {
 	next[0] = s.custom(state[0], floats.Sum(actions), shocks[0])
 }
 
-func plays(c *setting, seat int, knots, actions []float64) *setting {
-	c.Policies[seat] = game.Policy{Curve: &game.Curve{State: knots, Action: actions}}
+// against makes the second seat play a curve.
+func (c *setting) against(knots, actions []float64) *setting {
+	c.Policies[1] = game.Policy{Curve: &game.Curve{State: knots, Action: actions}}
 	return c
 }
 
@@ -75,10 +76,10 @@ func withCurves(ticks int64) map[string]*setting {
 		"above the knots": curvedDuopoly(ticks, 1.1).bend(0, 0.1, even(9, 0, 30)),
 		"below the knots": curvedDuopoly(ticks, 1.1).bend(1, 0.1, even(9, 60, 90)),
 		"fine knots":      curvedDuopoly(ticks, 1.1).bend(0, 0.5, even(3000, 40, 50)),
-		"a capacity":      plays(learner(ticks), 1, []float64{0, 45, 46}, []float64{-14.1, 12.45, 12.45}),
-		"a constant":      plays(learner(ticks), 1, even(4, 40, 50), []float64{12.3, 12.3, 12.3, 12.3}),
-		"a jump":          plays(learner(ticks), 1, []float64{0, 46.5, 46.5 + 1e-11, 90}, []float64{12, 12, 15, 15}),
-		"a cliff":         plays(learner(ticks), 1, []float64{0, 44, 44.001, 90}, []float64{13, 13, 12, 12}),
+		"a capacity":      learner(ticks).against([]float64{0, 45, 46}, []float64{-14.1, 12.45, 12.45}),
+		"a constant":      learner(ticks).against(even(4, 40, 50), []float64{12.3, 12.3, 12.3, 12.3}),
+		"a jump":          learner(ticks).against([]float64{0, 46.5, 46.5 + 1e-11, 90}, []float64{12, 12, 15, 15}),
+		"a cliff":         learner(ticks).against([]float64{0, 44, 44.001, 90}, []float64{13, 13, 12, 12}),
 	}
 }
 

@@ -8,7 +8,7 @@ const cells = 1024
 // rounder, added to a number, leaves the nearest integer in the sum's lowest bits.
 const rounder = 0x1.8p52
 
-// Piece is a part of a function that is Intercept + Slope·x between two knots.
+// Piece is where a function is Intercept + Slope·x, between two knots.
 // The assembly relies on the layout of a Piece and of a Table.
 type Piece struct {
 	from, to         float64
