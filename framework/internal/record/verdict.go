@@ -68,8 +68,9 @@ func (r *recorder) classify(v *verdict, end *kernel.Status, nearest int, last sc
 		trail = []score.Point{last}
 	}
 	tolerance := r.variant.Outcomes.Tolerance
-	bound := slices.ContainsFunc(r.oracle.Solution.Equilibria[nearest].Players, func(p results.Player) bool { return p.Bound })
-	switch period := score.Period(trail, tolerance); {
+	equilibrium := &r.oracle.Solution.Equilibria[nearest]
+	bound := slices.ContainsFunc(equilibrium.Players, func(p results.Player) bool { return p.Bound })
+	switch period := score.Period(trail, tolerance, equilibrium.SpectralRadius < 1); {
 	case score.Converged(trail, tolerance) && last.Distance() <= tolerance:
 		v.outcome, v.equilibrium, v.detail = results.Converged, nearest+1, ""
 	case period > 0:

@@ -31,17 +31,24 @@ func Average(trail []Point) Point {
 // and comes back to within half a step of where it was. Noise fails the last
 // test, since it is as far from any earlier round as from the one before; and so
 // does a slow drift, which only gets further away.
-func Period(trail []Point, tolerance float64) int {
+//
+// Noise can keep up a swing about an equilibrium that is stable, but only just,
+// for many rounds. So a cycle that is centred on a stable one must repeat far more exactly.
+func Period(trail []Point, tolerance float64, stable bool) int {
 	const leastRounds = 8
 	if len(trail) < leastRounds {
 		return 0
 	}
-	half := len(trail) / 2
-	if early, late := travel(trail[:half], 1), travel(trail[half:], 1); late <= tolerance || late < 0.8*early {
+	half, step := len(trail)/2, travel(trail, 1)
+	kept, within := 0.8, step/2
+	if stable && Average(trail).Distance() <= max(step/4, 2*tolerance) {
+		kept, within = 0.95, step/20
+	}
+	if early, late := travel(trail[:half], 1), travel(trail[half:], 1); late <= tolerance || late < kept*early {
 		return 0
 	}
 	for period := 2; period <= half; period++ {
-		if travel(trail, period) <= travel(trail, 1)/2 {
+		if travel(trail, period) <= within {
 			return period
 		}
 	}

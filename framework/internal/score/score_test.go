@@ -77,8 +77,32 @@ func TestCyclesAreToldFromSlowAndNoisyRuns(t *testing.T) {
 		for round := range 24 {
 			trail = append(trail, Point{{c.at(float64(round))}})
 		}
-		if period, converged := Period(trail, 0.05), Converged(trail, 0.05); period != c.period || converged != c.converged {
+		if period, converged := Period(trail, 0.05, false), Converged(trail, 0.05); period != c.period || converged != c.converged {
 			t.Errorf("%s: period %d, converged %v; want %d, %v", name, period, converged, c.period, c.converged)
 		}
+	}
+}
+
+// A deviation that shrinks by 3% a round, and is knocked about by noise, often looks like a cycle for 24 rounds.
+func TestASwingAboutAStableEquilibriumIsNoCycle(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	cycles := func(stable bool, centre, factor, noise float64) (count int) {
+		for range 200 {
+			trail, swing := []Point{}, 0.5
+			for range 24 {
+				swing = factor*swing + noise*rng.NormFloat64()
+				trail = append(trail, Point{{centre + swing}})
+			}
+			if Period(trail, 0.05, stable) > 0 {
+				count++
+			}
+		}
+		return count
+	}
+	if lax, strict := cycles(false, 0, -0.97, 0.1), cycles(true, 0, -0.97, 0.1); lax < 50 || strict > 0 {
+		t.Errorf("%d of 200 swings pass for cycles, and %d if the equilibrium is known to be stable", lax, strict)
+	}
+	if exact, elsewhere := cycles(true, 0, -1, 0.001), cycles(true, 2, -1, 0.01); exact < 200 || elsewhere < 190 {
+		t.Errorf("%d of 200 exact cycles are found, and %d of those about another point", exact, elsewhere)
 	}
 }
