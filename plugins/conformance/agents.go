@@ -139,7 +139,7 @@ func (a *agents) sound() error {
 func (a *agents) again() (string, error) { return a.replay(0, undisturbed, "in a second run") }
 
 func (a *agents) apart(disturb func() error) (string, error) {
-	return a.replay(len(seeds)-1, disturb, "among other instances")
+	return a.replay(len(seeds)-1, disturb, "with other instances in its process")
 }
 
 // replay plays the seeds from first on, and compares them with the record.

@@ -66,7 +66,7 @@ func TestAPathIsTakenFromTheSourcesFolder(t *testing.T) {
 func TestABuiltinIsServedAsItIs(t *testing.T) {
 	t.Parallel()
 	plugin, _ := launch(t, cohort.Source{Builtin: "cournot"})
-	if diff := cmp.Diff(cournot.Plugin.Description.Params, plugin.Describe().Params); diff != "" {
+	if diff := cmp.Diff(cournot.Plugin.Params, plugin.Describe().Params); diff != "" {
 		t.Error(diff)
 	}
 	_, err := plugin.Market(map[string]any{"stickyness": 0.5})
