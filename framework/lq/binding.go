@@ -2,6 +2,7 @@ package lq
 
 import (
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 )
@@ -139,9 +140,12 @@ func (s *search) weighBound(root rule) bool {
 	if jacobian == nil {
 		return false
 	}
-	spectrum := responseSpectrum(jacobian, x.rows, 1e-5)
-	if !finite(radius(spectrum)) {
-		return false
+	// On a bound the best responses can kink or jump, and then they have no Jacobian.
+	probe := randomMatrix(x.rows, 1, fixedRand())
+	probe = probe.scaled(1 / probe.norm())
+	spectrum := []complex128{cmplx.NaN()}
+	if slope := jacobian(probe); slope.plus(4, jacobian(probe.scaled(-0.25))).norm() <= 1e-2*max(slope.norm(), 1) {
+		spectrum = responseSpectrum(jacobian, x.rows, 1e-5)
 	}
 	s.keep(equilibrium{proof, profile, radius(spectrum)}, gapFromOne(spectrum) < 1e-5)
 	return true

@@ -4,7 +4,7 @@ import "context"
 
 // Work is counted in rough multiply-adds, so that no answer depends on the clock.
 const (
-	// briefWork is what a search spends on looking for further equilibria.
+	// briefWork is about what a search spends where more is unlikely to pay.
 	briefWork = 40_000_000
 	// maxWork ends a search that has found nothing.
 	maxWork = 200 * briefWork
@@ -89,7 +89,7 @@ func (b *budget) wants(made, usual int, work int64, found bool) bool {
 	case b.spent():
 		return false
 	case found:
-		return made < usual && work < briefWork || made < 2 && work < 10*briefWork
+		return made < usual && work < briefWork*2/3 || made < 2 && work < 10*briefWork
 	}
 	return made < 3 || made < usual && work < 5*briefWork || made < 8*usual && work < briefWork/2
 }

@@ -103,7 +103,7 @@ func (s *search) run() (bool, string) {
 func (s *search) prune() int {
 	all := len(s.found)
 	if slices.ContainsFunc(s.found, func(e equilibrium) bool { return e.attracts() && !e.binds() }) {
-		s.found = slices.DeleteFunc(s.found, func(e equilibrium) bool { return !e.attracts() && e.binds() })
+		s.found = slices.DeleteFunc(s.found, func(e equilibrium) bool { return e.radius >= 1 && e.binds() })
 	}
 	return all - len(s.found)
 }

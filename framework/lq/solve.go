@@ -39,7 +39,8 @@ type Equilibrium struct {
 	// Policies has one entry a seat, with its gain filled in.
 	Policies []game.Policy
 	// SpectralRadius is that of the best responses' Jacobian, in gains and offsets
-	// together. Below 1, best responses that start nearby converge.
+	// together. Below 1, best responses that start nearby converge. It is NaN
+	// where a bound leaves them without a Jacobian.
 	SpectralRadius float64
 	// Residual is the largest relative change that a player's optimality
 	// conditions still ask of its policy.
@@ -80,8 +81,11 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 
 // order passes over entries that differ only by rounding, as symmetry makes them.
 func (s *search) order(a, b equilibrium) int {
-	if a.attracts() != b.attracts() {
-		return cmp.Compare(a.radius, b.radius)
+	switch {
+	case a.attracts() && !b.attracts():
+		return -1
+	case b.attracts() && !a.attracts():
+		return 1
 	}
 	x, y := s.flatten(a.profile), s.flatten(b.profile)
 	for i := range x.v {

@@ -118,6 +118,18 @@ func TestBoundsThatBind(t *testing.T) {
 	}
 }
 
+// A state at rest at 0 says nothing of which gains are best, and the least offset does.
+func TestAJumpInBestResponsesHasNoRadius(t *testing.T) {
+	g := Game{Discount: 0.9, Transition: diagonal(0.9, 0.9), MaxGain: []float64{0.1}, Players: []Player{
+		{Control: diagonal(1, 1), ActionCost: diagonal(1, 1), StateCost: diagonal(1, 1)},
+		{Control: rows{{1}, {0}}, ActionCost: rows{{2}}, StateCost: diagonal(1, 1)},
+	}}
+	e := solve(t, g, Options{First: true, Starts: 2}).Equilibria[0]
+	if near(t, "the gains", gains(e), []float64{0.1, 0, 0, 0.1, 0.1, 0}, 1e-8); !math.IsNaN(e.SpectralRadius) {
+		t.Errorf("the spectral radius is %v", e.SpectralRadius)
+	}
+}
+
 // judd is Judd's inventory game as QuantEcon.py's test_lqnash.py poses it, with a
 // constant as its third state, but with costs in place of payoffs.
 func judd(discount float64) Game {

@@ -158,6 +158,7 @@ type candidate struct {
 // where noise does not smooth them, wrinkles in rivals' policies feed on each other.
 func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
 	const negligible, maxKnots = 2e-5, 257
+	const costly = 15_000 // beyond this, an answer that passes is not worth refining
 	best := candidate{stage: s, wanted: wanted, certificate: certificate{worst: math.Inf(1)}}
 	var reason error
 	m := s.model
@@ -171,7 +172,7 @@ func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
 			reason = err
 		}
 		switch {
-		case reason == nil && best.residual <= negligible:
+		case reason == nil && (best.residual <= negligible || m.players*m.players*knots > costly):
 			knots = math.MaxInt
 		case points == roughPoints && s.shocks > 0 && (err != nil || c.quadratureError(check, c.law) > negligible):
 			points = finePoints
