@@ -65,6 +65,21 @@ func TestBrokenPlugins(t *testing.T) {
 		t.Parallel()
 		testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", `\(the market\) failed at tick \d+`, "panic", "exit", "hang", "stop", "nan")
 	})
+	// The oracle tries actions that no replication plays.
+	t.Run("only where the oracle looks", func(t *testing.T) {
+		t.Parallel()
+		w := newWorkspace(t)
+		w.write("s.toml", fmt.Sprintf(faultyMarket, faulty))
+		run := []string{"run", "s.toml", "--set", "market.fault=exit", "--out"}
+		w.says(w.exits(0, append(run, "scoring", "--set", "market.above=1001")...), "replication 3 has no exploitability", "status 3")
+		w.says(w.exits(0, append(run, "solving", "--set", "market.above=0", "--set", "agents.*.offset=-5")...), "Runs are not scored", "status 3")
+		w.says(w.exits(1, "solve", "s.toml", "--set", "market.fault=exit", "--set", "market.above=0"), "the market failed at a point")
+		for out, scored := range map[string]bool{"scoring": true, "solving": false} {
+			if r := w.table(out, "scores.csv")[5]; r["exploitability"] != "" || (r["regret"] != "") != scored {
+				t.Errorf("after a fault in %s the scores are %v", out, r)
+			}
+		}
+	})
 	t.Run("everywhere", func(t *testing.T) {
 		t.Parallel()
 		w := newWorkspace(t)

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -151,6 +152,28 @@ func TestGoExamples(t *testing.T) {
 			t.Errorf("%s: the cheat delivers %v and a share %v is at capacity, want %v", variant, output, bound, want)
 		}
 	}
+}
+
+func TestAChangedPluginIsNotMixedIn(t *testing.T) {
+	t.Parallel()
+	sdkPython(t)
+	w := newWorkspace(t)
+	w.exits(0, "new", "agent", "mine", "--lang", "python")
+	w.write("mine/tuning.py", "STEP = 1\n")
+	w.write("mine/agent.py", strings.Replace(string(w.read("mine/agent.py")), "import oligo\n", "import oligo\nimport tuning\n", 1))
+	run := []string{"run", "mine/scenario.toml", "--set", "ticks=2000", "--out", "out", "--set"}
+	w.exits(0, append(run, "replications=1")...)
+	var manifest struct{ Plugins map[string]string }
+	if w.must(json.Unmarshal(w.read("out/manifest.json"), &manifest)); len(manifest.Plugins) != 2 {
+		t.Errorf("the manifest has checksums of %v, want the script and its module", manifest.Plugins)
+	}
+	for file, name := range map[string]string{"tuning.py": "tuning.py", "agent.py": "mine"} {
+		before := string(w.read("mine", file))
+		w.write("mine/"+file, before+"# changed\n")
+		w.says(w.exits(2, append(run, "replications=2")...), "the plugin "+name+" has changed")
+		w.write("mine/"+file, before)
+	}
+	w.says(w.exits(0, append(run, "replications=2")...), "already holds 1 of 2")
 }
 
 func TestPythonExamples(t *testing.T) {

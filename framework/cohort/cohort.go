@@ -18,6 +18,8 @@ import (
 type Source struct {
 	// Builtin is the name of a built-in, or empty.
 	Builtin string
+	// InProcess asks for the built-in to be called directly.
+	InProcess bool
 	// Command is a program and its arguments, to be started in the folder Dir.
 	Command []string
 	Dir     string

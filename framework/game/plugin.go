@@ -34,6 +34,9 @@ type Description struct {
 	Params []Param
 	// Example holds parameters with which the plugin works, if some are required.
 	Example map[string]any
+	// Files lists, by absolute path, what the plugin's behaviour depends on beyond
+	// the files in its command. A run does not resume once one has changed.
+	Files []string
 }
 
 // Param describes one key of a plugin's table in a scenario.

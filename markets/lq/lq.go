@@ -14,7 +14,11 @@ import (
 )
 
 // Plugin is the market named "lq".
-var Plugin = game.DefineMarket("lq", "Any linear-quadratic game, given by its matrices", lq.Game{}, build)
+var Plugin = game.DefineMarket("lq", "Any linear-quadratic game, given by its matrices", lq.Game{}, build).
+	WithExample(map[string]any{
+		"discount": 0.9, "transition": 0.5, "noise_covariance": 1.0,
+		"players": []any{map[string]any{"control": 1.0, "action_cost": 1.0, "state_cost": 1.0}},
+	})
 
 type market struct {
 	spec    game.Spec

@@ -69,7 +69,7 @@ func (l *launcher) launchBuiltin(ctx context.Context, source cohort.Source) (coh
 	switch {
 	case i < 0:
 		return nil, game.Refuse("plugin", "no built-in is named %q; `oligo list` names them, and a program needs a path such as ./%[1]s", source.Builtin)
-	case l.opts.InProcess:
+	case l.opts.InProcess || source.InProcess:
 		return cohort.Local(l.opts.Builtins[i]), nil
 	case len(l.opts.Serve) == 0:
 		return nil, errors.New("host: Options needs Serve or InProcess to run a built-in")

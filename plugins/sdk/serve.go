@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"text/tabwriter"
 
 	"github.com/hashicorp/go-hclog"
@@ -26,6 +27,9 @@ func Serve(plugin game.Plugin) {
 	if os.Getenv(wire.Handshake.MagicCookieKey) != wire.Handshake.MagicCookieValue {
 		explain(os.Stderr, plugin.Description, os.Args[0])
 		os.Exit(2)
+	}
+	if program, err := os.Executable(); err == nil { // which a command such as `go run` does not name
+		plugin.Files = append(slices.Clip(plugin.Files), program)
 	}
 	s := &session{plugin: cohort.Local(plugin), stdout: os.Stdout, stderr: os.Stderr}
 	fmt.Println() // ends any line left open, so that the handshake has its own

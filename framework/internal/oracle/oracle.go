@@ -37,6 +37,8 @@ type Oracle struct {
 	// RunUp is the number of ticks in which two paths under the equilibrium come a
 	// million times closer. It is 0 for an affine market, or if they do not.
 	RunUp int64
+
+	broken bool
 }
 
 // Equilibrium is a feedback Nash equilibrium.
@@ -50,13 +52,7 @@ type Equilibrium struct {
 // it has no equilibrium to give, Solution.Search says why.
 func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, error) {
 	spec := market.Spec()
-	o := &Oracle{Solution: results.Solution{
-		Zeta: results.Undefined, Exponent: results.Undefined, StateBound: results.Undefined,
-		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []results.Profile{},
-	}}
-	if spec.Contraction > 0 {
-		o.Solution.Zeta = results.Number(spec.Contraction)
-	}
+	o := blank(spec)
 	var err error
 	if spec.Affine != nil {
 		err = o.solveAffine(ctx, market, opts)
@@ -68,6 +64,17 @@ func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, erro
 	}
 	o.Solution.Warnings = o.warnings(spec)
 	return o, nil
+}
+
+func blank(spec *game.Spec) *Oracle {
+	o := &Oracle{Solution: results.Solution{
+		Zeta: results.Undefined, Exponent: results.Undefined, StateBound: results.Undefined,
+		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []results.Profile{},
+	}}
+	if spec.Contraction > 0 {
+		o.Solution.Zeta = results.Number(spec.Contraction)
+	}
+	return o
 }
 
 // Exploitability is what each seat would save a tick by its best response to the
@@ -84,6 +91,9 @@ func Exploitability(market cohort.Market, o *Oracle, profile []game.Policy) ([]f
 		if gains, err := lq.Exploitability(spec, profile); err == nil {
 			return gains, nil
 		}
+		return undefined, nil
+	}
+	if o.broken {
 		return undefined, nil
 	}
 	gains, err := bellman.Exploitability(market, profile, o.usualStates(spec))

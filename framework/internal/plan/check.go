@@ -43,7 +43,7 @@ func (c *check) all(ctx context.Context) (err error) {
 	if err := c.try(ctx, spec, holds, false); err != nil {
 		return err
 	}
-	if err := c.solve(ctx); err != nil || !c.toRun {
+	if err := c.solve(ctx, spec); err != nil || !c.toRun {
 		return err
 	}
 	if err := c.try(ctx, spec, holds, true); err != nil {
@@ -64,7 +64,14 @@ func (c *check) fit(ctx context.Context, entry *scenario.Entry) (party Party, er
 	}
 	party.remote = !cohort.IsLocal(plugin)
 	c.Remote = c.Remote || party.remote
-	notices, err := entry.Fit(plugin.Describe())
+	if party.Source.InProcess && party.remote {
+		c.Notices = append(c.Notices, party.Name+" is no built-in, so it has a process of its own despite host.in_process")
+	}
+	description := plugin.Describe()
+	if party.Source.Builtin == "" {
+		party.files = description.Files
+	}
+	notices, err := entry.Fit(description)
 	c.Notices = append(c.Notices, notices...)
 	return party, invalid(err)
 }
@@ -166,20 +173,14 @@ func (c *check) checkHolds(holds []int64) error {
 }
 
 // solve gets the market's oracle, which variants with the same market share.
-func (c *check) solve(ctx context.Context) error {
+func (c *check) solve(ctx context.Context, spec *game.Spec) error {
 	identity, err := json.Marshal([]any{c.Market.Source, c.Market.Params, c.Settings.Oracle})
 	if err != nil {
 		return err
 	}
 	found, _ := c.oracles.LoadOrStore(sha256.Sum256(identity), &solved{})
 	s := found.(*solved)
-	s.once.Do(func() {
-		_, s.err = c.withMarket(ctx, func(market cohort.Market) (err error) {
-			progress := func(done, total int) { c.progress(float64(done) / float64(max(1, total))) }
-			s.oracle, err = oracle.New(ctx, market, oracle.Options{Starts: c.Settings.Oracle.Starts, Progress: progress})
-			return err
-		})
-	})
+	s.once.Do(func() { s.oracle, s.err = c.search(ctx, spec) })
 	if s.err != nil {
 		return s.err
 	}
@@ -187,6 +188,25 @@ func (c *check) solve(ctx context.Context) error {
 	c.Solution.Name = c.Name
 	c.predict()
 	return nil
+}
+
+// search solves the market. If that breaks down, it does so once more in a new
+// process, so that an accident cannot change a run's scores.
+func (c *check) search(ctx context.Context, spec *game.Spec) (o *oracle.Oracle, err error) {
+	progress := func(done, total int) { c.progress(float64(done) / float64(max(1, total))) }
+	for range 2 {
+		var fault error
+		_, err = c.withMarket(ctx, func(market cohort.Market) error {
+			o, fault = oracle.New(ctx, market, oracle.Options{Starts: c.Settings.Oracle.Starts, Progress: progress})
+			return fault
+		})
+		if fault == nil || ctx.Err() != nil {
+			return o, err
+		}
+		_ = c.pool.Close() // the fault is what matters
+		o = oracle.Broken(spec, fault)
+	}
+	return o, nil
 }
 
 // predict applies the paper's theorem if every seat has the keys of its schedule.

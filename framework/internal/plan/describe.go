@@ -31,11 +31,11 @@ func (p *Plan) Describe(how results.Manifest, builtins []game.Description) (run 
 			described.Metrics = append(described.Metrics, metric.Name)
 		}
 		var seats []*scenario.Entry
-		programs = addPrograms(programs, v.Market.Source.Command)
+		programs = addPrograms(programs, v.Market)
 		for i, seat := range v.Seats {
 			described.Seats = append(described.Seats,
 				results.Seat{Name: seat.Name, Information: seat.Information.String(), Actions: v.Outline.Players[i].Actions})
-			seats, programs = append(seats, seat.Entry), addPrograms(programs, seat.Source.Command)
+			seats, programs = append(seats, seat.Entry), addPrograms(programs, seat)
 		}
 		m.Variants, entries = append(m.Variants, described), append(entries, seats)
 	}
@@ -47,10 +47,11 @@ func (p *Plan) Describe(how results.Manifest, builtins []game.Description) (run 
 	return run, err
 }
 
-// addPrograms adds the files that a command names. Its first word counts only
-// if it is a path or the whole plugin: an interpreter differs between machines.
-func addPrograms(programs, command []string) []string {
-	files := slices.DeleteFunc(slices.Clone(command), func(word string) bool {
+// addPrograms adds the files that a party's command or description names. The command's first
+// word counts only if it is a path or the whole plugin: an interpreter differs between machines.
+func addPrograms(programs []string, party Party) []string {
+	command := party.Source.Command
+	files := slices.DeleteFunc(slices.Concat(command, party.files), func(word string) bool {
 		if slices.Contains(programs, word) {
 			return false
 		}

@@ -68,6 +68,7 @@ type Party struct {
 	*scenario.Entry
 	Source cohort.Source
 	remote bool
+	files  []string
 }
 
 // Program identifies the party's code, whatever its parameters.

@@ -25,6 +25,7 @@ type Cohort struct {
 	places     []int // of each of the market's metrics among the columns
 	sampler    sampler
 	point      score.Point // room to work in
+	searchErr  error
 
 	recorders []*recorder
 }
@@ -57,24 +58,22 @@ func (c *Cohort) Observers() []kernel.Observer {
 	return observers
 }
 
-// Finish gives the rows of replications that ran to their end. Its errors are the market's.
+// Finish gives the rows of replications that ran to their end. Its errors are the
+// market's. If the market fails only in the search for a best response, which tries
+// points that no replication met, it gives the rows too, without exploitability.
 func (c *Cohort) Finish(ends []*kernel.Status) (results.Rows, error) {
 	if err := c.sampler.flush(c.market); err != nil {
 		return nil, err
 	}
 	rows := results.Rows{}
 	for i, r := range c.recorders {
-		verdict, err := r.judge(ends[i])
-		if err != nil {
-			return nil, err
-		}
-		if r.write(rows, ends[i], verdict); i == 0 { // the others are about as long, and growing by steps would copy them often
+		if r.write(rows, ends[i], r.judge(ends[i])); i == 0 { // the others are about as long, and growing by steps would copy them often
 			for table, first := range rows {
 				rows[table] = slices.Grow(first, len(first)*(len(ends)-1)*21/20)
 			}
 		}
 	}
-	return rows, nil
+	return rows, c.searchErr
 }
 
 // Fail gives the rows of a lone replication, as far as it got.

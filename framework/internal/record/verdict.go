@@ -21,23 +21,20 @@ type verdict struct {
 	scores [][5]float64
 }
 
-func (r *recorder) judge(end *kernel.Status) (verdict, error) {
+func (r *recorder) judge(end *kernel.Status) verdict {
 	if end.Exploded {
-		return verdict{outcome: results.Exploded, detail: fmt.Sprintf("the state passed %g", r.variant.Outcomes.Explosion)}, nil
+		return verdict{outcome: results.Exploded, detail: fmt.Sprintf("the state passed %g", r.variant.Outcomes.Explosion)}
 	}
 	if len(r.windows) == 0 {
-		return verdict{outcome: results.Unsettled, detail: "no tick was run"}, nil
+		return verdict{outcome: results.Unsettled, detail: "no tick was run"}
 	}
-	exploitability, err := oracle.Exploitability(r.market, r.oracle, r.profile)
-	if err != nil {
-		return verdict{}, err
-	}
+	exploitability := r.exploitability()
 	v, nan := verdict{outcome: results.Unsettled, detail: "no equilibrium is known"}, math.NaN()
 	for m := range r.seats {
 		v.scores = append(v.scores, [5]float64{nan, exploitability[m], nan, nan, nan})
 	}
 	if len(r.yardsticks) == 0 {
-		return v, nil
+		return v
 	}
 	nearest, point := score.Nearest(r.yardsticks, nil, r.profile)
 	equilibrium := &r.oracle.Solution.Equilibria[nearest]
@@ -53,7 +50,18 @@ func (r *recorder) judge(end *kernel.Status) (verdict, error) {
 		v.scores[m] = [5]float64{point.Seat(m), exploitability[m], regret, collusion, reached}
 	}
 	r.classify(&v, end, nearest, point)
-	return v, nil
+	return v
+}
+
+// exploitability leaves the market alone once it has failed.
+func (r *recorder) exploitability() (gains []float64) {
+	if r.searchErr == nil {
+		gains, r.searchErr = oracle.Exploitability(r.market, r.oracle, r.profile)
+	}
+	if r.searchErr != nil {
+		return slices.Repeat([]float64{math.NaN()}, len(r.seats))
+	}
+	return gains
 }
 
 // classify names the outcome from the last rounds.

@@ -38,7 +38,8 @@ type hostKeys struct {
 	Name        string   `key:"name"`
 	Information string   `key:"information" oneof:"private aggregate full"`
 	Host        struct {
-		Deadline float64 `key:"deadline" above:"0" max:"1e9"`
+		Deadline  float64 `key:"deadline" above:"0" max:"1e9"`
+		InProcess bool    `key:"in_process"`
 	} `key:"host"`
 }
 
@@ -116,7 +117,7 @@ func (e *Entry) kind() game.Kind {
 
 // Source says what to start. A built-in wins over a file of the same name.
 func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
-	source := cohort.Source{Dir: e.dir, Deadline: time.Duration(math.Ceil(e.keys.Host.Deadline * float64(time.Second)))}
+	source := cohort.Source{Dir: e.dir, InProcess: e.keys.Host.InProcess, Deadline: time.Duration(math.Ceil(e.keys.Host.Deadline * float64(time.Second)))}
 	if len(e.keys.Command) > 0 {
 		for i, word := range e.keys.Command {
 			// A bare first word is looked up on PATH, as a shell would.
@@ -130,7 +131,7 @@ func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
 	var names []string
 	for _, b := range builtins {
 		if b.Name == e.keys.Plugin {
-			return cohort.Source{Builtin: b.Name, Deadline: source.Deadline}, nil
+			return cohort.Source{Builtin: b.Name, InProcess: e.keys.Host.InProcess, Deadline: source.Deadline}, nil
 		}
 		if b.Kind == e.kind() {
 			names = append(names, b.Name)
@@ -211,7 +212,7 @@ func (e *Entry) rank(key string) int {
 // resolved is the entry as a table that means the same from any folder.
 func (e *Entry) resolved(source cohort.Source) map[string]any {
 	t := maps.Clone(e.Params)
-	t["name"], t["host"] = e.Name, map[string]any{"deadline": e.keys.Host.Deadline}
+	t["name"], t["host"] = e.Name, map[string]any{"deadline": e.keys.Host.Deadline, "in_process": source.InProcess}
 	if source.Builtin != "" {
 		t["plugin"] = source.Builtin
 	} else {

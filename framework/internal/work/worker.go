@@ -52,6 +52,9 @@ func (w *worker) run(ctx context.Context, span store.Span) error {
 		return w.run(ctx, tail)
 	case !a.fresh:
 		return w.run(ctx, span)
+	case a.unscored:
+		w.Log.Warn().Msgf("%s, replication %d has no exploitability, since %s failed at a point that the search tried: %v",
+			a.variant.Name, span.First, a.culprit().Name, a.fault.Err)
 	default:
 		w.Log.Error().Msgf("%s, replication %d: %s", a.variant.Name, span.First, a.detail())
 		if err := w.checkHealth(ctx, a); err != nil {
@@ -70,7 +73,9 @@ type attempt struct {
 	fault *kernel.Fault
 	// fresh says that the plugins had run nothing before.
 	fresh bool
-	open  []io.Closer
+	// unscored says that the fault came only in scoring, and that the rows stand.
+	unscored bool
+	open     []io.Closer
 }
 
 func (a *attempt) culprit() plan.Party {
@@ -133,10 +138,10 @@ func (w *worker) play(ctx context.Context, a *attempt, span store.Span) error {
 	}
 	if err == nil {
 		if a.rows, err = recorder.Finish(ends); err != nil {
-			err = &kernel.Fault{Seat: kernel.MarketSeat, Tick: ends[0].Tick, Err: err}
+			a.unscored, err = a.rows != nil, &kernel.Fault{Seat: kernel.MarketSeat, Tick: ends[0].Tick, Err: err}
 		}
 	}
-	if errors.As(err, &a.fault) {
+	if errors.As(err, &a.fault) && !a.unscored {
 		a.rows = recorder.Fail(ends[0], a.detail())
 	}
 	return err

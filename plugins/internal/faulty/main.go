@@ -89,13 +89,12 @@ type marketParams struct {
 	Above float64 `key:"above" help:"the fault strikes at each step in which the first action is above this"`
 }
 
-// market has two players and is not affine: x' = tanh(x)/2 + ω. Its second state
-// keeps the oracle from stepping it, so that only a replication meets the fault.
+// market has two players and is not affine: x' = tanh(x)/2 + ω.
 type market struct{ marketParams }
 
 func (market) Spec() game.Spec {
-	z := game.NewLayout(2, 1, 1)
-	spec := game.Spec{Discount: 0.9, Start: []float64{0, 0}, Shocks: 1}
+	z := game.NewLayout(1, 1, 1)
+	spec := game.Spec{Discount: 0.9, Start: []float64{0}, Shocks: 1}
 	spec.Metrics = []game.Metric{{Name: "state", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
 	for m := range 2 {
 		spec.Players = append(spec.Players, game.Player{Actions: 1, Cost: game.Form{}.Plus(1, z.Action(m, 0), z.Action(m, 0))})
@@ -104,7 +103,7 @@ func (market) Spec() game.Spec {
 }
 
 func (m market) Step(next, state, actions, shocks []float64) {
-	next[0], next[1] = math.Tanh(state[0])/2+shocks[0], state[0]
+	next[0] = math.Tanh(state[0])/2 + shocks[0]
 	if actions[0] > m.Above {
 		if strike(m.Fault); m.Fault == "nan" {
 			next[0] = math.NaN()

@@ -636,13 +636,15 @@ func (x *Refusal) GetReason() string {
 }
 
 type Description struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Kind          Kind                   `protobuf:"varint,1,opt,name=kind,proto3,enum=oligo.v1.Kind" json:"kind,omitempty"`
-	Name          string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	Summary       string                 `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
-	Needs         Information            `protobuf:"varint,4,opt,name=needs,proto3,enum=oligo.v1.Information" json:"needs,omitempty"`
-	Params        []*Param               `protobuf:"bytes,5,rep,name=params,proto3" json:"params,omitempty"`
-	ExampleJson   string                 `protobuf:"bytes,6,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // an object of parameters that work, or empty
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Kind        Kind                   `protobuf:"varint,1,opt,name=kind,proto3,enum=oligo.v1.Kind" json:"kind,omitempty"`
+	Name        string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Summary     string                 `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	Needs       Information            `protobuf:"varint,4,opt,name=needs,proto3,enum=oligo.v1.Information" json:"needs,omitempty"`
+	Params      []*Param               `protobuf:"bytes,5,rep,name=params,proto3" json:"params,omitempty"`
+	ExampleJson string                 `protobuf:"bytes,6,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // an object of parameters that work, or empty
+	// Absolute paths of the plugin's code and data. A run does not resume once one has changed.
+	Files         []string `protobuf:"bytes,7,rep,name=files,proto3" json:"files,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -717,6 +719,13 @@ func (x *Description) GetExampleJson() string {
 		return x.ExampleJson
 	}
 	return ""
+}
+
+func (x *Description) GetFiles() []string {
+	if x != nil {
+		return x.Files
+	}
+	return nil
 }
 
 type Param struct {
@@ -2157,14 +2166,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05stack\x18\x02 \x01(\tR\x05stack\"3\n" +
 	"\aRefusal\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xd8\x01\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xee\x01\n" +
 	"\vDescription\x12\"\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x0e.oligo.v1.KindR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x03 \x01(\tR\asummary\x12+\n" +
 	"\x05needs\x18\x04 \x01(\x0e2\x15.oligo.v1.InformationR\x05needs\x12'\n" +
 	"\x06params\x18\x05 \x03(\v2\x0f.oligo.v1.ParamR\x06params\x12!\n" +
-	"\fexample_json\x18\x06 \x01(\tR\vexampleJson\"\x82\x01\n" +
+	"\fexample_json\x18\x06 \x01(\tR\vexampleJson\x12\x14\n" +
+	"\x05files\x18\a \x03(\tR\x05files\"\x82\x01\n" +
 	"\x05Param\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04type\x18\x02 \x01(\tR\x04type\x12\x12\n" +

@@ -10,6 +10,9 @@ func packDescription(d game.Description) (m *pb.Description, err error) {
 	if d.Kind == game.MarketKind {
 		m.Kind = pb.Kind_KIND_MARKET
 	}
+	for _, file := range d.Files {
+		m.Files = append(m.Files, text(file))
+	}
 	for _, p := range d.Params {
 		param := &pb.Param{Name: text(p.Name), Type: text(p.Type), Help: text(p.Help), Required: p.Required}
 		if p.Default != nil {
@@ -26,7 +29,7 @@ func packDescription(d game.Description) (m *pb.Description, err error) {
 }
 
 func unpackDescription(m *pb.Description) (d game.Description, err error) {
-	d = game.Description{Name: m.GetName(), Summary: m.GetSummary(), Needs: game.Information(m.GetNeeds())}
+	d = game.Description{Name: m.GetName(), Summary: m.GetSummary(), Needs: game.Information(m.GetNeeds()), Files: m.GetFiles()}
 	switch m.GetKind() {
 	case pb.Kind_KIND_AGENT:
 		d.Kind = game.AgentKind

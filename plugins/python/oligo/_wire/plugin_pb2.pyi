@@ -55,20 +55,22 @@ class Decisions(_message.Message):
     def __init__(self, policies: _Optional[_Union[Policies, _Mapping]] = ..., holds: _Optional[bytes] = ..., diagnostic_names: _Optional[_Iterable[str]] = ..., diagnostic_keys: _Optional[bytes] = ..., diagnostic_values: _Optional[bytes] = ...) -> None: ...
 
 class Description(_message.Message):
-    __slots__ = ["example_json", "kind", "name", "needs", "params", "summary"]
+    __slots__ = ["example_json", "files", "kind", "name", "needs", "params", "summary"]
     EXAMPLE_JSON_FIELD_NUMBER: _ClassVar[int]
+    FILES_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     NEEDS_FIELD_NUMBER: _ClassVar[int]
     PARAMS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     example_json: str
+    files: _containers.RepeatedScalarFieldContainer[str]
     kind: Kind
     name: str
     needs: Information
     params: _containers.RepeatedCompositeFieldContainer[Param]
     summary: str
-    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Empty(_message.Message):
     __slots__ = []

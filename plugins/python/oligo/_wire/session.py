@@ -2,7 +2,11 @@
 
 import dataclasses
 import json
+import site
+import sys
+import sysconfig
 import traceback
+from pathlib import Path
 
 import numpy as np
 
@@ -59,7 +63,7 @@ class Session:
                   for p in plugin.params]
         return pb.Description(kind=pb.KIND_MARKET if plugin.market else pb.KIND_AGENT, name=plugin.name,
                               summary=plugin.summary, needs=f"INFORMATION_{plugin.needs.name}", params=params,
-                              example_json=_json(plugin.example and dict(plugin.example)))
+                              example_json=_json(plugin.example and dict(plugin.example)), files=_own_files())
 
     def open_agents(self, message: pb.OpenAgents) -> Group:
         if self.plugin.agent is None:
@@ -72,6 +76,15 @@ class Session:
         if self.plugin.market is None:
             raise Refusal("plugin", f"{self.plugin.name} is an agent, not a market")
         return Served(self.plugin.market(json.loads(message.params_json)))
+
+
+def _own_files() -> list[str]:
+    """The modules loaded so far that belong neither to Python, nor to an installed package, nor to this SDK."""
+    sdk = Path(__file__).parents[1]
+    others: list[str | Path] = [sdk, sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
+    names = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
+    files = {Path(name).absolute() for name in names if isinstance(name, str)}
+    return sorted(_text(str(file)) for file in files if not any(file.is_relative_to(other) for other in others))
 
 
 def _json(value: object) -> str:
