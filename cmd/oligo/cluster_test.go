@@ -20,7 +20,7 @@ func TestShardsMergeToTheSameBytes(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("small.toml", small)
 	run := func(out string, more ...string) {
-		w.exits(0, slices.Concat([]string{"run", "small.toml", "--set", "replications=5", "--out", out}, more)...)
+		w.exits(0, slices.Concat([]string{"run", "small.toml", "--in-process", "--set", "replications=5", "--out", out}, more)...)
 	}
 	run("whole")
 	for _, i := range []string{"1", "2", "3"} {

@@ -63,7 +63,9 @@ func TestBrokenPlugins(t *testing.T) {
 	})
 	t.Run("market", func(t *testing.T) {
 		t.Parallel()
-		testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", `\(the market\) failed at tick \d+`, "panic", "exit", "hang", "stop", "nan")
+		scalar, where := fmt.Sprintf(faultyMarket, faulty), `\(the market\) failed at tick \d+`
+		testIsolation(t, scalar, "market", where, "panic")
+		testIsolation(t, strings.Replace(scalar, "above =", "states = 2\nabove =", 1), "market", where, "exit", "hang", "stop", "nan")
 	})
 	// The oracle tries actions that no replication plays.
 	t.Run("only where the oracle looks", func(t *testing.T) {

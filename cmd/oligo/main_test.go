@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -15,7 +17,10 @@ import (
 )
 
 // TestMain puts this program on the PATH as oligo, for scripts and Go tests alike.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"oligo": main}) }
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+1)) // some test is usually waiting for a deadline or a queue
+	testscript.Main(m, map[string]func(){"oligo": main})
+}
 
 func TestScripts(t *testing.T) {
 	checkout, err := filepath.Abs("../..")

@@ -35,7 +35,7 @@ func TestKilledRunsResumeToTheSameBytes(t *testing.T) {
 	plain, _, _ := strings.Cut(small, "[[variants]]")
 	w.write("sweep.toml", plain+"[sweep]\nmarket.slope = { from = 0.1, to = 0.3, count = 36 }")
 	long := []string{"run", "sweep.toml", "--set", "updates=25", "--set", "replications=20"}
-	w.exits(0, append(long, "--out", "unbroken")...)
+	w.exits(0, append(long, "--in-process", "--out", "unbroken")...)
 	rng, killed := rand.New(rand.NewPCG(1, 2)), 0
 	// Each pattern marks a stage: opening, simulating, joining and reporting.
 	for _, pattern := range []string{
@@ -78,7 +78,7 @@ func TestRaisingReplicationsRunsOnlyTheNewOnes(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("small.toml", small)
-	w.exits(0, "run", "small.toml", "--out", "whole")
+	w.exits(0, "run", "small.toml", "--in-process", "--out", "whole")
 	w.exits(0, "run", "small.toml", "--out", "raised", "--set", "replications=4")
 	w.says(w.exits(0, "run", "small.toml", "--out", "raised"), "already holds 12 of 27")
 	w.sameTables("whole", "raised")
@@ -113,8 +113,8 @@ func TestReadOnlyFolderLosesNothing(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("small.toml", small)
-	w.exits(0, "run", "small.toml", "--out", "whole", "--set", "replications=2")
-	w.exits(0, "run", "small.toml", "--out", "out", "--set", "replications=2")
+	w.exits(0, "run", "small.toml", "--in-process", "--out", "whole", "--set", "replications=2")
+	w.exits(0, "run", "small.toml", "--in-process", "--out", "out", "--set", "replications=2")
 	w.must(os.Chmod(w.path("out"), 0o555))
 	defer func() { w.must(os.Chmod(w.path("out"), 0o755)) }()
 	for _, out := range []string{"out", "out/new"} {

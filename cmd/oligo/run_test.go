@@ -41,7 +41,7 @@ set = { "market.curvature" = 1.1, updates = 12 }
 
 [[variants]]
 name = "every tick, \"quoted\""
-set = { ticks = 3000, "agents.2.plugin" = "q-learning" }
+set = { ticks = 400, "agents.1.epoch_floor" = 0, "agents.1.epoch_scale" = 20, "agents.2.plugin" = "q-learning", "agents.2.warm_up" = 50 }
 `
 
 func TestSameBytesHoweverItIsRun(t *testing.T) {

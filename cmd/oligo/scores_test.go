@@ -52,7 +52,7 @@ func TestScoresWorkedOutByHand(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("static.toml", static)
-	w.exits(0, "run", "static.toml", "--set", "replications=2", "--out", "out")
+	w.exits(0, "run", "static.toml", "--in-process", "--set", "replications=2", "--out", "out")
 	const temptation = 1.5*32*32/9 - 160
 	empty := math.NaN()
 	// distance, exploitability, regret, collusion_index and ticks_to_1_percent, a seat each.
@@ -85,7 +85,7 @@ func TestRegretIncludesExploration(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("static.toml", static)
-	w.exits(0, "run", "static.toml", "--set", "agents.1.exploration=2", "--set", "agents.*.hold=1e6", "--set", "ticks=1e7", "--out", "out")
+	w.exits(0, "run", "static.toml", "--in-process", "--set", "agents.1.exploration=2", "--set", "agents.*.hold=1e6", "--set", "ticks=1e7", "--out", "out")
 	for _, r := range w.table("out", "scores.csv") {
 		want := map[string]float64{"1": 6, "2": 0}[r["agent"]]
 		if r["variant"] == "nash" && (math.Abs(r.number("regret")-want) > 0.05 || r.number("exploitability") > 1e-9) {

@@ -55,8 +55,10 @@ func (l local) Agents(seat game.Seat, params map[string]any, seeds []uint64) (_ 
 		return nil, game.Refuse("plugin", "%s is a market, not an agent", l.plugin.Name)
 	}
 	agents := make([]game.Agent, len(seeds))
+	generators := make([]rand.PCG, len(seeds)) // together, so that none shares a cache line with another worker's
 	for i, seed := range seeds {
-		seat.Rand = rand.New(rand.NewPCG(seed, seed))
+		generators[i].Seed(seed, seed)
+		seat.Rand = rand.New(&generators[i])
 		if agents[i], err = l.plugin.Agent(seat, params); err != nil {
 			return nil, refusal(err)
 		}
@@ -65,30 +67,36 @@ func (l local) Agents(seat game.Seat, params map[string]any, seeds []uint64) (_ 
 }
 
 type localAgents struct {
-	agents  []game.Agent
-	numbers []float64 // the last answers' gains and offsets
+	agents []game.Agent
+	// numbers holds the last answers' gains and offsets, up to used.
+	numbers []float64
+	used    int
 }
 
 func (l *localAgents) Decide(who []int, seen []game.Observation, out []game.Decision) (err error) {
 	defer catch(&err)
-	l.numbers = l.numbers[:0]
+	l.used = 0
 	for i, agent := range who {
-		if out[i], err = l.agents[agent].Decide(seen[i]); err != nil {
+		d, err := l.agents[agent].Decide(seen[i])
+		if err != nil {
 			return errors.New(err.Error()) // a refusal at this point is a failure, not bad input
 		}
-		// The next agent may answer in the same memory.
-		policy := &out[i].Policy
-		policy.Gain, policy.Offset = l.keep(policy.Gain), l.keep(policy.Offset)
+		o := &out[i]
+		o.Policy.Gain, o.Policy.Offset = l.keep(d.Policy.Gain), l.keep(d.Policy.Offset) // the next agent may answer in the same memory
+		o.Policy.Exploration, o.Policy.Curve, o.Hold, o.Diagnostics = d.Policy.Exploration, d.Policy.Curve, d.Hold, d.Diagnostics
 	}
 	return nil
 }
 
 func (l *localAgents) keep(values []float64) []float64 {
-	from := len(l.numbers)
-	for _, v := range values { // for a few numbers, faster than one append
-		l.numbers = append(l.numbers, v)
+	if l.used += len(values); l.used > len(l.numbers) {
+		l.numbers = make([]float64, 2*l.used) // the answers so far keep the old memory
 	}
-	return l.numbers[from:]
+	kept := l.numbers[l.used-len(values) : l.used]
+	for i, v := range values { //nolint:staticcheck // copy is a call, which costs more than one or two numbers do
+		kept[i] = v
+	}
+	return kept
 }
 
 func (*localAgents) Close() error { return nil }

@@ -86,7 +86,7 @@ func TestBadDecisionsReachTheKernelAsTheyAre(t *testing.T) {
 
 func TestAFaultyMarket(t *testing.T) {
 	t.Parallel()
-	stretch := cohort.Stretch{Ticks: 100, State: []float64{1, 1}, Limit: 1e12, Policies: []game.Policy{game.Constant(1), game.Constant(1)}}
+	stretch := cohort.Stretch{Ticks: 100, State: []float64{1}, Limit: 1e12, Policies: []game.Policy{game.Constant(1), game.Constant(1)}}
 	for fault, want := range map[string]string{"nan": "NaN", "exit": "status 3", "panic": "a deliberate panic"} {
 		plugin, _ := launch(t, cohort.Source{Command: []string{faulty, "market"}})
 		market, err := plugin.Market(map[string]any{"fault": fault})

@@ -70,10 +70,9 @@ func (f *Fault) Unwrap() error { return f.Err }
 // an error it still returns how far they got.
 func Run(ctx context.Context, setup *Setup, seeds []uint64, observers []Observer) ([]*Status, error) {
 	k := newKernel(setup, len(seeds))
-	live, statuses := make([]*replication, len(seeds)), make([]*Status, len(seeds))
-	for i, seed := range seeds {
-		live[i] = k.start(i, seed, observers[i])
-		statuses[i] = &live[i].Status
+	live, statuses := k.start(seeds, observers), make([]*Status, len(seeds))
+	for i, r := range live {
+		statuses[i] = &r.Status
 	}
 	return statuses, k.loop(ctx, live)
 }

@@ -27,6 +27,9 @@ type SeatStatus struct {
 	Since, Due int64
 	// Diagnostics is good only while the observer hears of this decision.
 	Diagnostics map[string]float64
+	// Wanted is the observer's to set. It hears of no earlier update that holds for
+	// one tick and changes no diagnostics.
+	Wanted int64
 }
 
 // replication is one run of the game.
@@ -37,18 +40,25 @@ type replication struct {
 	ended    bool
 	next     int64 // the tick of the next decision
 	leaping  bool  // whether the last stretch under these policies leapt
-	memories []memory
+	news     bool  // whether the observer is to hear of this round
+	players  []player
 	window   Window
-	backlog  backlog
+	backlog  []float64      // a row a tick
 	stretch  cohort.Stretch // holds the state
 	path     cohort.Path
 }
 
-// memory is what a seat has seen since it last decided.
-type memory struct {
+// player is one seat in one replication.
+type player struct {
+	replication *replication
+	view        *view
+	status      *SeatStatus
+	policy      *game.Policy
+	everyTick   *bool
+	// seen and cost, in total, are since it last decided.
 	seen game.Moments
-	cost float64 // in total
-	// brief says that the seat holds its policy for one tick.
+	cost float64
+	// brief says that it holds its policy for one tick.
 	brief bool
 }
 
@@ -61,6 +71,7 @@ func (r *replication) idle() bool { return !r.ended && r.Tick < r.next }
 type kernel struct {
 	*Setup
 	spec   *game.Spec
+	size   int // of a tick
 	views  []view
 	runner *stretch.Runner // nil unless the market is affine
 
@@ -69,36 +80,57 @@ type kernel struct {
 	calls     []call
 	stretches []cohort.Stretch
 	paths     []cohort.Path
-	gaps      []float64
+	summer    stretch.Summer
 	drained   game.Moments
 }
 
 func newKernel(setup *Setup, size int) *kernel {
-	k := &kernel{Setup: setup, spec: setup.Market.Spec(), moving: make([]*replication, size), calls: make([]call, len(setup.Seats))}
+	k := &kernel{Setup: setup, spec: setup.Market.Spec(), moving: make([]*replication, size)}
 	if k.spec.Affine != nil {
 		k.runner = stretch.ForAffine(k.spec, setup.Leap)
 	}
 	layout := k.spec.Layout()
-	k.gaps = make([]float64, layout.Size())
+	k.size = layout.Size()
 	for m, seat := range setup.Seats {
-		k.views = append(k.views, newView(k.spec, layout, m, seat.Information))
+		k.views, k.calls = append(k.views, newView(k.spec, layout, m, seat.Information)), append(k.calls, newCall(size))
 	}
 	return k
 }
 
-func (k *kernel) start(index int, seed uint64, observer Observer) *replication {
-	seats := len(k.Seats)
-	r := &replication{
-		Status: Status{Policies: make([]game.Policy, seats), Seats: slices.Repeat([]SeatStatus{{Update: -1}}, seats)},
-		index:  index, observer: observer, memories: make([]memory, seats),
+// start makes a replication for each seed. What changes at every tick is cut from a few
+// slabs: small allocations would share cache lines with other workers', at half the speed.
+func (k *kernel) start(seeds []uint64, observers []Observer) []*replication {
+	count, seats, n, width := len(seeds), len(k.Seats), len(k.spec.Start), 0
+	for _, v := range k.views {
+		width += v.width + v.actions*(n+1)
 	}
-	r.stretch = cohort.Stretch{Seed: seed, State: slices.Clone(k.spec.Start), Policies: r.Policies, Limit: k.Limit}
-	if k.Twin != nil {
-		r.stretch.Twin, r.stretch.TwinState, r.stretch.RunUp = k.Twin, slices.Clone(k.spec.Start), k.RunUp
+	numbers, flags := make([]float64, count*(2*n+k.size+width)), make([]bool, count*seats+64)
+	policies, statuses, players := make([]game.Policy, count*seats), make([]SeatStatus, count*seats), make([]player, count*seats)
+	all, live := make([]replication, count), make([]*replication, count)
+	for i, seed := range seeds {
+		r := &all[i]
+		live[i], r.index, r.observer = r, i, observers[i]
+		r.Policies, r.Seats, r.players, r.window.EveryTick = cut(&policies, seats), cut(&statuses, seats), cut(&players, seats), cut(&flags, seats)
+		r.path.State, r.path.Moments.Mean = cut(&numbers, n), cut(&numbers, k.size)
+		r.stretch = cohort.Stretch{Seed: seed, State: cut(&numbers, n), Policies: r.Policies, Limit: k.Limit}
+		copy(r.stretch.State, k.spec.Start)
+		for m, v := range k.views {
+			r.players[m] = player{replication: r, view: &k.views[m], status: &r.Seats[m], policy: &r.Policies[m], everyTick: &r.window.EveryTick[m]}
+			r.Seats[m].Update, r.players[m].seen.Mean = -1, cut(&numbers, v.width)
+			r.Policies[m].Gain, r.Policies[m].Offset = cut(&numbers, v.actions*n)[:0], cut(&numbers, v.actions)[:0]
+		}
+		if k.Twin != nil {
+			r.stretch.Twin, r.stretch.TwinState, r.stretch.RunUp = k.Twin, slices.Clone(k.spec.Start), k.RunUp
+		}
+		k.open(r)
 	}
-	r.window.EveryTick = make([]bool, seats)
-	k.open(r)
-	return r
+	return live
+}
+
+func cut[T any](slab *[]T, size int) []T {
+	part := (*slab)[:size:size]
+	*slab = (*slab)[size:]
+	return part
 }
 
 // updated is how many updates the slowest of the seats that will decide again has made.

@@ -10,10 +10,12 @@ import (
 // lays that out. Nothing else of a tick leaves the kernel.
 type view struct {
 	states, actions int
+	width           int
 	full            bool
 	cost            game.Form
 	// sources lists, for each position of the view, the positions of z that add up to it.
 	sources [][]int
+	own     []int // the first few of those, which are single
 	scratch game.Moments
 }
 
@@ -28,6 +30,7 @@ func newView(spec *game.Spec, z game.Layout, m int, level game.Information) view
 	show(game.One, 1+v.states)
 	show(z.Action(m, 0), v.actions)
 	show(z.Next(0), v.states)
+	v.own = slices.Concat(v.sources...)
 	if level >= game.Aggregate {
 		summable := !slices.ContainsFunc(spec.Players, func(p game.Player) bool { return p.Actions != v.actions })
 		for i := range v.actions {
@@ -41,37 +44,44 @@ func newView(spec *game.Spec, z game.Layout, m int, level game.Information) view
 	if v.full {
 		show(z.Action(0, 0), z.Actions())
 	}
+	v.width = len(v.sources)
+	v.scratch.Mean = make([]float64, v.width)
 	return v
 }
 
 // remember adds a stretch to what the seat has seen.
-func (v *view) remember(into *memory, ticks *game.Moments) {
-	if ticks.Count == 1 {
-		into.cost += v.cost.At(ticks.Mean)
-	} else {
-		into.cost += v.cost.Mean(*ticks) * float64(ticks.Count)
-	}
-	if into.seen.Count == 0 {
-		v.project(&into.seen, ticks)
-		return
-	}
+func (p *player) remember(ticks *game.Moments) {
+	v := p.view
+	p.cost += v.cost.Mean(*ticks) * float64(ticks.Count)
 	v.project(&v.scratch, ticks)
-	into.seen.Merge(&v.scratch)
+	p.seen.Merge(&v.scratch)
+}
+
+// show is remember for a seat that will see just the one tick.
+func (p *player) show(z []float64) {
+	p.seen.Count, p.cost = 1, p.view.cost.At(z)
+	p.view.pick(p.seen.Mean, z)
+}
+
+// pick stores the view of a tick, or of a mean.
+func (v *view) pick(into, z []float64) {
+	own := into[:len(v.own)]
+	for i, s := range v.own {
+		own[i] = z[s]
+	}
+	for i := len(own); i < len(into); i++ {
+		sum := 0.0
+		for _, s := range v.sources[i] {
+			sum += z[s]
+		}
+		into[i] = sum
+	}
 }
 
 func (v *view) project(into, ticks *game.Moments) {
-	size, whole := len(v.sources), len(ticks.Mean)
-	if len(into.Mean) != size {
-		into.Mean = make([]float64, size)
-	}
+	size, whole := v.width, len(ticks.Mean)
 	into.Count = ticks.Count
-	for i, sources := range v.sources {
-		sum := 0.0
-		for _, s := range sources {
-			sum += ticks.Mean[s]
-		}
-		into.Mean[i] = sum
-	}
+	v.pick(into.Mean, ticks.Mean)
 	if ticks.Count < 2 {
 		return
 	}
@@ -89,21 +99,19 @@ func (v *view) project(into, ticks *game.Moments) {
 	}
 }
 
-// observe fills in what seat m is shown when it wakes.
-func (v *view) observe(o *game.Observation, r *replication, m int) {
-	memory := &r.memories[m]
-	seen := &memory.seen
-	if seen.Count == 0 {
-		*o = game.Observation{State: r.stretch.State}
-		return
+// observe is what the seat is shown when it wakes.
+func (p *player) observe() game.Observation {
+	r, v := p.replication, p.view
+	o := game.Observation{State: r.stretch.State}
+	if p.seen.Count == 0 {
+		return o
 	}
-	o.Tick, o.State, o.Cost = r.Tick, r.stretch.State, memory.cost
-	o.Seen.Count, o.Seen.Mean, o.Seen.Comoment = seen.Count, seen.Mean, nil
-	if seen.Count > 1 {
-		o.Seen.Comoment, o.Cost = seen.Comoment, memory.cost/float64(seen.Count)
+	o.Tick, o.Seen, o.Cost, o.Action = r.Tick, p.seen, p.cost/float64(p.seen.Count), p.seen.Mean[1+v.states:][:v.actions]
+	if p.seen.Count == 1 {
+		o.Seen.Comoment = nil
 	}
-	o.Action = seen.Mean[1+v.states : 1+v.states+v.actions]
 	if v.full {
 		o.Policies = r.Policies
 	}
+	return o
 }

@@ -11,7 +11,8 @@ import (
 )
 
 // Every update is kept up to denseUpdates, or up to the run's `updates` within
-// mostDenseUpdates. After that, one in each 5% more is, and the last.
+// mostDenseUpdates. After that, one in each 5% more is, and the last. A policy
+// that is held for a single tick is thinned faster.
 const (
 	denseUpdates     = 200
 	mostDenseUpdates = 10_000
@@ -40,7 +41,7 @@ func (r *recorder) Decided(now *kernel.Status) {
 				seat.latest = append(seat.latest, diagnostic{name, value})
 			}
 		}
-		if status.Update >= seat.due {
+		if status.Update >= status.Wanted {
 			r.writePolicy(m, now)
 		}
 	}
@@ -51,9 +52,11 @@ func (r *recorder) Decided(now *kernel.Status) {
 
 func (r *recorder) writePolicy(m int, now *kernel.Status) {
 	seat, status, policy := &r.seats[m], &now.Seats[m], &now.Policies[m]
-	seat.written, seat.due = status.Update+1, status.Update+1
-	if status.Update >= max(denseUpdates, min(r.variant.Updates, mostDenseUpdates)) {
-		seat.due += status.Update / 20
+	seat.written, status.Wanted = status.Update+1, status.Update+1
+	if status.Due == status.Since+1 && status.Update >= denseUpdates {
+		status.Wanted += status.Update / 5
+	} else if status.Update >= max(denseUpdates, min(r.variant.Updates, mostDenseUpdates)) {
+		status.Wanted += status.Update / 20
 	}
 	start := func(row []byte) []byte {
 		return results.AppendInt(results.AppendInt(results.AppendInt(append(row, r.key...), int64(m+1)), status.Update), status.Since)

@@ -103,9 +103,9 @@ type recorder struct {
 // seatRecord is what is kept of one seat.
 type seatRecord struct {
 	policies, diagnostics []byte
-	// written is the first update that is not in policies, and due the next that must be.
-	written, due int64
-	latest       []diagnostic
+	// written is the first update that is not in policies.
+	written int64
+	latest  []diagnostic
 
 	fitted bool
 	cost   float64 // in total

@@ -19,6 +19,16 @@ type tally struct {
 	batch      game.Moments
 }
 
+// Summer sums up ticks that were run one by one. It holds only room to work in.
+type Summer struct{ tally tally }
+
+// Sum stores in into the moments of some ticks, which are rows of the given size.
+func (s *Summer) Sum(into *game.Moments, rows []float64, size int) {
+	into.Count = 0
+	s.tally.into, s.tally.size, s.tally.rows, s.tally.held = into, size, rows, len(rows)/size
+	s.tally.flush()
+}
+
 // start empties into, and makes it the sum of the vectors to come.
 func (t *tally) start(into *game.Moments, size int) {
 	into.Count = 0

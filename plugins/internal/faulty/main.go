@@ -29,7 +29,7 @@ func init() {
 
 func main() {
 	if len(os.Args) > 1 && os.Args[1] == "market" {
-		sdk.Serve(game.DefineMarket("faulty", "A market that breaks on purpose", marketParams{Fault: "none"},
+		sdk.Serve(game.DefineMarket("faulty", "A market that breaks on purpose", marketParams{Fault: "none", States: 1},
 			func(p marketParams) (game.Market, error) { return market{p}, nil }))
 		return
 	}
@@ -85,24 +85,26 @@ func (a *agent) Decide(o game.Observation) (game.Decision, error) {
 }
 
 type marketParams struct {
-	Fault string  `key:"fault" oneof:"none print panic crash exit kill hang spin stop nan" help:"what goes wrong"`
-	Above float64 `key:"above" help:"the fault strikes at each step in which the first action is above this"`
+	Fault  string  `key:"fault" oneof:"none print panic crash exit kill hang spin stop nan" help:"what goes wrong"`
+	Above  float64 `key:"above" help:"the fault strikes at each step in which the first action is above this"`
+	States int     `key:"states" min:"1" max:"2" help:"with 2 the oracle leaves the market alone, so that only a replication meets the fault"`
 }
 
 // market has two players and is not affine: x' = tanh(x)/2 + ω.
 type market struct{ marketParams }
 
-func (market) Spec() game.Spec {
-	z := game.NewLayout(1, 1, 1)
-	spec := game.Spec{Discount: 0.9, Start: []float64{0}, Shocks: 1}
+func (m market) Spec() game.Spec {
+	z := game.NewLayout(m.States, 1, 1)
+	spec := game.Spec{Discount: 0.9, Start: make([]float64, m.States), Shocks: 1}
 	spec.Metrics = []game.Metric{{Name: "state", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
-	for m := range 2 {
-		spec.Players = append(spec.Players, game.Player{Actions: 1, Cost: game.Form{}.Plus(1, z.Action(m, 0), z.Action(m, 0))})
+	for i := range 2 {
+		spec.Players = append(spec.Players, game.Player{Actions: 1, Cost: game.Form{}.Plus(1, z.Action(i, 0), z.Action(i, 0))})
 	}
 	return spec
 }
 
 func (m market) Step(next, state, actions, shocks []float64) {
+	copy(next[1:], state)
 	next[0] = math.Tanh(state[0])/2 + shocks[0]
 	if actions[0] > m.Above {
 		if strike(m.Fault); m.Fault == "nan" {
