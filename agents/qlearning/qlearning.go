@@ -31,15 +31,17 @@ const maxEntries = 1 << 18
 
 type agent struct {
 	params
-	seat            game.Seat
-	discount        float64
-	epsilon, shrink float64
+	seat     game.Seat
+	discount float64
+	// chance is the next tick at which it may explore, drawn with probability bound a tick.
+	chance int64
+	bound  float64
 
 	states  grid
 	actions [][]float64
 	// values holds the expected discounted cost, a row a state, and best each row's least entry.
 	values []float64
-	best   []int
+	best   []choice
 	// state and action are those of the last tick.
 	state, action int
 
@@ -49,7 +51,7 @@ type agent struct {
 }
 
 func build(seat game.Seat, p params) (_ game.Agent, err error) {
-	a := &agent{params: p, seat: seat, discount: seat.Discount, epsilon: 1, shrink: math.Exp(-p.Decay)}
+	a := &agent{params: p, seat: seat, discount: seat.Discount, bound: 1}
 	if p.Discount != nil {
 		a.discount = *p.Discount
 	}
@@ -60,7 +62,7 @@ func build(seat game.Seat, p params) (_ game.Agent, err error) {
 	if states*actions > maxEntries {
 		return nil, game.Refuse("state_points", "the table would have %.3g entries, and the limit is %d; use fewer points", states*actions, maxEntries)
 	}
-	a.best, a.tried = make([]int, int(states)), make([]struct{ cost, count float64 }, int(actions))
+	a.best, a.tried = make([]choice, int(states)), make([]struct{ cost, count float64 }, int(actions))
 	if a.StateMin, a.StateMax, err = box("state", p.StateMin, p.StateMax, seat.States); err != nil {
 		return nil, err
 	}
@@ -74,37 +76,52 @@ func (a *agent) Decide(o game.Observation) (game.Decision, error) {
 	} else {
 		a.learn(o.Cost, a.states.nearest(o.State))
 	}
-	if a.action = a.best[a.state]; o.Tick < a.WarmUp || a.seat.Rand.Float64() < a.epsilon {
+	if a.action = a.best[a.state].action; o.Tick < a.WarmUp || o.Tick >= a.chance && a.explores(o.Tick) {
 		a.action = a.seat.Rand.IntN(len(a.actions))
 	}
-	if a.epsilon > 1e-100 { // and no further, as tiny numbers are slow
-		a.epsilon *= a.shrink
-	}
 	return game.Decision{Policy: game.Policy{Offset: a.actions[a.action]}, Hold: 1}, nil
+}
+
+// explores is true with probability ε = exp(−β·tick), and need not be asked before the next
+// chance. Chances come with probability bound ≥ ε, and one is taken with probability ε/bound.
+func (a *agent) explores(tick int64) bool {
+	epsilon := math.Exp(-a.Decay * float64(tick))
+	taken := a.seat.Rand.Float64()*a.bound < epsilon
+	if a.bound, a.chance = 1, tick+1; epsilon < 0.25 { // above that, a draw a tick is cheaper
+		a.bound, a.chance = epsilon, tick+1+int64(min(a.seat.Rand.ExpFloat64()/-math.Log1p(-epsilon), 1e18))
+	}
+	return taken
 }
 
 // learn is Q(s, a) ← (1 − α)·Q(s, a) + α·(cost + ρ·min Q(s', ·)).
 func (a *agent) learn(cost float64, next int) {
 	width := len(a.actions)
 	row, best := a.values[a.state*width:][:width], &a.best[a.state]
-	change := a.Rate * (cost + a.discount*a.values[next*width+a.best[next]] - row[a.action])
-	row[a.action] += change
-	if a.action == *best && change > 0 {
+	value := row[a.action] + a.Rate*(cost+a.discount*a.best[next].value-row[a.action])
+	row[a.action], a.state = value, next
+	if a.action == best.action && value < best.others {
+		best.value = value
+	} else if a.action == best.action || value <= best.others {
 		*best = least(row)
-	} else if row[a.action] < row[*best] {
-		*best = a.action
 	}
-	a.state = next
 }
 
-func least(row []float64) int {
-	at, lowest := 0, row[0]
+// choice is a row's least entry, and a lower bound on its others.
+type choice struct {
+	action        int
+	value, others float64
+}
+
+func least(row []float64) choice {
+	c := choice{0, math.Inf(1), math.Inf(1)}
 	for i, value := range row {
-		if value < lowest {
-			at, lowest = i, value
+		if value < c.value {
+			c = choice{i, value, c.value}
+		} else if value < c.others {
+			c.others = value
 		}
 	}
-	return at
+	return c
 }
 
 // warm takes note of a tick of random play. After the last, each action starts
@@ -132,7 +149,7 @@ func (a *agent) warm(o *game.Observation) {
 	for i, t := range a.tried {
 		row[i] = (t.cost+mean)/(t.count+1) + a.discount*mean/(1-a.discount) // an untried action starts at the mean
 	}
-	a.values, a.best = slices.Repeat(row, len(a.best)), slices.Repeat([]int{least(row)}, len(a.best))
+	a.values, a.best = slices.Repeat(row, len(a.best)), slices.Repeat([]choice{least(row)}, len(a.best))
 	for i := len(a.StateMin); i < a.seat.States; i++ {
 		reach := max(4*math.Sqrt(a.seen.Covariance(1+i, 1+i)), 1e-9*(1+math.Abs(a.seen.Mean[1+i])))
 		a.StateMin, a.StateMax = append(a.StateMin, a.seen.Mean[1+i]-reach), append(a.StateMax, a.seen.Mean[1+i]+reach)

@@ -1,6 +1,7 @@
 package qlearning_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -37,6 +38,32 @@ func TestItInvestsOnlyIfItIsPatient(t *testing.T) {
 		}
 		if early < 0.3 || early > 0.7 {
 			t.Errorf("its first actions average %v, though they are nearly all random", early)
+		}
+	}
+}
+
+// Action 1 always costs more, so it is played only in half of the ticks that explore.
+func TestExplorationDecaysAsStated(t *testing.T) {
+	const runs, decay = 200, 1e-3
+	var played, want [4]float64 // in spans of 1,000 ticks
+	for run := range uint64(runs) {
+		seat := game.Seat{States: 1, Actions: 1, Discount: 0.01, Rand: rand.New(rand.NewPCG(run, 3))}
+		agent, err := qlearning.Plugin.Agent(seat, map[string]any{"epsilon_decay": decay, "warm_up": 50, "action_points": 2, "action_min": 0, "action_max": 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		o := game.Observation{State: []float64{0}, Seen: game.Moments{Count: 1, Mean: []float64{1, 0, 0, 0}}}
+		for o.Tick = range int64(4050) {
+			d, _ := agent.Decide(o)
+			if o.Cost = d.Policy.Offset[0]; o.Tick >= 50 {
+				played[(o.Tick-50)/1000] += o.Cost
+				want[(o.Tick-50)/1000] += math.Exp(-decay*float64(o.Tick)) / 2
+			}
+		}
+	}
+	for i := range want {
+		if math.Abs(played[i]-want[i]) > 4*math.Sqrt(want[i]) { // at most 8% of the count
+			t.Errorf("it explored %v times, want %.0f", played, want)
 		}
 	}
 }
