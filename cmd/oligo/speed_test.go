@@ -6,31 +6,12 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 )
-
-const everyTick = `
-replications = 1000
-ticks = 20_000
-
-[market]
-plugin = "cournot"
-discount = 0.8
-stickiness = 0.8
-intercept = 60
-slope = 0.3
-costs = [20, 30]
-initial_price = 40
-
-[[agents]]
-plugin = "fixed"
-count = 2
-offset = 20
-hold = 1
-`
 
 // BenchmarkCommand times whole commands, output included, in the CPU time of the
 // host and its plugins together. It gives each as a ratio to a plain loop that is
@@ -38,6 +19,7 @@ hold = 1
 // with a number of ticks and a curvature, or else plainLoop.
 func BenchmarkCommand(b *testing.B) {
 	const exact, curved = "run duopoly --engine exact --set replications=2", "run nonlinear --set replications=1"
+	sdk, _ := filepath.Abs("../../plugins/python")
 	for _, c := range []struct {
 		name, command, vector string
 		curvature             float64
@@ -45,16 +27,19 @@ func BenchmarkCommand(b *testing.B) {
 		{"duopoly", "run duopoly", "", 1},
 		{"exact-avx512", exact, "avx512", 1}, {"exact-avx2", exact, "avx2", 1}, {"exact-portable", exact, "portable", 1},
 		{"nonlinear-avx512", curved, "avx512", 1.1}, {"nonlinear-avx2", curved, "avx2", 1.1}, {"nonlinear-portable", curved, "portable", 1.1},
-		{"every-tick-rpc", "run tick.toml", "", 1}, {"every-tick-in-process", "run tick.toml --in-process", "", 1},
+		{"nonlinear-oracle", curved + " --set agents.*.plugin=oracle --set agents.*.information=full --set ticks=7e8", "", 1.1},
+		{"every-tick-rpc", "run every-tick.toml", "", 1}, {"every-tick-in-process", "run every-tick.toml --in-process", "", 1},
+		{"every-tick-python", "run every-tick.toml --set agents.*.plugin=./taker.py --set ticks=2000", "", 1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			var ours, theirs, ticks float64
 			for b.Loop() {
 				w := newWorkspace(b)
-				w.write("tick.toml", everyTick)
+				w.must(os.CopyFS(w.dir, os.DirFS("../../plugins/examples")))
 				w.env = []string{"OLIGO_VECTOR=" + cmp.Or(c.vector, os.Getenv("OLIGO_VECTOR"))}
 				cmd := w.command(strings.Fields(c.command + " --out out")...)
-				if output, err := cmd.CombinedOutput(); status(err) == 2 && c.vector != "" {
+				cmd.Env = append(cmd.Env, "PYTHONPATH="+sdk)
+				if output, err := cmd.CombinedOutput(); status(err) == 2 { // the machine lacks the vector path, or Python its packages
 					b.Skipf("%s", output)
 				} else if err != nil {
 					b.Fatalf("%v\n%s", err, output)
@@ -69,7 +54,11 @@ func BenchmarkCommand(b *testing.B) {
 			b.ReportMetric(ours/runs/1e9, "CPU-s")
 			b.ReportMetric(ours/ticks, "ns/tick")
 			b.ReportMetric(theirs/runs, "loop-ns/tick")
-			b.ReportMetric(theirs/runs/(ours/ticks), "×faster")
+			if ratio := ours / ticks / (theirs / runs); ratio < 1 {
+				b.ReportMetric(1/ratio, "×faster")
+			} else {
+				b.ReportMetric(ratio, "×slower")
+			}
 		})
 	}
 }

@@ -1,0 +1,109 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// shrink makes each simulation short, and keeps a page from reaching a real
+// cluster or from building and testing the checkout again.
+const shrink = `
+set -e
+oligo() {
+	local verb=$1 short="--set replications=2 --set ticks=6000"
+	shift
+	case $verb in
+	run | bench | reproduce) command oligo $verb "$@" $short ;;
+	submit) command oligo $verb --print $short "$@" ;;
+	*) command oligo $verb "$@" ;;
+	esac
+}
+go() {
+	case "$*" in
+	"run ./cmd/oligo "*) oligo "${@:3}" ;;
+	test* | install*) ;;
+	*) command go "$@" ;;
+	esac
+}
+`
+
+var (
+	fenced = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```")
+	link   = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+)
+
+func pages(t *testing.T) map[string]string {
+	paths, _ := filepath.Glob("../../docs/*.md")
+	texts := map[string]string{}
+	for _, path := range append(paths, "../../README.md") {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		texts[path] = string(text)
+	}
+	return texts
+}
+
+// The sh blocks of a page run in order, in an empty folder.
+func TestCommandsInTheDocs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this builds plugins")
+	}
+	t.Parallel()
+	checkout, _ := filepath.Abs("../..")
+	for path, text := range pages(t) {
+		script := ""
+		for _, block := range fenced.FindAllStringSubmatch(text, -1) {
+			if block[1] == "sh" {
+				script += block[2]
+			}
+		}
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			if strings.Contains(script, "python") {
+				need(t, "Python with grpcio and numpy", exec.Command("/usr/bin/python3", "-c", "import grpc, numpy").Run())
+			}
+			cmd := exec.Command("bash", "-c", shrink+"set -x\n"+script)
+			cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), "CHECKOUT="+checkout)
+			if output, err := cmd.CombinedOutput(); err != nil {
+				t.Errorf("%v\n%s", err, output)
+			}
+		})
+	}
+}
+
+func TestLinksInTheDocs(t *testing.T) {
+	texts := pages(t)
+	for path, text := range texts {
+		for _, found := range link.FindAllStringSubmatch(fenced.ReplaceAllString(text, ""), -1) {
+			target := path
+			if found[1] != "" {
+				target = filepath.Join(filepath.Dir(path), found[1])
+			}
+			heading := regexp.MustCompile(`(?mi)^#+ \W*` + strings.ReplaceAll(regexp.QuoteMeta(found[2]), "-", `\W+`))
+			if _, err := os.Stat(target); err != nil || found[2] != "" && !heading.MatchString(texts[target]) {
+				t.Errorf("%s: %s leads nowhere", path, found[0])
+			}
+		}
+	}
+}
+
+func TestEachCommandHasAnExample(t *testing.T) {
+	w := newWorkspace(t)
+	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  `).FindAllStringSubmatch(w.exits(0, "--help"), -1)
+	for _, command := range commands {
+		if name := command[1]; name != "help" && name != "completion" {
+			w.says(w.exits(0, name, "--help"), "Examples:", "  oligo "+name)
+		}
+	}
+	if len(commands) < 10 {
+		t.Errorf("the commands are %q", commands)
+	}
+}
