@@ -109,3 +109,28 @@ func TestFiguresStayInTheirFolderAndOnlyStaleOnesGo(t *testing.T) {
 		t.Errorf("the files are %s", got)
 	}
 }
+
+func TestEachTextIsGivenItsOwnWidth(t *testing.T) {
+	setter := newTypesetter(false)
+	c := &chart{title: `<text x="1">`}
+	for _, label := range []string{"日本", "a longer label"} {
+		c.add(label, series{points: []analysis.Point{exactly(1, 2), exactly(3, 4)}})
+	}
+	c.fit()
+	var svg bytes.Buffer
+	var drawn struct {
+		Texts []struct {
+			Width float64 `xml:"textLength,attr"`
+			Text  string  `xml:",chardata"`
+		} `xml:"g>text"`
+	}
+	_, err := c.draw(setter, newSVG).WriteTo(&svg)
+	if err = errors.Join(err, xml.Unmarshal(svg.Bytes(), &drawn)); err != nil || len(drawn.Texts) < 3 {
+		t.Fatal(drawn, err)
+	}
+	for i, want := range []float64{setter.width(c.title, titleSize).Points(), 0, setter.width("a longer label", textSize).Points()} {
+		if got := drawn.Texts[i]; math.Abs(got.Width-want) > 0.01 {
+			t.Errorf("%q is %v wide, not %v", got.Text, got.Width, want)
+		}
+	}
+}

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"html/template"
@@ -9,9 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/oligo-sim/oligo/framework/internal/results"
 )
@@ -53,21 +49,16 @@ func (g *gallery) fileName(name string) string {
 // signature starts each SVG file. It holds the file's name, so a renamed copy is the user's.
 func signature(name string) string { return "<!-- Drawn by oligo as " + name + " -->\n" }
 
-func newSVG(width, height vg.Length) vg.CanvasWriterTo { return vgsvg.New(width, height) }
-
 // save draws a fitted chart as SVG and as PDF.
 func (g *gallery) save(c *chart) (figure, error) {
-	var drawing bytes.Buffer
-	if _, err := c.draw(newTypesetter(false), newSVG).WriteTo(&drawing); err != nil {
+	var svg strings.Builder
+	if _, err := c.draw(newTypesetter(false), newSVG).WriteTo(&svg); err != nil {
 		return figure{}, err
 	}
-	// vgsvg escapes all text. It names one font, and these others have the same widths.
-	_, svg, _ := strings.Cut(drawing.String(), "<svg")
-	svg = "<svg" + strings.ReplaceAll(svg, `style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)
-	f := figure{g.fileName(c.name), c.title, c.fullCaption(), template.HTML(svg)}
+	f := figure{g.fileName(c.name), c.title, c.fullCaption(), template.HTML(svg.String())}
 	path := filepath.Join(g.dir, f.File)
 	err := results.WriteFile(path+".svg", func(w io.Writer) error {
-		_, err := io.WriteString(w, signature(f.File)+svg)
+		_, err := io.WriteString(w, signature(f.File)+svg.String())
 		return err
 	})
 	if err != nil {
