@@ -32,19 +32,20 @@ func BenchmarkCommand(b *testing.B) {
 		{"every-tick-python", "run every-tick.toml --set agents.*.plugin=./taker.py --set ticks=2000", "", 1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			var ours, theirs, ticks float64
+			var ours, theirs, ticks, memory float64
 			for b.Loop() {
 				w := newWorkspace(b)
 				w.must(os.CopyFS(w.dir, os.DirFS("../../plugins/examples")))
 				w.env = []string{"OLIGO_VECTOR=" + cmp.Or(c.vector, os.Getenv("OLIGO_VECTOR"))}
 				cmd := w.command(strings.Fields(c.command + " --out out")...)
 				cmd.Env = append(cmd.Env, "PYTHONPATH="+sdk)
-				if output, err := cmd.CombinedOutput(); status(err) == 2 { // the machine lacks the vector path, or Python its packages
+				output, peak, err := watchMemory(cmd)
+				if status(err) == 2 { // the machine lacks the vector path, or Python its packages
 					b.Skipf("%s", output)
 				} else if err != nil {
 					b.Fatalf("%v\n%s", err, output)
 				}
-				ours, theirs = ours+cpuTime(cmd), theirs+yardstick(w, c.curvature)
+				ours, theirs, memory = ours+cpuTime(cmd), theirs+yardstick(w, c.curvature), max(memory, peak)
 				for _, r := range w.table("out", "outcomes.csv") {
 					ticks += r.number("ticks")
 				}
@@ -52,6 +53,7 @@ func BenchmarkCommand(b *testing.B) {
 			runs := float64(b.N)
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(ours/runs/1e9, "CPU-s")
+			b.ReportMetric(memory, "MB")
 			b.ReportMetric(ours/ticks, "ns/tick")
 			b.ReportMetric(theirs/runs, "loop-ns/tick")
 			if ratio := ours / ticks / (theirs / runs); ratio < 1 {
