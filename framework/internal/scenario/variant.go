@@ -227,7 +227,8 @@ func (v *Variant) ParamsFor(name string) map[string]any {
 
 // Seated is a copy of the variant under another name, with one table a seat in place of [[agents]].
 func (v *Variant) Seated(name string, seats []map[string]any) *Variant {
-	seated := *v
+	seated, market := *v, *v.Market
+	seated.Market = &market // Fit changes an entry, and variants are planned at the same time
 	seated.Name, seated.Group, seated.agents, seated.bySeat = name, name, nil, nil
 	for _, values := range seats {
 		seated.agents = append(seated.agents, v.top.below(values, "agents"))
