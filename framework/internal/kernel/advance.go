@@ -43,6 +43,13 @@ func (k *kernel) plan(r *replication) int64 {
 	}
 	r.stretch.First, r.stretch.Ticks = r.Tick, ticks
 	r.stretch.Samples = r.window.samplesBefore(r.Tick + ticks)
+	// A market runs the twin up to the end of each stretch, which would be every tick of one-tick stretches.
+	if k.Twin != nil {
+		r.stretch.Twin = k.Twin
+		if ticks == 1 && len(r.stretch.Samples) == 0 && r.window.nextSample()-r.Tick > k.RunUp {
+			r.stretch.Twin = nil
+		}
+	}
 	return ticks
 }
 
@@ -106,8 +113,10 @@ func (k *kernel) absorb(r *replication, p *cohort.Path) error {
 	}
 	r.Leapt, r.leaping = r.Leapt+p.Leapt, p.Leapt > 0
 	assign(&r.stretch.State, p.State)
-	if k.Twin != nil {
+	if r.stretch.Twin != nil {
 		assign(&r.stretch.TwinState, p.TwinState)
+	} else if k.Twin != nil {
+		assign(&r.stretch.TwinState, p.State)
 	}
 	if k.note(r, &p.Moments); len(p.Samples) > 0 {
 		w := &r.window

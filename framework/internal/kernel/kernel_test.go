@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/kernel"
@@ -31,12 +33,16 @@ func constant(output float64, hold int64) script {
 }
 
 // log is an observer that notes every window.
-type log struct{ lines []string }
+type log struct {
+	lines []string
+	twin  []float64
+}
 
 func (*log) Decided(*kernel.Status) {}
 
 func (l *log) Closed(_ *kernel.Status, w *kernel.Window) error {
 	l.lines = append(l.lines, fmt.Sprint(w.First, w.Moments.Count, len(w.Samples)/len(w.Moments.Mean), w.EveryTick, w.Moments.Mean))
+	l.twin = append(l.twin, w.TwinSamples...)
 	return nil
 }
 
@@ -229,6 +235,22 @@ func TestCohortsChangeNothingAndAnExplosionEndsOneReplication(t *testing.T) {
 		if curvature == 1 && (exploded == 0 || exploded == len(ends)) {
 			t.Errorf("%d of %d exploded; the test needs some of each", exploded, len(ends))
 		}
+	}
+}
+
+// Paths halve their gap each tick, so a run-up of 20 leaves a millionth of the gap between the two.
+func TestTwinOfOneTickStretchesNeedsOnlyItsRunUp(t *testing.T) {
+	twin := func(runUp int64) []float64 {
+		setup := kernel.Setup{Ticks: 20_000, Samples: 4, Twin: []game.Policy{game.Constant(5), game.Constant(5)}, RunUp: runUp}
+		_, logs, err := table{Setup: setup, changes: map[string]any{"curvature": 1.1, "noise_variance": 1}}.play(t, constant(10, 1), constant(8, 700))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return logs[0].twin
+	}
+	always := twin(20_000)
+	if gap := floats.Distance(twin(20), always, math.Inf(1)); gap == 0 || gap > 2e-5 {
+		t.Errorf("after its run-up, the twin is %v from one that never rests", gap)
 	}
 }
 

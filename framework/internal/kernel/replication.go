@@ -120,7 +120,7 @@ func (k *kernel) start(seeds []uint64, observers []Observer) []*replication {
 			r.Policies[m].Gain, r.Policies[m].Offset = cut(&numbers, v.actions*n)[:0], cut(&numbers, v.actions)[:0]
 		}
 		if k.Twin != nil {
-			r.stretch.Twin, r.stretch.TwinState, r.stretch.RunUp = k.Twin, slices.Clone(k.spec.Start), k.RunUp
+			r.stretch.TwinState, r.stretch.RunUp = slices.Clone(k.spec.Start), k.RunUp
 		}
 		k.open(r)
 	}

@@ -79,3 +79,11 @@ func (w *Window) samplesBefore(tick int64) []int64 {
 	}
 	return w.sampled[from:w.taken]
 }
+
+// nextSample is the earliest that the next sample to be handed out can lie.
+func (w *Window) nextSample() int64 {
+	if w.taken < len(w.sampled) {
+		return w.sampled[w.taken]
+	}
+	return w.end
+}
