@@ -70,16 +70,23 @@ func build(seat game.Seat, p params) (_ game.Agent, err error) {
 	return a, err
 }
 
-func (a *agent) Decide(o game.Observation) (game.Decision, error) {
+func (a *agent) Decide(o game.Observation) (d game.Decision, _ error) {
+	a.DecideInPlace(&o, &d)
+	return d, nil
+}
+
+// DecideInPlace is what a cohort calls, since it copies less.
+func (a *agent) DecideInPlace(o *game.Observation, d *game.Decision) {
 	if o.Tick <= a.WarmUp {
-		a.warm(&o)
+		a.warm(o)
 	} else {
 		a.learn(o.Cost, a.states.nearest(o.State))
 	}
 	if a.action = a.best[a.state].action; o.Tick < a.WarmUp || o.Tick >= a.chance && a.explores(o.Tick) {
 		a.action = a.seat.Rand.IntN(len(a.actions))
 	}
-	return game.Decision{Policy: game.Policy{Offset: a.actions[a.action]}, Hold: 1}, nil
+	*d = game.Decision{}
+	d.Policy.Offset, d.Hold = a.actions[a.action], 1
 }
 
 // explores is true with probability ε = exp(−β·tick), and need not be asked before the next

@@ -54,7 +54,7 @@ func (l local) Agents(seat game.Seat, params map[string]any, seeds []uint64) (_ 
 	if l.plugin.Agent == nil {
 		return nil, game.Refuse("plugin", "%s is a market, not an agent", l.plugin.Name)
 	}
-	agents := make([]game.Agent, len(seeds))
+	agents, direct := make([]game.Agent, len(seeds)), inPlaceAgents{}
 	generators := make([]rand.PCG, len(seeds)) // together, so that none shares a cache line with another worker's
 	for i, seed := range seeds {
 		generators[i].Seed(seed, seed)
@@ -62,9 +62,34 @@ func (l local) Agents(seat game.Seat, params map[string]any, seeds []uint64) (_ 
 		if agents[i], err = l.plugin.Agent(seat, params); err != nil {
 			return nil, refusal(err)
 		}
+		if agent, ok := agents[i].(inPlaceAgent); ok {
+			direct = append(direct, agent)
+		}
+	}
+	if len(direct) == len(agents) {
+		return direct, nil
 	}
 	return &localAgents{agents: agents}, nil
 }
+
+// inPlaceAgent is a built-in that spares the copies of Decide's argument and result,
+// which are a fifth of a tick of q-learning. It leaves the observation as it is, sets
+// the whole decision, and answers in memory of its own.
+type inPlaceAgent interface {
+	DecideInPlace(*game.Observation, *game.Decision)
+}
+
+type inPlaceAgents []inPlaceAgent
+
+func (agents inPlaceAgents) Decide(who []int, seen []game.Observation, out []game.Decision) (err error) {
+	defer catch(&err)
+	for i, agent := range who {
+		agents[agent].DecideInPlace(&seen[i], &out[i])
+	}
+	return nil
+}
+
+func (inPlaceAgents) Close() error { return nil }
 
 type localAgents struct {
 	agents []game.Agent
