@@ -36,6 +36,8 @@ type agent struct {
 	// chance is the next tick at which it may explore, drawn with probability bound a tick.
 	chance int64
 	bound  float64
+	// epsilon is ε at the last chance, and fade the factor by which it falls in a tick.
+	epsilon, fade float64
 
 	states  grid
 	actions [][]float64
@@ -51,7 +53,7 @@ type agent struct {
 }
 
 func build(seat game.Seat, p params) (_ game.Agent, err error) {
-	a := &agent{params: p, seat: seat, discount: seat.Discount, bound: 1}
+	a := &agent{params: p, seat: seat, discount: seat.Discount, bound: 1, fade: math.Exp(-p.Decay)}
 	if p.Discount != nil {
 		a.discount = *p.Discount
 	}
@@ -92,10 +94,13 @@ func (a *agent) DecideInPlace(o *game.Observation, d *game.Decision) {
 // explores is true with probability ε = exp(−β·tick), and need not be asked before the next
 // chance. Chances come with probability bound ≥ ε, and one is taken with probability ε/bound.
 func (a *agent) explores(tick int64) bool {
-	epsilon := math.Exp(-a.Decay * float64(tick))
-	taken := a.seat.Rand.Float64()*a.bound < epsilon
-	if a.bound, a.chance = 1, tick+1; epsilon < 0.25 { // above that, a draw a tick is cheaper
-		a.bound, a.chance = epsilon, tick+1+int64(min(a.seat.Rand.ExpFloat64()/-math.Log1p(-epsilon), 1e18))
+	// A product does for the tick after the last chance, as long as rounding cannot build up.
+	if a.epsilon *= a.fade; a.bound < 1 || tick == a.WarmUp || tick%1024 == 0 {
+		a.epsilon = math.Exp(-a.Decay * float64(tick))
+	}
+	taken := a.seat.Rand.Float64()*a.bound < a.epsilon
+	if a.bound, a.chance = 1, tick+1; a.epsilon < 0.25 { // above that, a draw a tick is cheaper
+		a.bound, a.chance = a.epsilon, tick+1+int64(min(a.seat.Rand.ExpFloat64()/-math.Log1p(-a.epsilon), 1e18))
 	}
 	return taken
 }
@@ -106,10 +111,15 @@ func (a *agent) learn(cost float64, next int) {
 	row, best := a.values[a.state*width:][:width], &a.best[a.state]
 	value := row[a.action] + a.Rate*(cost+a.discount*a.best[next].value-row[a.action])
 	row[a.action], a.state = value, next
-	if a.action == best.action && value < best.others {
+	switch {
+	case a.action == best.action && value < best.others:
 		best.value = value
-	} else if a.action == best.action || value <= best.others {
+	case a.action == best.action || value == best.value:
 		*best = least(row)
+	case value < best.value:
+		*best = choice{a.action, value, best.value}
+	case value < best.others:
+		best.others = value
 	}
 }
 
