@@ -5,19 +5,19 @@ package bestresponse
 import (
 	"errors"
 
-	"github.com/oligo-sim/oligo/agents/internal/given"
+	"github.com/oligo-sim/oligo/agents/internal/initial"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
 type params struct {
 	Hold int64 `key:"hold" min:"1" help:"ticks between decisions"`
-	given.First
+	initial.First
 }
 
 // Plugin is the agent named "best-response".
 var Plugin = game.DefineAgent("best-response", "Answers its rivals' current policies exactly",
-	params{Hold: 2000, First: given.First{Initial: "given"}}, build).Needing(game.Full)
+	params{Hold: 2000, First: initial.First{Initial: "given"}}, build).Needing(game.Full)
 
 type agent struct {
 	seat game.Seat

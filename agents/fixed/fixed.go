@@ -2,7 +2,7 @@
 package fixed
 
 import (
-	"github.com/oligo-sim/oligo/agents/internal/given"
+	"github.com/oligo-sim/oligo/agents/internal/initial"
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
@@ -19,7 +19,7 @@ var Plugin = game.DefineAgent("fixed", "Plays one given policy", params{}, build
 type agent struct{ decision game.Decision }
 
 func build(seat game.Seat, p params) (game.Agent, error) {
-	policy, err := given.Policy(seat, "", p.Gain, p.Offset)
+	policy, err := initial.Policy(seat, "", p.Gain, p.Offset)
 	policy.Exploration = p.Exploration
 	a := &agent{game.Decision{Policy: policy, Hold: game.Forever}}
 	if p.Hold != nil {

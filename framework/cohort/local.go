@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/stretch"
+	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
 )
 
 // Local runs a plugin in this process. A plugin's own process serves the same

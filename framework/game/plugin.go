@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Plugin is a kind of agent or of market, as [DefineAgent] or [DefineMarket] makes it.

@@ -9,10 +9,9 @@ import (
 	"path/filepath"
 	"reflect"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/plan"
 	"github.com/oligo-sim/oligo/framework/internal/report"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -32,7 +31,7 @@ func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) e
 		return err
 	}
 	defer s.end()
-	bench := &results.Bench{Format: results.Format, Suite: suite.Name, Command: s.Command}
+	bench := &store.Bench{Format: store.Format, Suite: suite.Name, Command: s.Command}
 	plans, err := s.planBench(ctx, bench, entrants, suite)
 	if err != nil {
 		return err
@@ -62,12 +61,12 @@ func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) e
 	if err := s.rank(dir, bench); err != nil {
 		return err
 	}
-	return failures(failed, "each market's "+results.Outcomes)
+	return failures(failed, "each market's "+store.Outcomes)
 }
 
 // openBench locks the benchmark's folder and opens each market's within it.
-func (s *session) openBench(dir string, bench *results.Bench, plans []*plan.Plan) (folders []*store.Folder, unlock func(), err error) {
-	lock, err := store.Claim(dir, results.BenchFile)
+func (s *session) openBench(dir string, bench *store.Bench, plans []*plan.Plan) (folders []*store.Folder, unlock func(), err error) {
+	lock, err := store.Claim(dir, store.BenchFile)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -82,10 +81,10 @@ func (s *session) openBench(dir string, bench *results.Bench, plans []*plan.Plan
 			release()
 		}
 	}()
-	path := filepath.Join(dir, results.BenchFile)
-	var old results.Bench
-	if err = results.ReadJSON(path, &old); errors.Is(err, fs.ErrNotExist) {
-		old, err = *bench, results.WriteJSON(path, bench)
+	path := filepath.Join(dir, store.BenchFile)
+	var old store.Bench
+	if err = store.ReadJSON(path, &old); errors.Is(err, fs.ErrNotExist) {
+		old, err = *bench, store.WriteJSON(path, bench)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -100,16 +99,16 @@ func (s *session) openBench(dir string, bench *results.Bench, plans []*plan.Plan
 		}
 		folders = append(folders, folder)
 	}
-	for _, stale := range []string{results.LeaderboardFile, results.ReportFile} {
+	for _, stale := range []string{store.LeaderboardFile, store.ReportFile} {
 		if err := os.Remove(filepath.Join(dir, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return folders, nil, err
 		}
 	}
-	return folders, release, results.WriteJSON(path, bench)
+	return folders, release, store.WriteJSON(path, bench)
 }
 
-func (s *session) rank(dir string, bench *results.Bench) error {
-	leaderboard, err := analysis.Rank(dir, bench)
+func (s *session) rank(dir string, bench *store.Bench) error {
+	leaderboard, err := stats.Rank(dir, bench)
 	if err != nil {
 		return err
 	}
@@ -117,23 +116,23 @@ func (s *session) rank(dir string, bench *results.Bench) error {
 		return err
 	}
 	leaderboard.Print(s.Output)
-	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, results.ReportFile))
+	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
 	return nil
 }
 
 func (s *session) redrawBench(dir string) error {
-	lock, err := store.Claim(dir, results.BenchFile)
+	lock, err := store.Claim(dir, store.BenchFile)
 	if err != nil {
 		return err
 	}
 	defer s.release(lock)
-	var bench results.Bench
-	if err := results.ReadJSON(filepath.Join(dir, results.BenchFile), &bench); err != nil {
+	var bench store.Bench
+	if err := store.ReadJSON(filepath.Join(dir, store.BenchFile), &bench); err != nil {
 		return invalidf("%w", err)
 	}
 	for _, market := range bench.Markets {
 		if !filepath.IsLocal(market.Name) {
-			return invalidf("%s is damaged: %q is no folder within it", results.BenchFile, market.Name)
+			return invalidf("%s is damaged: %q is no folder within it", store.BenchFile, market.Name)
 		}
 		if len(market.Pairings) > 0 {
 			if _, err := s.redraw(filepath.Join(dir, market.Name)); err != nil {

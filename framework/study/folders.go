@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/oligo-sim/oligo/framework/internal/results"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -18,7 +17,7 @@ func Report(dir string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(dir, results.BenchFile)); err == nil {
+	if _, err := os.Stat(filepath.Join(dir, store.BenchFile)); err == nil {
 		return s.redrawBench(dir)
 	}
 	if _, err := os.Stat(filepath.Join(dir, reproductionFile)); err == nil {
@@ -29,7 +28,7 @@ func Report(dir string, opts Options) error {
 		return err
 	}
 	summary.Print(s.Output)
-	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, results.ReportFile))
+	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
 	return nil
 }
 

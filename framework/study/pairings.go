@@ -6,16 +6,16 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/internal/plan"
-	"github.com/oligo-sim/oligo/framework/internal/results"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // yardstick is the built-in that every entrant meets.
 const yardstick = "oracle"
 
 // planBench fills in who plays whom, and returns a plan for each market that anyone can play.
-func (s *session) planBench(ctx context.Context, bench *results.Bench, entrants []Entrant, suite Suite) ([]*plan.Plan, error) {
+func (s *session) planBench(ctx context.Context, bench *store.Bench, entrants []Entrant, suite Suite) ([]*plan.Plan, error) {
 	ranked := len(entrants)
 	if !slices.ContainsFunc(entrants, func(e Entrant) bool { return slices.Equal(e.Command, []string{yardstick}) }) {
 		entrants = append(slices.Clip(entrants), Entrant{Command: []string{yardstick}})
@@ -30,7 +30,7 @@ func (s *session) planBench(ctx context.Context, bench *results.Bench, entrants 
 			return nil, invalidf("two agents are named %s; enter each once, under a file name of its own", p.name)
 		}
 		if players = append(players, p); i < ranked {
-			bench.Entrants = append(bench.Entrants, results.Entrant{Name: p.name, Information: p.level.String()})
+			bench.Entrants = append(bench.Entrants, store.Entrant{Name: p.name, Information: p.level.String()})
 		}
 	}
 	var plans []*plan.Plan
@@ -39,7 +39,7 @@ func (s *session) planBench(ctx context.Context, bench *results.Bench, entrants 
 		if err != nil {
 			return nil, err
 		}
-		if !filepath.IsLocal(market.Name) || slices.ContainsFunc(bench.Markets, func(m results.BenchMarket) bool { return m.Name == market.Name }) {
+		if !filepath.IsLocal(market.Name) || slices.ContainsFunc(bench.Markets, func(m store.BenchMarket) bool { return m.Name == market.Name }) {
 			return nil, invalidf("%s: each market of a suite needs a file name of its own; rename this one", source.Name)
 		}
 		if bench.Markets = append(bench.Markets, market); p != nil {
@@ -47,7 +47,7 @@ func (s *session) planBench(ctx context.Context, bench *results.Bench, entrants 
 		}
 	}
 	for _, p := range players[:ranked] {
-		if len(bench.Markets) > 0 && !slices.ContainsFunc(bench.Markets, func(m results.BenchMarket) bool { return m.Refused[p.name] == "" }) {
+		if len(bench.Markets) > 0 && !slices.ContainsFunc(bench.Markets, func(m store.BenchMarket) bool { return m.Refused[p.name] == "" }) {
 			return nil, invalidf("%s can play none of the markets; in %s: %s", p.name, bench.Markets[0].Name, bench.Markets[0].Refused[p.name])
 		}
 	}
@@ -58,12 +58,12 @@ func (s *session) planBench(ctx context.Context, bench *results.Bench, entrants 
 }
 
 // planMarket pairs the first few players, who are ranked, with all that can play the market.
-func (s *session) planMarket(ctx context.Context, source Scenario, players []player, ranked int) (results.BenchMarket, *plan.Plan, error) {
+func (s *session) planMarket(ctx context.Context, source Scenario, players []player, ranked int) (store.BenchMarket, *plan.Plan, error) {
 	sc, err := source.parse()
 	if err != nil {
-		return results.BenchMarket{}, nil, err
+		return store.BenchMarket{}, nil, err
 	}
-	market := results.BenchMarket{Name: sc.Name, Title: sc.Title, Refused: map[string]string{}}
+	market := store.BenchMarket{Name: sc.Name, Title: sc.Title, Refused: map[string]string{}}
 	if len(sc.Variants) > 1 {
 		return market, nil, invalidf("%s: a market of a suite has one variant, and this has %d; give each a file of its own", source.Name, len(sc.Variants))
 	}
@@ -92,7 +92,7 @@ func (s *session) planMarket(ctx context.Context, source Scenario, players []pla
 		for i := 0; i < len(able)*seats && market.Refused[agent.name] == ""; i++ {
 			opponent, seat := able[i/seats], i%seats
 			v := lineUp(base, seats, agent, opponent, seat)
-			market.Pairings = append(market.Pairings, results.Pairing{Agent: agent.name, Opponent: opponent.name, Seat: seat + 1, Variant: v.Name})
+			market.Pairings = append(market.Pairings, store.Pairing{Agent: agent.name, Opponent: opponent.name, Seat: seat + 1, Variant: v.Name})
 			if !slices.ContainsFunc(variants, func(other *scenario.Variant) bool { return other.Name == v.Name }) {
 				variants = append(variants, v)
 			}

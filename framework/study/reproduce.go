@@ -9,9 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
 	"github.com/oligo-sim/oligo/framework/internal/report"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -40,16 +39,16 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 		return err
 	}
 	defer s.release(lock)
-	held := reproduction{Format: results.Format}
-	if err := results.ReadJSON(filepath.Join(dir, reproductionFile), &held); errors.Is(err, fs.ErrNotExist) {
-		err = results.WriteJSON(filepath.Join(dir, reproductionFile), held)
+	held := reproduction{Format: store.Format}
+	if err := store.ReadJSON(filepath.Join(dir, reproductionFile), &held); errors.Is(err, fs.ErrNotExist) {
+		err = store.WriteJSON(filepath.Join(dir, reproductionFile), held)
 		if err != nil {
 			return err
 		}
 	} else if err != nil {
 		return invalidf("%w", err)
 	}
-	summaries, failed := map[string]*analysis.Summary{}, 0
+	summaries, failed := map[string]*stats.Summary{}, 0
 	for _, source := range experiments {
 		name, summary, err := s.experiment(ctx, source, dir)
 		if err != nil {
@@ -60,15 +59,15 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 		if summaries[name], failed = summary, failed+summary.Failed(); !slices.Contains(held.Experiments, name) {
 			held.Experiments = append(held.Experiments, name)
 		}
-		if err := errors.Join(results.WriteJSON(filepath.Join(dir, reproductionFile), held), s.index(dir, held, summaries)); err != nil {
+		if err := errors.Join(store.WriteJSON(filepath.Join(dir, reproductionFile), held), s.index(dir, held, summaries)); err != nil {
 			return err
 		}
 	}
 	fmt.Fprintf(s.Output, "Report: %s\n", filepath.Join(dir, indexFile))
-	return failures(failed, "each experiment's "+results.Outcomes)
+	return failures(failed, "each experiment's "+store.Outcomes)
 }
 
-func (s *session) experiment(ctx context.Context, source Scenario, dir string) (string, *analysis.Summary, error) {
+func (s *session) experiment(ctx context.Context, source Scenario, dir string) (string, *stats.Summary, error) {
 	p, err := s.plan(ctx, source)
 	if err != nil {
 		return "", nil, err
@@ -87,8 +86,8 @@ func (s *session) experiment(ctx context.Context, source Scenario, dir string) (
 }
 
 // index writes the index page, and first adds to summaries the experiments that it lacks.
-func (s *session) index(dir string, held reproduction, summaries map[string]*analysis.Summary) error {
-	var list []*analysis.Summary
+func (s *session) index(dir string, held reproduction, summaries map[string]*stats.Summary) error {
+	var list []*stats.Summary
 	for _, name := range held.Experiments {
 		if summaries[name] == nil {
 			if !filepath.IsLocal(name) {
@@ -118,10 +117,10 @@ func (s *session) redrawReproduction(dir string) error {
 	}
 	defer s.release(lock)
 	var held reproduction
-	if err := results.ReadJSON(filepath.Join(dir, reproductionFile), &held); err != nil {
+	if err := store.ReadJSON(filepath.Join(dir, reproductionFile), &held); err != nil {
 		return invalidf("%w", err)
 	}
-	if err := s.index(dir, held, map[string]*analysis.Summary{}); err != nil {
+	if err := s.index(dir, held, map[string]*stats.Summary{}); err != nil {
 		return err
 	}
 	fmt.Fprintf(s.Output, "Report: %s\n", filepath.Join(dir, indexFile))

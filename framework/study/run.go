@@ -9,12 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/plan"
 	"github.com/oligo-sim/oligo/framework/internal/report"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/runner"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
-	"github.com/oligo-sim/oligo/framework/internal/work"
 )
 
 // Run simulates a scenario into a results folder and prints a summary. It goes
@@ -69,7 +68,7 @@ func (s *session) warn(p *plan.Plan) {
 }
 
 func (s *session) open(p *plan.Plan, dir string) (*store.Folder, error) {
-	run, err := p.Describe(results.Manifest{Version: Version, Engine: s.Engine, Shard: s.Shard, Command: s.Command}, s.Launcher.Builtins())
+	run, err := p.Describe(store.Manifest{Version: Version, Engine: s.Engine, Shard: s.Shard, Command: s.Command}, s.Launcher.Builtins())
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +90,7 @@ func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Fold
 	if i := slices.IndexFunc(p.Variants, func(v *plan.Variant) bool { return v.Slow != "" }); i >= 0 {
 		s.Log.Info().Msgf("%s acts every tick, and each tick is a call to its process; --in-process gives the same results much sooner", p.Variants[i].Slow)
 	}
-	job := work.Job{
+	job := runner.Job{
 		Plan: p, Folder: folder, Leap: s.Engine == "auto", Pools: s.planner.Pools, Log: s.Log,
 		Progress: func(share float64) { s.Progress(p.Name, share) },
 	}
@@ -107,8 +106,8 @@ func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Fold
 }
 
 // conclude writes the statistics and the report of a folder whose tables are whole.
-func conclude(folder *store.Folder) (*analysis.Summary, error) {
-	summary, err := analysis.Summarise(folder.Dir, folder.Manifest)
+func conclude(folder *store.Folder) (*stats.Summary, error) {
+	summary, err := stats.Summarise(folder.Dir, folder.Manifest)
 	if err != nil {
 		return nil, err
 	}
@@ -125,8 +124,8 @@ func (s *session) present(folder *store.Folder) error {
 		return err
 	}
 	summary.Print(s.Output)
-	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(folder.Dir, results.ReportFile))
-	return failures(summary.Failed(), filepath.Join(folder.Dir, results.Outcomes))
+	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(folder.Dir, store.ReportFile))
+	return failures(summary.Failed(), filepath.Join(folder.Dir, store.Outcomes))
 }
 
 // finishShard writes no statistics, which a reader could take for the whole run's.
@@ -139,7 +138,7 @@ func (s *session) finishShard(folder *store.Folder) error {
 		return err
 	}
 	fmt.Fprintf(s.Output, "Shard %s is in %s. Join all the shards with `oligo merge`.\n", s.Shard, folder.Dir)
-	return failures(failed, filepath.Join(folder.Dir, results.Outcomes))
+	return failures(failed, filepath.Join(folder.Dir, store.Outcomes))
 }
 
 func failures(count int, where string) error {
@@ -150,7 +149,7 @@ func failures(count int, where string) error {
 }
 
 // redraw concludes a stored folder again.
-func (s *session) redraw(dir string) (*analysis.Summary, error) {
+func (s *session) redraw(dir string) (*stats.Summary, error) {
 	folder, err := store.Reopen(dir)
 	if err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // Solve prints the equilibria of each variant of a scenario, as a table or as
@@ -27,7 +27,7 @@ func Solve(ctx context.Context, source Scenario, asJSON bool, opts Options) erro
 	}
 	solutions := p.Solutions()
 	if asJSON {
-		err = results.EncodeJSON(s.Output, results.Solutions{Variants: solutions})
+		err = store.EncodeJSON(s.Output, oracle.Solutions{Variants: solutions})
 	} else {
 		oracle.Print(s.Output, solutions)
 	}

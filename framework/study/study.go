@@ -15,11 +15,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
-	"github.com/oligo-sim/oligo/framework/internal/params"
-	"github.com/oligo-sim/oligo/framework/internal/plan"
+	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/store"
-	"github.com/oligo-sim/oligo/framework/internal/stretch"
 )
 
 // Version is this release's. Results of different versions are never mixed in one folder.

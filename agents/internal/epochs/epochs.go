@@ -5,7 +5,7 @@ package epochs
 import (
 	"errors"
 
-	"github.com/oligo-sim/oligo/agents/internal/given"
+	"github.com/oligo-sim/oligo/agents/internal/initial"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/learn"
 	"github.com/oligo-sim/oligo/framework/lq"
@@ -15,7 +15,7 @@ import (
 type Params struct {
 	learn.Schedule
 	Ridge float64 `key:"ridge" above:"0" help:"β, the penalty on every coefficient, the intercept too"`
-	given.First
+	initial.First
 	Model *model `key:"initial_model" help:"a first model, whose greedy policy is then the first policy"`
 }
 
@@ -27,7 +27,7 @@ type model struct {
 }
 
 // Defaults holds the paper's values.
-var Defaults = Params{Schedule: learn.PaperSchedule(), Ridge: 0.01, First: given.First{Initial: "given"}}
+var Defaults = Params{Schedule: learn.PaperSchedule(), Ridge: 0.01, First: initial.First{Initial: "given"}}
 
 // Estimator fits a seat's model of the step to one epoch's ticks.
 type Estimator func(seat game.Seat, seen game.Moments, penalty float64) (game.Affine, error)
@@ -62,10 +62,10 @@ func firstModel(seat game.Seat, p Params) (*game.Affine, error) {
 	var step game.Affine
 	var errs [4]error
 	n := seat.States
-	step.Drift, errs[0] = given.Vector("initial_model.drift", p.Model.Drift, n)
-	step.Transition, errs[1] = given.Matrix("initial_model.transition", p.Model.Transition, n, n)
-	step.Control, errs[2] = given.Matrix("initial_model.control", p.Model.Control, n, seat.Actions)
-	step.Covariance, errs[3] = given.Matrix("initial_model.noise_covariance", p.Model.Covariance, n, n)
+	step.Drift, errs[0] = initial.Vector("initial_model.drift", p.Model.Drift, n)
+	step.Transition, errs[1] = initial.Matrix("initial_model.transition", p.Model.Transition, n, n)
+	step.Control, errs[2] = initial.Matrix("initial_model.control", p.Model.Control, n, seat.Actions)
+	step.Covariance, errs[3] = initial.Matrix("initial_model.noise_covariance", p.Model.Covariance, n, n)
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}

@@ -9,14 +9,14 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/bellman"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
 func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Options) error {
 	spec := market.Spec()
-	o.Solution.StateBound = results.Number(lq.StateBound(spec))
+	o.Solution.StateBound = numeric.Number(lq.StateBound(spec))
 	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
 	if err != nil {
 		return err
@@ -28,7 +28,7 @@ func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Opt
 		if err != nil {
 			return err
 		}
-		profile.SpectralRadius, profile.Residual = results.Number(e.SpectralRadius), results.Number(e.Residual)
+		profile.SpectralRadius, profile.Residual = numeric.Number(e.SpectralRadius), numeric.Number(e.Residual)
 		for m, bound := range e.Bound {
 			profile.Players[m].Bound = bound
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // law is the stationary law of a tick z.
@@ -18,7 +18,7 @@ type law struct {
 }
 
 // add lists an equilibrium, whose law is nil if it has none.
-func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile results.Profile, l *law) {
+func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile Profile, l *law) {
 	e := Equilibrium{Policies: policies}
 	if l != nil {
 		z := spec.Layout()
@@ -34,9 +34,9 @@ func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile results.Pr
 
 // describe gives a profile's policies and its stationary figures, which are all
 // undefined if the law is nil.
-func describe(market cohort.Market, policies []game.Policy, l *law) (results.Profile, error) {
+func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, error) {
 	spec := market.Spec()
-	p := results.Profile{SpectralRadius: results.Undefined, Residual: results.Undefined, Metrics: map[string]results.Number{}}
+	p := Profile{SpectralRadius: numeric.Undefined, Residual: numeric.Undefined, Metrics: map[string]numeric.Number{}}
 	for m, policy := range policies {
 		p.Players = append(p.Players, player(policy, len(spec.Start)))
 		p.Costs = append(p.Costs, l.meanOf(spec.Players[m].Cost))
@@ -60,22 +60,22 @@ func describe(market cohort.Market, policies []game.Policy, l *law) (results.Pro
 	return p, err
 }
 
-func player(policy game.Policy, states int) results.Player {
+func player(policy game.Policy, states int) Player {
 	if policy.Curve != nil {
-		return results.Player{Curve: policy.Curve}
+		return Player{Curve: policy.Curve}
 	}
 	gain := make([]float64, len(policy.Offset)*states)
 	copy(gain, policy.Gain)
-	return results.Player{Gain: slices.Collect(slices.Chunk(gain, states)), Offset: policy.Offset}
+	return Player{Gain: slices.Collect(slices.Chunk(gain, states)), Offset: policy.Offset}
 }
 
 func linear(f game.Form) bool {
 	return !slices.ContainsFunc(f, func(t game.Term) bool { return t.I != game.One && t.J != game.One })
 }
 
-func (l *law) meanOf(f game.Form) results.Number {
+func (l *law) meanOf(f game.Form) numeric.Number {
 	if l == nil {
-		return results.Undefined
+		return numeric.Undefined
 	}
 	sum := f.At(l.mean)
 	for _, t := range f {
@@ -83,13 +83,13 @@ func (l *law) meanOf(f game.Form) results.Number {
 			sum += t.Coefficient * l.covariance(t.I, t.J)
 		}
 	}
-	return results.Number(sum)
+	return numeric.Number(sum)
 }
 
 // varianceOf is the variance of a linear form, whose terms have [game.One] as I or J.
-func (l *law) varianceOf(f game.Form) results.Number {
+func (l *law) varianceOf(f game.Form) numeric.Number {
 	if l == nil {
-		return results.Undefined
+		return numeric.Undefined
 	}
 	sum := 0.0
 	for _, s := range f {
@@ -97,12 +97,12 @@ func (l *law) varianceOf(f game.Form) results.Number {
 			sum += s.Coefficient * t.Coefficient * l.covariance(max(s.I, s.J), max(t.I, t.J))
 		}
 	}
-	return results.Number(max(sum, 0))
+	return numeric.Number(max(sum, 0))
 }
 
 // sampledMeans averages each of the count sampled metrics over the ticks where it is not NaN.
-func (l *law) sampledMeans(market cohort.Market, count int) ([]results.Number, error) {
-	means := slices.Repeat([]results.Number{results.Undefined}, count)
+func (l *law) sampledMeans(market cohort.Market, count int) ([]numeric.Number, error) {
+	means := slices.Repeat([]numeric.Number{numeric.Undefined}, count)
 	if l == nil || count == 0 {
 		return means, nil
 	}
@@ -120,7 +120,7 @@ func (l *law) sampledMeans(market cohort.Market, count int) ([]results.Number, e
 		// The rules do not resolve a rarer event. Weights that are slightly negative
 		// must not take a share below 0.
 		if mass > 1e-6 {
-			means[k] = results.Number(min(max(sum/mass, least), most))
+			means[k] = numeric.Number(min(max(sum/mass, least), most))
 		}
 	}
 	return means, nil

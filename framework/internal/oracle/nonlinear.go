@@ -10,8 +10,8 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/bellman"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 )
 
 // maxNumbers limits the states, actions and shocks that one solution sends to the market.
@@ -46,7 +46,7 @@ func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market, opts 
 		knots := e.Policies[0].Curve.State
 		o.Solution.Search = fmt.Sprintf("The coupled Bellman equations were solved for states from %.6g to %.6g. That method finds one equilibrium.",
 			knots[0], knots[len(knots)-1])
-		profile.SpectralRadius, o.RunUp = results.Number(e.SpectralRadius), e.RunUp
+		profile.SpectralRadius, o.RunUp = numeric.Number(e.SpectralRadius), e.RunUp
 		o.add(market.Spec(), e.Policies, profile, law)
 	}
 	cartel, err := bellman.Cartel(ctx, &metered{market, 0, maxNumbers, func(share float64) { opts.report((1 + share) / 2) }})
@@ -63,17 +63,17 @@ func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market, opts 
 // unsolved tells the lack of an answer from a failure.
 func unsolved(err error) bool { return errors.As(err, new(bellman.Unsolved)) }
 
-func describeCurves(ctx context.Context, market cohort.Market, s *bellman.Solution) (results.Profile, *law, error) {
+func describeCurves(ctx context.Context, market cohort.Market, s *bellman.Solution) (Profile, *law, error) {
 	stationary, err := bellman.Stationary(ctx, market, s.Policies)
 	if err != nil {
-		return results.Profile{}, nil, err
+		return Profile{}, nil, err
 	}
 	var l *law
 	if stationary != nil {
 		l = discreteLaw(stationary.Ticks, stationary.Weights)
 	}
 	profile, err := describe(market, s.Policies, l)
-	profile.Residual = results.Number(s.Residual)
+	profile.Residual = numeric.Number(s.Residual)
 	return profile, l, err
 }
 

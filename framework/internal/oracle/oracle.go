@@ -9,8 +9,8 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/bellman"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
@@ -31,7 +31,7 @@ func (o Options) report(share float64) {
 // Oracle is a solved market. It never changes, so workers may share it.
 type Oracle struct {
 	// Solution lacks only its Name and its Exponent, for which see [Predict].
-	Solution results.Solution
+	Solution Solution
 	// Equilibria are in the order of Solution.Equilibria.
 	Equilibria []Equilibrium
 	// RunUp is the number of ticks in which two paths under the equilibrium come a
@@ -67,12 +67,12 @@ func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, erro
 }
 
 func blank(spec *game.Spec) *Oracle {
-	o := &Oracle{Solution: results.Solution{
-		Zeta: results.Undefined, Exponent: results.Undefined, StateBound: results.Undefined,
-		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []results.Profile{},
+	o := &Oracle{Solution: Solution{
+		Zeta: numeric.Undefined, Exponent: numeric.Undefined, StateBound: numeric.Undefined,
+		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []Profile{},
 	}}
 	if spec.Contraction > 0 {
-		o.Solution.Zeta = results.Number(spec.Contraction)
+		o.Solution.Zeta = numeric.Number(spec.Contraction)
 	}
 	return o
 }

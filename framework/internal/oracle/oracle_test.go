@@ -10,8 +10,8 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/bellman"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/markets/cournot"
 )
 
@@ -51,7 +51,7 @@ func TestStaticCournotByHand(t *testing.T) {
 		market := duopoly(t, keys{"stickiness": 0, "slope": 0.5, "costs": []any{15, 30}, "noise_variance": 4, "curvature": curvature})
 		o := solved(t, market)
 		// A firm's best output is (60 − c − other/2)/2, and the cartel's (60 − c − other)/2.
-		for profile, want := range map[*results.Profile]map[string]float64{
+		for profile, want := range map[*Profile]map[string]float64{
 			&o.Solution.Equilibria[0]: {"price": 45, "price_variance": 4, "profit_1": 400, "profit_2": 100, "surplus": 725, "hhi": 5.0 / 9},
 			o.Solution.Cartel:         {"price": 47.5, "profit_1": 450, "profit_2": 75, "surplus": 681.25, "hhi": 0.68},
 		} {
@@ -74,7 +74,7 @@ func TestStaticCournotByHand(t *testing.T) {
 func TestPredict(t *testing.T) {
 	undefined := math.NaN()
 	for name, c := range map[string]struct {
-		zeta, bound   results.Number
+		zeta, bound   numeric.Number
 		growth, decay []float64
 		want          float64
 	}{
@@ -82,12 +82,12 @@ func TestPredict(t *testing.T) {
 		"slow decay":         {0.5, 0.9, []float64{1.1, 1.1}, []float64{0.1, 0.25}, 0.1},
 		"fast decay":         {0.5, 0.9, []float64{1.1, 1.1}, []float64{0.25, 0.45}, 0.05},
 		"few, long epochs":   {0.5, 0.9, []float64{32, 32}, []float64{0.25, 0.25}, 0.2},
-		"no contraction":     {results.Undefined, 0.9, []float64{1.1}, []float64{0.25}, undefined},
+		"no contraction":     {numeric.Undefined, 0.9, []float64{1.1}, []float64{0.25}, undefined},
 		"an unstable state":  {0.5, 2.44, []float64{1.1}, []float64{0.25}, undefined},
 		"unequal growth":     {0.5, 0.9, []float64{1.1, 1.2}, []float64{0.25, 0.25}, undefined},
 		"too little explore": {0.5, 0.9, []float64{1.1}, []float64{0.5}, undefined},
 	} {
-		s := results.Solution{Zeta: c.zeta, StateBound: c.bound}
+		s := Solution{Zeta: c.zeta, StateBound: c.bound}
 		if Predict(&s, c.growth, c.decay); !math.IsNaN(c.want) || s.Exponent.Defined() {
 			near(t, name, s.Exponent, c.want, 1e-12)
 		}
@@ -113,7 +113,7 @@ func TestALongListIsCutShortAndFitsTheScreen(t *testing.T) {
 	s := solved(t, duopoly(t, nil)).Solution
 	s.Equilibria = slices.Repeat(s.Equilibria, 31)
 	var text strings.Builder
-	Print(&text, []results.Solution{s})
+	Print(&text, []Solution{s})
 	for line := range strings.Lines(text.String()) {
 		if len([]rune(line)) > columns+1 {
 			t.Errorf("too long: %s", line)

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 )
 
 // Print writes solutions for people to read.
-func Print(w io.Writer, solutions []results.Solution) {
+func Print(w io.Writer, solutions []Solution) {
 	for i := range solutions {
 		if i > 0 {
 			fmt.Fprintln(w)
@@ -29,7 +29,7 @@ func Print(w io.Writer, solutions []results.Solution) {
 	}
 }
 
-func printSolution(w io.Writer, s *results.Solution) {
+func printSolution(w io.Writer, s *Solution) {
 	fmt.Fprintf(w, "%s: %s\n", s.Name, headline(s))
 	paragraph(w, "  ", s.Search)
 	shown := s.Equilibria[:min(len(s.Equilibria), mostShown)]
@@ -52,7 +52,7 @@ func printSolution(w io.Writer, s *results.Solution) {
 	}
 }
 
-func headline(s *results.Solution) string {
+func headline(s *Solution) string {
 	count := strconv.Itoa(len(s.Equilibria)) + " equilibria"
 	switch len(s.Equilibria) {
 	case 0:
@@ -69,7 +69,7 @@ func headline(s *results.Solution) string {
 	return count + " found; there may be others"
 }
 
-func stability(radius results.Number) string {
+func stability(radius numeric.Number) string {
 	switch {
 	case !radius.Defined():
 		return "stability unknown"
@@ -80,14 +80,14 @@ func stability(radius results.Number) string {
 }
 
 // printAffine gives a row to each action.
-func printAffine(w io.Writer, players []results.Player) {
+func printAffine(w io.Writer, players []Player) {
 	rows := [][]string{{"u = offset - gain·x", "offset", "gain"}}
 	if states := len(players[0].Gain[0]); states > 1 {
 		rows[0] = append(rows[0][:2], numbered("gain on x", states)...)
 	}
 	for m, p := range players {
 		for i, offset := range p.Offset {
-			row := []string{fmt.Sprint("player ", m+1), number(results.Number(offset), 10)}
+			row := []string{fmt.Sprint("player ", m+1), number(numeric.Number(offset), 10)}
 			if len(p.Offset) > 1 {
 				row[0] += fmt.Sprint(", action ", i+1)
 			}
@@ -95,7 +95,7 @@ func printAffine(w io.Writer, players []results.Player) {
 				row[0] += " (bound binds)"
 			}
 			for _, gain := range p.Gain[i] {
-				row = append(row, number(results.Number(gain), 10))
+				row = append(row, number(numeric.Number(gain), 10))
 			}
 			rows = append(rows, row)
 		}
@@ -104,12 +104,12 @@ func printAffine(w io.Writer, players []results.Player) {
 }
 
 // printCurves gives a row to each player, and a column to a few of the knots, which all share.
-func printCurves(w io.Writer, players []results.Player) {
+func printCurves(w io.Writer, players []Player) {
 	knots := players[0].Curve.State
 	row := func(label string, values []float64) []string {
 		cells := []string{label}
 		for k := range curveKnots {
-			cells = append(cells, number(results.Number(values[k*(len(knots)-1)/(curveKnots-1)]), 8))
+			cells = append(cells, number(numeric.Number(values[k*(len(knots)-1)/(curveKnots-1)]), 8))
 		}
 		return cells
 	}
@@ -122,7 +122,7 @@ func printCurves(w io.Writer, players []results.Player) {
 }
 
 // printFigures gives a column to each equilibrium, and the last to the cartel.
-func printFigures(w io.Writer, equilibria []results.Profile, cartel *results.Profile) {
+func printFigures(w io.Writer, equilibria []Profile, cartel *Profile) {
 	profiles := slices.Clone(equilibria)
 	rows := [][]string{append([]string{""}, numbered("equilibrium ", len(profiles))...)}
 	if cartel != nil {
@@ -131,7 +131,7 @@ func printFigures(w io.Writer, equilibria []results.Profile, cartel *results.Pro
 	if len(profiles) == 0 {
 		return
 	}
-	add := func(label string, figure func(results.Profile) results.Number) {
+	add := func(label string, figure func(Profile) numeric.Number) {
 		row := []string{label}
 		for _, p := range profiles {
 			row = append(row, number(figure(p), 10))
@@ -139,12 +139,12 @@ func printFigures(w io.Writer, equilibria []results.Profile, cartel *results.Pro
 		rows = append(rows, row)
 	}
 	for _, name := range slices.SortedFunc(maps.Keys(profiles[0].Metrics), compareNames) {
-		add(name, func(p results.Profile) results.Number { return p.Metrics[name] })
+		add(name, func(p Profile) numeric.Number { return p.Metrics[name] })
 	}
 	for m := range profiles[0].Costs {
 		name := fmt.Sprint("cost_", m+1)
 		if _, listed := profiles[0].Metrics[name]; !listed {
-			add(name, func(p results.Profile) results.Number { return p.Costs[m] })
+			add(name, func(p Profile) numeric.Number { return p.Costs[m] })
 		}
 	}
 	fmt.Fprintln(w, "\nStationary figures, per tick")
@@ -157,9 +157,9 @@ func compareNames(a, b string) int {
 	return cmp.Or(cmp.Compare(stem(a), stem(b)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 }
 
-func printTheory(w io.Writer, s *results.Solution) {
+func printTheory(w io.Writer, s *Solution) {
 	fmt.Fprintln(w, "\nTheory of learning")
-	figure := func(label string, value results.Number, meaning, otherwise string) {
+	figure := func(label string, value numeric.Number, meaning, otherwise string) {
 		if !value.Defined() {
 			meaning = otherwise
 		}
@@ -181,7 +181,7 @@ func printTheory(w io.Writer, s *results.Solution) {
 	}
 }
 
-func number(n results.Number, digits int) string {
+func number(n numeric.Number, digits int) string {
 	if !n.Defined() {
 		return "-"
 	}

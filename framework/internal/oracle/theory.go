@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Predict sets the solution's Exponent from each seat's epoch growth λ and
@@ -19,14 +19,14 @@ import (
 //
 // It leaves it undefined unless the theorem is known to apply: ζ and the state
 // bound are below 1, all seats have the same λ > 1, and every ν lies in (0, ½).
-func Predict(s *results.Solution, growth, decay []float64) {
-	s.Exponent = results.Undefined
+func Predict(s *Solution, growth, decay []float64) {
+	s.Exponent = numeric.Undefined
 	if len(growth) == 0 || len(decay) != len(growth) {
 		return
 	}
 	lambda, slowest, fastest := slices.Min(growth), slices.Min(decay), slices.Max(decay)
 	if s.Zeta > 0 && s.Zeta < 1 && s.StateBound < 1 && lambda > 1 && lambda == slices.Max(growth) && slowest > 0 && fastest < 0.5 {
-		s.Exponent = results.Number(min(-math.Log(float64(s.Zeta))/math.Log(lambda), 0.5-fastest, slowest))
+		s.Exponent = numeric.Number(min(-math.Log(float64(s.Zeta))/math.Log(lambda), 0.5-fastest, slowest))
 	}
 }
 

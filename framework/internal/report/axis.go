@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 // axis hands gonum/plot the logarithms of a logarithmic scale, since its own
@@ -142,7 +142,7 @@ func (a *axis) linearTicks() (ticks plot.ConstantTicks) {
 		x := i*step + 0 // adding 0 turns −0 into 0
 		label := strconv.FormatFloat(x, 'f', places, 64)
 		if size := max(-a.low, a.high); size >= 1e6 || size < 1e-4 || x == 0 {
-			label = analysis.Digits(x, 8)
+			label = stats.Digits(x, 8)
 		}
 		ticks = append(ticks, plot.Tick{Value: x, Label: minus(label)})
 	}

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 // A figure is as wide as a phone, so that its text is not shrunk there. Its title
@@ -24,7 +24,7 @@ const (
 )
 
 // palette is that of Okabe and Ito, which colour-blind readers can tell apart.
-var palette = [analysis.Overlaid]color.NRGBA{
+var palette = [stats.Overlaid]color.NRGBA{
 	{0x00, 0x72, 0xB2, 255}, {0xD5, 0x5E, 0x00, 255}, {0x00, 0x9E, 0x73, 255},
 	{0xCC, 0x79, 0xA7, 255}, {0xE6, 0x9F, 0x00, 255}, {0x56, 0xB4, 0xE9, 255},
 }
@@ -62,7 +62,7 @@ const (
 type series struct {
 	colour color.NRGBA
 	style  style
-	points []analysis.Point
+	points []stats.Point
 	// sideways puts the estimates on the horizontal axis.
 	sideways bool
 }
@@ -97,7 +97,7 @@ func (c *chart) lists(label string) bool {
 
 func (c *chart) fullCaption() string {
 	for _, s := range c.series {
-		if slices.ContainsFunc(s.points, func(p analysis.Point) bool { return p.Low < p.High }) {
+		if slices.ContainsFunc(s.points, func(p stats.Point) bool { return p.Low < p.High }) {
 			return c.caption + " " + c.intervals
 		}
 	}
@@ -105,11 +105,11 @@ func (c *chart) fullCaption() string {
 }
 
 // exactly is a point with no interval.
-func exactly(x, y float64) analysis.Point {
-	return analysis.Point{Tick: x, Estimate: analysis.Estimate{Mean: y, Low: math.NaN(), High: math.NaN()}}
+func exactly(x, y float64) stats.Point {
+	return stats.Point{Tick: x, Estimate: stats.Estimate{Mean: y, Low: math.NaN(), High: math.NaN()}}
 }
 
-func defined(x float64) bool { return results.Number(x).Defined() }
+func defined(x float64) bool { return numeric.Number(x).Defined() }
 
 // fit sets the axes' ranges, and says whether there is anything to draw.
 func (c *chart) fit() bool {
@@ -279,7 +279,7 @@ func (m marks) trace(s series, at func(x, y float64) vg.Point) (t trace) {
 }
 
 // thin keeps about a point for each pixel. Its stride is odd, so that a cycle of two stays one.
-func thin(points []analysis.Point) (kept []analysis.Point) {
+func thin(points []stats.Point) (kept []stats.Point) {
 	stride := len(points)/500 | 1
 	for i := (len(points) - 1) % stride; i < len(points); i += stride {
 		kept = append(kept, points[i])

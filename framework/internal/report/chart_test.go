@@ -14,13 +14,13 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 func TestAnyChartIsWellFormed(t *testing.T) {
 	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, -1e300, 1e300, 5e-324, math.Inf(1), math.NaN()}))
-	point := rapid.Custom(func(t *rapid.T) analysis.Point {
-		return analysis.Point{Tick: number.Draw(t, "x"), Estimate: analysis.Estimate{Mean: number.Draw(t, "y"), Low: number.Draw(t, "low"), High: number.Draw(t, "high")}}
+	point := rapid.Custom(func(t *rapid.T) stats.Point {
+		return stats.Point{Tick: number.Draw(t, "x"), Estimate: stats.Estimate{Mean: number.Draw(t, "y"), Low: number.Draw(t, "low"), High: number.Draw(t, "high")}}
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.String().Draw(t, "text")
@@ -114,7 +114,7 @@ func TestEachTextIsGivenItsOwnWidth(t *testing.T) {
 	setter := newTypesetter(false)
 	c := &chart{title: `<text x="1">`}
 	for _, label := range []string{"日本", "a longer label"} {
-		c.add(label, series{points: []analysis.Point{exactly(1, 2), exactly(3, 4)}})
+		c.add(label, series{points: []stats.Point{exactly(1, 2), exactly(3, 4)}})
 	}
 	c.fit()
 	var svg bytes.Buffer

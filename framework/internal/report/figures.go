@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // figure is a chart that has been drawn and saved.
@@ -25,7 +25,7 @@ type gallery struct {
 }
 
 func newGallery(dir string) (*gallery, error) {
-	g := &gallery{filepath.Join(dir, results.FiguresFolder), map[string]bool{}}
+	g := &gallery{filepath.Join(dir, store.FiguresFolder), map[string]bool{}}
 	return g, os.MkdirAll(g.dir, 0o777)
 }
 
@@ -57,14 +57,14 @@ func (g *gallery) save(c *chart) (figure, error) {
 	}
 	f := figure{g.fileName(c.name), c.title, c.fullCaption(), template.HTML(svg.String())}
 	path := filepath.Join(g.dir, f.File)
-	err := results.WriteFile(path+".svg", func(w io.Writer) error {
+	err := store.WriteFile(path+".svg", func(w io.Writer) error {
 		_, err := io.WriteString(w, signature(f.File)+svg.String())
 		return err
 	})
 	if err != nil {
 		return f, err
 	}
-	return f, results.WriteFile(path+".pdf", func(w io.Writer) error {
+	return f, store.WriteFile(path+".pdf", func(w io.Writer) error {
 		_, err := c.draw(newTypesetter(true), newPDF).WriteTo(w)
 		return err
 	})

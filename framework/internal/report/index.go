@@ -7,13 +7,13 @@ import (
 
 	"github.com/kballard/go-shellquote"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 // redrawn gives the paper's tables and figures for each experiment, in the paper's order.
 var redrawn = []struct {
 	name string
-	fill func(*section, *analysis.Summary)
+	fill func(*section, *stats.Summary)
 }{
 	{"duopoly", duopoly}, {"more-firms", robustness}, {"unequal-decay", robustness}, {"aggregate", aggregate},
 	{"nonlinear", nonlinear}, {"group-1", group}, {"group-2", cycling}, {"several-equilibria", severalEquilibria},
@@ -21,7 +21,7 @@ var redrawn = []struct {
 
 // WriteIndex writes index.html over the paper's experiments, or any of them. Each
 // has its own results folder within dir, named as its scenario is.
-func WriteIndex(dir string, summaries []*analysis.Summary) error {
+func WriteIndex(dir string, summaries []*stats.Summary) error {
 	p := page{
 		Title:    "The paper, reproduced",
 		Subtitle: "Chu, Gao and Zhang, Learning under Opponent Unawareness in Linear-Quadratic Stochastic Games (arXiv:2608.08268)",
@@ -31,7 +31,7 @@ func WriteIndex(dir string, summaries []*analysis.Summary) error {
 	var missing, altered, commands []string
 	others := slices.Clone(summaries)
 	for _, experiment := range redrawn {
-		i := slices.IndexFunc(others, func(s *analysis.Summary) bool { return s.Name == experiment.name })
+		i := slices.IndexFunc(others, func(s *stats.Summary) bool { return s.Name == experiment.name })
 		if i < 0 {
 			missing = append(missing, experiment.name)
 			continue
@@ -55,7 +55,7 @@ func WriteIndex(dir string, summaries []*analysis.Summary) error {
 	if len(missing) > 0 {
 		p.Findings = append(p.Findings, "Not run yet: "+strings.Join(missing, ", ")+".")
 	}
-	p.Sections = append([]section{{ID: "differences", Title: "Where we differ", Tables: []analysis.Table{table}}}, p.Sections...)
+	p.Sections = append([]section{{ID: "differences", Title: "Where we differ", Tables: []stats.Table{table}}}, p.Sections...)
 	for _, s := range summaries {
 		if command := shellquote.Join(s.Manifest.Command...); !slices.Contains(commands, command) {
 			commands = append(commands, command)
@@ -65,17 +65,17 @@ func WriteIndex(dir string, summaries []*analysis.Summary) error {
 	return p.write(dir, "index.html")
 }
 
-func experimentSection(s *analysis.Summary, id string) section {
+func experimentSection(s *stats.Summary, id string) section {
 	return section{
 		ID: id, Title: s.Title, Text: []string{strings.Join(s.Findings, " ")}, Bullets: s.Manifest.Notes,
 		Links:  []link{reportLink("Full report: "+s.Scale(), s.Name)},
-		Folded: []analysis.Table{s.PublishedTable()},
+		Folded: []stats.Table{s.PublishedTable()},
 	}
 }
 
 // differences counts the published figures by how near the measured ones come, and lists those that are far.
-func differences(summaries []*analysis.Summary) (string, analysis.Table) {
-	t := analysis.Table{
+func differences(summaries []*stats.Summary) (string, stats.Table) {
+	t := stats.Table{
 		Title: "Figures that differ from the paper's", Labels: 1, Head: []string{"figure", "published", "measured", "remark"},
 		Note: "Listed are the exact figures that do not round to the paper's, and the simulated ones that differ from it by more than 10%, " +
 			"with the 95% interval where there is one. The notes on each experiment say what the paper leaves open.",
@@ -115,15 +115,15 @@ func numbered(number string, c *chart) *chart {
 	return c
 }
 
-func titled(number string, t analysis.Table) analysis.Table {
+func titled(number string, t stats.Table) stats.Table {
 	t.Title = "Table " + number + ". " + t.Title
 	return t
 }
 
-func duopoly(part *section, s *analysis.Summary) {
+func duopoly(part *section, s *stats.Summary) {
 	view, drawn := s.View(tableRoom), s.Drawn()
 	metrics := view.Metrics(2, 5)
-	part.Tables = []analysis.Table{
+	part.Tables = []stats.Table{
 		titled("1", view.Equilibria()), titled("1, continued", view.Errors()), titled("2", view.Indicators(metrics)), view.Biases(metrics),
 	}
 	part.charts = []*chart{
@@ -134,9 +134,9 @@ func duopoly(part *section, s *analysis.Summary) {
 	part.Text = append(part.Text, s.Negatives())
 }
 
-func robustness(part *section, s *analysis.Summary) {
+func robustness(part *section, s *stats.Summary) {
 	view := s.View(tableRoom)
-	part.Tables = []analysis.Table{view.Biases(view.Metrics(2, 5)), view.Errors()}
+	part.Tables = []stats.Table{view.Biases(view.Metrics(2, 5)), view.Errors()}
 	for _, metric := range []string{"profit_1", "profit_2", "surplus", "hhi"} {
 		c := metricChart(s.Drawn(), metric, true)
 		c.name = s.Name + "-" + c.name
@@ -144,32 +144,32 @@ func robustness(part *section, s *analysis.Summary) {
 	}
 }
 
-func aggregate(part *section, s *analysis.Summary) {
+func aggregate(part *section, s *stats.Summary) {
 	view, drawn := s.View(tableRoom), s.Drawn()
-	part.Tables = []analysis.Table{view.Errors(), view.Biases(view.Metrics(2, 5))}
+	part.Tables = []stats.Table{view.Errors(), view.Biases(view.Metrics(2, 5))}
 	part.charts = []*chart{
 		numbered("7a", metricChart(drawn, "profit_1", true)), numbered("7b", metricChart(drawn, "profit_2", true)),
 		numbered("8", metricChart(drawn, "surplus", true)),
 	}
-	for i := range analysis.Parts {
+	for i := range stats.Parts {
 		c := errorChart(drawn, i)
 		c.name = s.Name + "-" + c.name
 		part.charts = append(part.charts, c)
 	}
 }
 
-func nonlinear(part *section, s *analysis.Summary) {
-	part.Tables = []analysis.Table{s.View(tableRoom).Trajectories()}
+func nonlinear(part *section, s *stats.Summary) {
+	part.Tables = []stats.Table{s.View(tableRoom).Trajectories()}
 	part.charts = []*chart{numbered("9", trajectoryChart(s.Drawn()))}
 }
 
-func group(part *section, s *analysis.Summary) {
+func group(part *section, s *stats.Summary) {
 	view := s.View(tableRoom)
-	part.Tables = []analysis.Table{titled("3", view.Outcomes()), view.Equilibria()}
+	part.Tables = []stats.Table{titled("3", view.Outcomes()), view.Equilibria()}
 }
 
 // cycling gives each firm a panel, as the paper does.
-func cycling(part *section, s *analysis.Summary) {
+func cycling(part *section, s *stats.Summary) {
 	group(part, s)
 	if v := s.Drawn()[0]; v.Curves.Path != nil {
 		for m := range v.Curves.Path.Seats {
@@ -180,7 +180,7 @@ func cycling(part *section, s *analysis.Summary) {
 	}
 }
 
-func severalEquilibria(part *section, s *analysis.Summary) {
+func severalEquilibria(part *section, s *stats.Summary) {
 	view := s.View(tableRoom)
-	part.Tables = []analysis.Table{titled("4", view.Outcomes()), view.Equilibria()}
+	part.Tables = []stats.Table{titled("4", view.Outcomes()), view.Equilibria()}
 }

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 //go:embed page.html
@@ -35,9 +35,9 @@ type section struct {
 	Links     []link
 	Command   string
 	Figures   []figure
-	Tables    []analysis.Table
+	Tables    []stats.Table
 	// Folded tables are long, and open on a click.
-	Folded []analysis.Table
+	Folded []stats.Table
 
 	charts []*chart
 }
@@ -46,7 +46,7 @@ type link struct{ Text, Target string }
 
 // reportLink leads to the report in a folder beside the page.
 func reportLink(text, folder string) link {
-	return link{text, "./" + url.PathEscape(folder) + "/" + results.ReportFile}
+	return link{text, "./" + url.PathEscape(folder) + "/" + store.ReportFile}
 }
 
 // longTable is the most rows that a table shows without a click.
@@ -59,7 +59,7 @@ func raised(text string) template.HTML {
 
 // prepare drops the parts that are empty, and draws the charts that are not.
 func (s *section) prepare(g *gallery) error {
-	noRows := func(t analysis.Table) bool { return len(t.Rows) == 0 }
+	noRows := func(t stats.Table) bool { return len(t.Rows) == 0 }
 	s.Tables, s.Folded = slices.DeleteFunc(s.Tables, noRows), slices.DeleteFunc(s.Folded, noRows)
 	s.Text = slices.DeleteFunc(s.Text, func(text string) bool { return text == "" })
 	for _, c := range s.charts {
@@ -84,7 +84,7 @@ func (p *page) write(dir, name string) error {
 	t, err := template.New(name).Funcs(template.FuncMap{
 		"raised": raised,
 		"prose":  func(cell string) bool { return utf8.RuneCountInString(cell) > 44 },
-		"long":   func(t analysis.Table) bool { return len(t.Rows) > longTable },
+		"long":   func(t stats.Table) bool { return len(t.Rows) > longTable },
 	}).Parse(layout)
 	if err != nil {
 		return err
@@ -99,7 +99,7 @@ func (p *page) write(dir, name string) error {
 		}
 	}
 	p.Sections = slices.DeleteFunc(p.Sections, section.empty)
-	if err := results.WriteFile(filepath.Join(dir, name), func(w io.Writer) error { return t.Execute(w, p) }); err != nil {
+	if err := store.WriteFile(filepath.Join(dir, name), func(w io.Writer) error { return t.Execute(w, p) }); err != nil {
 		return err
 	}
 	return g.removeStale()

@@ -7,8 +7,9 @@ import (
 
 	"github.com/kballard/go-shellquote"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // The most variants that a table, the chart of outcomes and the policy paths show.
@@ -19,11 +20,11 @@ const (
 )
 
 // Write writes the report of a run, and its figures, into its folder.
-func Write(dir string, s *analysis.Summary) error {
+func Write(dir string, s *stats.Summary) error {
 	view, drawn := s.View(tableRoom), s.Drawn()
 	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Key: s.Caveats(view), Sections: []section{
 		convergence(s, view), paths(drawn), welfare(s, view), comparisons(s, view), outcomes(s, view), equilibria(view),
-		{ID: "published", Title: "Notes and published figures", Bullets: s.Manifest.Notes, Tables: []analysis.Table{s.PublishedTable()}},
+		{ID: "published", Title: "Notes and published figures", Bullets: s.Manifest.Notes, Tables: []stats.Table{s.PublishedTable()}},
 		rerun(s.Manifest),
 	}}
 	if len(s.Published) == 0 {
@@ -33,32 +34,32 @@ func Write(dir string, s *analysis.Summary) error {
 	if len(drawn) < len(s.Variants) {
 		p.Sections = slices.Concat(p.Sections[3:4], p.Sections[:3], p.Sections[4:])
 	}
-	return p.write(dir, results.ReportFile)
+	return p.write(dir, store.ReportFile)
 }
 
 // leftOut says that some variants are not drawn, if so.
-func leftOut(s *analysis.Summary, shown int, where string) string {
+func leftOut(s *stats.Summary, shown int, where string) string {
 	if shown == len(s.Variants) {
 		return ""
 	}
 	return fmt.Sprintf("%s %d of the %d variants.", where, shown, len(s.Variants))
 }
 
-func convergence(s *analysis.Summary, view analysis.View) section {
+func convergence(s *stats.Summary, view stats.View) section {
 	drawn := s.Drawn()
 	part := section{
 		ID: "convergence", Title: "Convergence",
 		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
 		charts: []*chart{errorChart(drawn, 0), errorChart(drawn, 1), distanceChart(drawn), trajectoryChart(drawn)},
-		Tables: []analysis.Table{view.Errors(), view.Trajectories(), view.Scores()},
+		Tables: []stats.Table{view.Errors(), view.Trajectories(), view.Scores()},
 	}
 	return part
 }
 
-func paths(drawn []*analysis.Variant) section {
+func paths(drawn []*stats.Variant) section {
 	part := section{ID: "policies", Title: "Policies"}
 	for _, v := range drawn {
-		if v.Curves.Path == nil || len(part.charts) == pathRoom*len(analysis.Parts) {
+		if v.Curves.Path == nil || len(part.charts) == pathRoom*len(stats.Parts) {
 			continue
 		}
 		var seats []int
@@ -70,14 +71,14 @@ func paths(drawn []*analysis.Variant) section {
 	return part
 }
 
-func welfare(s *analysis.Summary, view analysis.View) section {
+func welfare(s *stats.Summary, view stats.View) section {
 	metrics := view.Metrics(4, 8)
 	part := section{
 		ID: "welfare", Title: "Welfare", Text: []string{s.Negatives()},
-		Tables: []analysis.Table{view.Biases(metrics), view.Means(metrics)},
+		Tables: []stats.Table{view.Biases(metrics), view.Means(metrics)},
 	}
 	if all := view.Metrics(1<<30, 1<<30); len(all) > len(metrics) {
-		part.Text = append(part.Text, fmt.Sprintf("This page shows %d of the market's %d metrics; %s has them all.", len(metrics), len(all), results.SummaryFile))
+		part.Text = append(part.Text, fmt.Sprintf("This page shows %d of the market's %d metrics; %s has them all.", len(metrics), len(all), store.SummaryFile))
 	}
 	for _, metric := range metrics {
 		part.charts = append(part.charts, metricChart(s.Drawn(), metric, true), metricChart(s.Drawn(), metric, false))
@@ -85,23 +86,23 @@ func welfare(s *analysis.Summary, view analysis.View) section {
 	return part
 }
 
-func comparisons(s *analysis.Summary, view analysis.View) section {
-	metrics := append(view.Metrics(2, 5), analysis.Distance)
+func comparisons(s *stats.Summary, view stats.View) section {
+	metrics := append(view.Metrics(2, 5), stats.Distance)
 	part := section{
 		ID: "comparisons", Title: "Comparisons", charts: sweepCharts(s, view.Metrics(2, 4)),
-		Tables: []analysis.Table{view.Comparisons(metrics, false), view.Comparisons(metrics, true)},
+		Tables: []stats.Table{view.Comparisons(metrics, false), view.Comparisons(metrics, true)},
 	}
 	if keys := len(s.Manifest.Sweep); keys > 2 {
-		part.Text = []string{fmt.Sprintf("A sweep of %d keys has no figure of its own; %s has every difference.", keys, results.ComparisonsFile)}
+		part.Text = []string{fmt.Sprintf("A sweep of %d keys has no figure of its own; %s has every difference.", keys, store.ComparisonsFile)}
 	} else if named := len(groupsOf(s.Variants)); keys > 0 && named > groupRoom[keys] {
 		part.Text = []string{fmt.Sprintf("The figures show the first %d of the %d named variants.", groupRoom[keys], named)}
 	}
 	return part
 }
 
-func outcomes(s *analysis.Summary, view analysis.View) section {
+func outcomes(s *stats.Summary, view stats.View) section {
 	bars := s.View(barRoom)
-	part := section{ID: "outcomes", Title: "Outcomes", Tables: []analysis.Table{view.Outcomes()}}
+	part := section{ID: "outcomes", Title: "Outcomes", Tables: []stats.Table{view.Outcomes()}}
 	// Bars that are all of one colour would add nothing to the table.
 	if c := outcomeChart(bars); len(c.legend) > 1 {
 		part.Text, part.charts = []string{leftOut(s, len(bars), "The figure shows")}, []*chart{c}
@@ -109,8 +110,8 @@ func outcomes(s *analysis.Summary, view analysis.View) section {
 	return part
 }
 
-func equilibria(view analysis.View) section {
-	part := section{ID: "equilibria", Title: "Equilibria", Tables: []analysis.Table{view.Equilibria(), view.Indicators(view.Metrics(4, 8))}}
+func equilibria(view stats.View) section {
+	part := section{ID: "equilibria", Title: "Equilibria", Tables: []stats.Table{view.Equilibria(), view.Indicators(view.Metrics(4, 8))}}
 	var remarks []string
 	holders := map[string][]string{}
 	for _, v := range view {
@@ -121,7 +122,7 @@ func equilibria(view analysis.View) section {
 			holders[remark] = append(holders[remark], v.Name)
 		}
 	}
-	particular := analysis.Table{Title: "What the oracle says of each variant", Labels: 1, Head: []string{"variants", "remark"}}
+	particular := stats.Table{Title: "What the oracle says of each variant", Labels: 1, Head: []string{"variants", "remark"}}
 	for _, remark := range remarks {
 		if names := holders[remark]; len(names) < len(view) {
 			particular.Rows = append(particular.Rows, []string{strings.Join(names, ", "), remark})
@@ -133,7 +134,7 @@ func equilibria(view analysis.View) section {
 	return part
 }
 
-func oracleRemarks(solution *results.Solution) (remarks []string) {
+func oracleRemarks(solution *oracle.Solution) (remarks []string) {
 	if solution.Search != "" {
 		remarks = append(remarks, solution.Search)
 	}
@@ -143,10 +144,10 @@ func oracleRemarks(solution *results.Solution) (remarks []string) {
 	return remarks
 }
 
-func rerun(m *results.Manifest) section {
+func rerun(m *store.Manifest) section {
 	return section{
 		ID: "rerun", Title: "Run it again", Command: shellquote.Join(m.Command...),
 		Text: []string{fmt.Sprintf("Made by oligo %s on %s with the %s engine. This folder's %s has every setting, and %s the plugins' checksums.",
-			m.Version, m.Architecture, m.Engine, results.ScenarioFile, results.ManifestFile)},
+			m.Version, m.Architecture, m.Engine, store.ScenarioFile, store.ManifestFile)},
 	}
 }

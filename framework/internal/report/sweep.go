@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 // quantity is a figure of summary.json to draw over a sweep.
@@ -22,9 +22,9 @@ var groupRoom = [...]int{1: len(palette), 2: 3}
 
 // sweepCharts draws a line over one swept key, or heat maps over two. A quantity
 // that is the same everywhere gets no chart.
-func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
+func sweepCharts(s *stats.Summary, metrics []string) (charts []*chart) {
 	keys := s.Manifest.Sweep
-	if len(keys) < 1 || len(keys) > 2 || slices.ContainsFunc(s.Variants, func(v *analysis.Variant) bool { return len(v.Spec.Point) != len(keys) }) {
+	if len(keys) < 1 || len(keys) > 2 || slices.ContainsFunc(s.Variants, func(v *stats.Variant) bool { return len(v.Spec.Point) != len(keys) }) {
 		return nil
 	}
 	quantities := []quantity{
@@ -55,7 +55,7 @@ func sweepCharts(s *analysis.Summary, metrics []string) (charts []*chart) {
 }
 
 // groupsOf splits the variants by the name that they had before the sweep. Those of one name are listed together.
-func groupsOf(variants []*analysis.Variant) (groups [][]*analysis.Variant) {
+func groupsOf(variants []*stats.Variant) (groups [][]*stats.Variant) {
 	for i, v := range variants {
 		if i == 0 || v.Spec.Group != variants[i-1].Spec.Group {
 			groups = append(groups, nil)
@@ -65,9 +65,9 @@ func groupsOf(variants []*analysis.Variant) (groups [][]*analysis.Variant) {
 	return groups
 }
 
-func varies(variants []*analysis.Variant, figure string) bool {
+func varies(variants []*stats.Variant, figure string) bool {
 	first := variants[0].Figure(figure)
-	return slices.ContainsFunc(variants, func(v *analysis.Variant) bool { return defined(v.Figure(figure)) && v.Figure(figure) != first })
+	return slices.ContainsFunc(variants, func(v *stats.Variant) bool { return defined(v.Figure(figure)) && v.Figure(figure) != first })
 }
 
 // scale places the values of a swept key: in order if all are numbers, else as they come.
@@ -79,7 +79,7 @@ type scale struct {
 	numbers []float64
 }
 
-func newScale(key string, variants []*analysis.Variant, index int) *scale {
+func newScale(key string, variants []*stats.Variant, index int) *scale {
 	s := &scale{key: key, index: index, places: map[string]int{}}
 	values := map[string]float64{}
 	for _, v := range variants {
@@ -103,18 +103,18 @@ func newScale(key string, variants []*analysis.Variant, index int) *scale {
 	return s
 }
 
-func (s *scale) place(v *analysis.Variant) int { return s.places[fmt.Sprint(v.Spec.Point[s.index])] }
+func (s *scale) place(v *stats.Variant) int { return s.places[fmt.Sprint(v.Spec.Point[s.index])] }
 
 // estimate gives the first point of a plain sweep its difference from itself.
-func (q quantity) estimate(v *analysis.Variant, group []*analysis.Variant) analysis.Estimate {
+func (q quantity) estimate(v *stats.Variant, group []*stats.Variant) stats.Estimate {
 	if v.Spec.Group == "" && !v.Has(q.figure) && v.Spec.Baseline == "" && group[len(group)-1].Has("last_"+q.figure) {
-		return analysis.Estimate{}
+		return stats.Estimate{}
 	}
 	return v.Estimate(q.figure)
 }
 
 // against names the baseline of a difference, as a sentence for a caption.
-func (q quantity) against(group []*analysis.Variant) string {
+func (q quantity) against(group []*stats.Variant) string {
 	switch last := group[len(group)-1]; {
 	case !strings.HasPrefix(q.figure, "difference."):
 		return ""
@@ -124,7 +124,7 @@ func (q quantity) against(group []*analysis.Variant) string {
 	return " Its baseline is at the same point of the sweep."
 }
 
-func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
+func lineOver(s *scale, groups [][]*stats.Variant, q quantity) *chart {
 	c := &chart{
 		name: "sweep-" + q.figure, title: q.title, x: axis{label: s.key, names: s.names}, y: axis{label: q.unit, zero: true},
 		caption: "Each point is a variant." + q.against(groups[len(groups)-1]), intervals: "Bars and bands are 95% intervals.",
@@ -134,9 +134,9 @@ func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
 		c.x.whole = !slices.ContainsFunc(s.numbers, func(x float64) bool { return x != math.Round(x) })
 	}
 	for i, group := range groups {
-		var points []analysis.Point
-		for _, v := range slices.SortedFunc(slices.Values(group), func(a, b *analysis.Variant) int { return s.place(a) - s.place(b) }) {
-			p := analysis.Point{Tick: float64(s.place(v)), Estimate: q.estimate(v, group)}
+		var points []stats.Point
+		for _, v := range slices.SortedFunc(slices.Values(group), func(a, b *stats.Variant) int { return s.place(a) - s.place(b) }) {
+			p := stats.Point{Tick: float64(s.place(v)), Estimate: q.estimate(v, group)}
 			if len(s.numbers) > 0 {
 				p.Tick = s.numbers[s.place(v)]
 			}
@@ -154,7 +154,7 @@ func lineOver(s *scale, groups [][]*analysis.Variant, q quantity) *chart {
 	return c
 }
 
-func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
+func heatMap(across, up *scale, group []*stats.Variant, q quantity) *chart {
 	c := &chart{
 		name: "sweep-" + q.figure, title: q.title, x: axis{label: across.key, names: across.names}, y: axis{label: up.key, names: up.names},
 		caption: "Each cell is a variant (" + q.unit + ")." + q.against(group),
@@ -172,7 +172,7 @@ func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
 	reach := max(-low, high, math.SmallestNonzeroFloat64)
 	for _, v := range group {
 		e, x, y := q.estimate(v, group), float64(across.place(v)), float64(up.place(v))
-		text := minus(analysis.Digits(e.Mean, 2))
+		text := minus(stats.Digits(e.Mean, 2))
 		if q.signed && e.Low < 0 && e.High > 0 {
 			text, doubtful = "("+text+")", true
 		}
@@ -187,7 +187,7 @@ func heatMap(across, up *scale, group []*analysis.Variant, q quantity) *chart {
 		c.caption += " A blank cell has no value."
 	}
 	for _, x := range slices.Compact([]float64{low, low / 2, 0, high / 2, high}) {
-		c.legend = append(c.legend, entry{minus(analysis.Digits(x, 2)), shade(x / reach), filled})
+		c.legend = append(c.legend, entry{minus(stats.Digits(x, 2)), shade(x / reach), filled})
 	}
 	return c
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/oligo-sim/oligo/framework/internal/analysis"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 const (
@@ -94,14 +94,14 @@ func (t typesetter) legible(s string) string {
 			return '□'
 		}
 		return r
-	}, analysis.Clean(s))
+	}, stats.Clean(s))
 }
 
 // name is the i-th of some names, within a width. One that loses characters is
 // numbered, so that it can still be told from the others.
 func (t typesetter) name(s string, i int, room vg.Length) string {
 	shown := t.legible(s)
-	if shown != analysis.Clean(s) {
+	if shown != stats.Clean(s) {
 		shown = fmt.Sprintf("(%d) %s", i+1, shown)
 	}
 	return t.shorten(shown, textSize, room)

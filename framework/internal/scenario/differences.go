@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Differences compares two files from [Scenario.Resolve], and words each way in

@@ -14,7 +14,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Entry is a market, or the agent in one seat.

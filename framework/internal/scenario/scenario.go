@@ -12,8 +12,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/oligo-sim/oligo/framework/internal/params"
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Format is the version of the scenario format that this program reads.
@@ -31,10 +30,10 @@ type Scenario struct {
 
 // Heading holds the keys that describe a scenario and do not vary within it.
 type Heading struct {
-	Format    int                 `key:"format" min:"1" help:"the version of the scenario format"`
-	Title     string              `key:"title" help:"the report's title; default: the file's name"`
-	Notes     []string            `key:"notes" help:"remarks for the report"`
-	Published []results.Published `key:"published" help:"figures to show beside the measured ones"`
+	Format    int         `key:"format" min:"1" help:"the version of the scenario format"`
+	Title     string      `key:"title" help:"the report's title; default: the file's name"`
+	Notes     []string    `key:"notes" help:"remarks for the report"`
+	Published []Published `key:"published" help:"figures to show beside the measured ones"`
 }
 
 var headingKeys = []string{"format", "title", "notes", "published"}

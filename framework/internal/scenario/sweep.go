@@ -11,7 +11,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // MaxVariants is the most variants that a scenario may have.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/oligo-sim/oligo/framework/internal/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Settings holds the top-level keys that a variant may change.

@@ -11,8 +11,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/oligo-sim/oligo/framework/internal/results"
 )
 
 // chunkFolder holds the finished replications that are not in the tables yet.
@@ -55,14 +53,14 @@ func (cs *chunks) last(variant int) int {
 }
 
 // scan finds the chunks that the tables do not hold already.
-func (cs *chunks) scan(dir string, m *results.Manifest) error {
+func (cs *chunks) scan(dir string, m *Manifest) error {
 	entries, err := os.ReadDir(filepath.Join(dir, chunkFolder))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	for _, e := range entries {
 		var c chunk
-		if _, err := fmt.Sscanf(e.Name(), chunkName, &c.variant, &c.first, &c.last); err != nil || strings.HasSuffix(e.Name(), results.Partial) {
+		if _, err := fmt.Sscanf(e.Name(), chunkName, &c.variant, &c.first, &c.last); err != nil || strings.HasSuffix(e.Name(), Partial) {
 			continue
 		}
 		if c.variant--; c.variant >= 0 && c.variant < len(m.Variants) && c.first > m.Variants[c.variant].Joined {
@@ -120,14 +118,14 @@ func (f *Folder) Count() (held, total int) {
 }
 
 // Put stores the rows of a span. Several goroutines may call it at once.
-func (f *Folder) Put(span Span, rows results.Rows) error {
+func (f *Folder) Put(span Span, rows Rows) error {
 	c := chunk{span.Variant, span.First, span.First + (span.Count-1)*span.Step}
 	if err := os.MkdirAll(f.path(chunkFolder), 0o777); err != nil {
 		return fmt.Errorf("cannot write results: %w", err)
 	}
-	err := results.WriteFile(c.path(f.Dir), func(w io.Writer) error {
+	err := WriteFile(c.path(f.Dir), func(w io.Writer) error {
 		archive := zip.NewWriter(w)
-		for _, table := range results.Tables {
+		for _, table := range Tables {
 			part, err := archive.CreateHeader(&zip.FileHeader{Name: table, Method: zip.Store})
 			if err != nil {
 				return err

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/oligo-sim/oligo/framework/internal/results"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
 )
 
 const lockFile = ".lock"
@@ -29,7 +29,7 @@ func Conflictf(format string, args ...any) error { return Conflict{fmt.Errorf(fo
 // Folder is a results folder, locked for writing.
 type Folder struct {
 	Dir      string
-	Manifest *results.Manifest
+	Manifest *Manifest
 	shard    Shard
 	lock     io.Closer
 	chunks   chunks
@@ -37,14 +37,14 @@ type Folder struct {
 
 // Run is what a folder is to hold.
 type Run struct {
-	Manifest  *results.Manifest
+	Manifest  *Manifest
 	Scenario  []byte
-	Solutions []results.Solution
+	Solutions []oracle.Solution
 }
 
 // Open makes a folder for a run, or takes up one that holds a part of the same run.
 func Open(dir string, run Run) (_ *Folder, err error) {
-	lock, err := Claim(dir, results.ManifestFile)
+	lock, err := Claim(dir, ManifestFile)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func Open(dir string, run Run) (_ *Folder, err error) {
 	if f.shard, err = ParseShard(run.Manifest.Shard); err != nil {
 		return nil, err
 	}
-	old, err := results.ReadManifest(dir)
+	old, err := ReadManifest(dir)
 	switch {
 	case err == nil:
 		err = f.resume(old, run)
@@ -82,7 +82,7 @@ func Claim(dir, marker string) (io.Closer, error) {
 	}
 	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == marker }) {
 		for _, e := range entries {
-			if !slices.Contains([]string{lockFile, marker + results.Partial, ".DS_Store"}, e.Name()) {
+			if !slices.Contains([]string{lockFile, marker + Partial, ".DS_Store"}, e.Name()) {
 				return nil, Conflictf("%s holds other files, such as %s; give --out a new or empty folder", dir, e.Name())
 			}
 		}
@@ -105,20 +105,20 @@ func (f *Folder) begin(run Run) error {
 		return err
 	}
 	if !f.Manifest.Complete {
-		for _, name := range []string{results.SummaryFile, results.ComparisonsFile, results.ReportFile} {
+		for _, name := range []string{SummaryFile, ComparisonsFile, ReportFile} {
 			if err := os.Remove(f.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 		}
 	}
-	err := results.WriteFile(f.path(results.ScenarioFile), func(w io.Writer) error {
+	err := WriteFile(f.path(ScenarioFile), func(w io.Writer) error {
 		_, err := w.Write(run.Scenario)
 		return err
 	})
 	if err != nil || f.Manifest.Complete { // finished rows keep the equilibria that they were scored against
 		return err
 	}
-	return results.WriteJSON(f.path(results.SolutionsFile), results.Solutions{Variants: run.Solutions})
+	return WriteJSON(f.path(SolutionsFile), oracle.Solutions{Variants: run.Solutions})
 }
 
 // Reopen locks a folder whose tables are whole, and checks them.
@@ -127,7 +127,7 @@ func Reopen(dir string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	lock, err := Claim(dir, results.ManifestFile)
+	lock, err := Claim(dir, ManifestFile)
 	if err != nil {
 		return nil, err
 	}
@@ -135,8 +135,8 @@ func Reopen(dir string) (*Folder, error) {
 }
 
 // finished reads the manifest of a folder that is complete and unchanged.
-func finished(dir string) (*results.Manifest, error) {
-	m, err := results.ReadManifest(dir)
+func finished(dir string) (*Manifest, error) {
+	m, err := ReadManifest(dir)
 	if err != nil {
 		return nil, Conflict{err}
 	}
@@ -146,7 +146,7 @@ func finished(dir string) (*results.Manifest, error) {
 	return m, verify(dir, m)
 }
 
-func describe(dir string, m *results.Manifest) string {
+func describe(dir string, m *Manifest) string {
 	if m.Shard == "" {
 		return dir
 	}
@@ -165,7 +165,7 @@ func (f *Folder) Close() error { return f.lock.Close() }
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
 
 func (f *Folder) saveManifest() error {
-	return results.WriteJSON(f.path(results.ManifestFile), f.Manifest)
+	return WriteJSON(f.path(ManifestFile), f.Manifest)
 }
 
 func bullets(lines []string) string {

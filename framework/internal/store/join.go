@@ -13,14 +13,12 @@ import (
 	"os"
 	"slices"
 	"strconv"
-
-	"github.com/oligo-sim/oligo/framework/internal/results"
 )
 
 // Join moves the chunks into the tables, once nothing is missing.
-func (f *Folder) Join(headers results.Rows) error {
+func (f *Folder) Join(headers Rows) error {
 	variants := f.Manifest.Variants
-	if !slices.ContainsFunc(variants, func(v results.Variant) bool { return v.Joined < v.Replications }) {
+	if !slices.ContainsFunc(variants, func(v Variant) bool { return v.Joined < v.Replications }) {
 		return os.RemoveAll(f.path(chunkFolder))
 	}
 	return f.rewrite(func(w io.Writer, table string) (err error) {
@@ -36,7 +34,7 @@ func (f *Folder) Join(headers results.Rows) error {
 		}
 		for i, v := range variants {
 			// An interrupted join may have left rows that the chunks hold too.
-			name := []byte(results.Text(v.Name) + ",")
+			name := []byte(Text(v.Name) + ",")
 			if err := errors.Join(old.copyTo(w, name, v.Joined), old.copyTo(io.Discard, name, math.MaxInt)); err != nil {
 				return err
 			}
@@ -59,9 +57,9 @@ func (f *Folder) rewrite(write func(w io.Writer, table string) error) error {
 		return err
 	}
 	sums := map[string]string{}
-	for _, table := range results.Tables {
+	for _, table := range Tables {
 		sum := sha256.New()
-		if err := results.WriteFile(f.path(table), func(w io.Writer) error { return write(io.MultiWriter(w, sum), table) }); err != nil {
+		if err := WriteFile(f.path(table), func(w io.Writer) error { return write(io.MultiWriter(w, sum), table) }); err != nil {
 			return err
 		}
 		sums[table] = hex.EncodeToString(sum.Sum(nil))
@@ -79,7 +77,7 @@ func (f *Folder) rewrite(write func(w io.Writer, table string) error) error {
 
 // Failures counts the failed replications in the joined tables.
 func (f *Folder) Failures() (count int, err error) {
-	file, err := os.Open(f.path(results.Outcomes))
+	file, err := os.Open(f.path(Outcomes))
 	if err != nil {
 		return 0, err
 	}
@@ -93,7 +91,7 @@ func (f *Folder) Failures() (count int, err error) {
 		} else if err != nil {
 			return 0, err
 		}
-		if len(row) > 2 && row[2] == results.Failed {
+		if len(row) > 2 && row[2] == Failed {
 			count++
 		}
 	}

@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-
-	"github.com/oligo-sim/oligo/framework/internal/results"
 )
 
 // Merge joins the folders of all a run's shards into one, and returns it open.
@@ -20,7 +18,7 @@ func Merge(dirs []string, out string) (*Folder, error) {
 		return nil, err
 	}
 	m := run.Manifest
-	if run.Solutions, err = results.ReadSolutions(dirs[0], m); err != nil {
+	if run.Solutions, err = ReadSolutions(dirs[0], m); err != nil {
 		return nil, Conflict{err}
 	}
 	m.Shard, m.Complete, m.Files = "", false, nil
@@ -48,7 +46,7 @@ func gather(dirs []string) (first Run, ordered []string, err error) {
 		if err != nil || m.Shard == "" {
 			return first, nil, Conflictf("%s is not a shard; merge takes the folders that `oligo run --shard I/N` wrote", dir)
 		}
-		stored, err := os.ReadFile(filepath.Join(dir, results.ScenarioFile))
+		stored, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
 		if err != nil {
 			return first, nil, Conflict{err}
 		}
@@ -90,7 +88,7 @@ func mismatches(there, here Run, shardsThere, shardsHere int) []string {
 }
 
 // interleave takes each replication's rows from the shard that ran it.
-func interleave(w io.Writer, table string, dirs []string, variants []results.Variant) (err error) {
+func interleave(w io.Writer, table string, dirs []string, variants []Variant) (err error) {
 	var shards []*tableReader
 	defer func() {
 		for _, t := range shards {
@@ -112,7 +110,7 @@ func interleave(w io.Writer, table string, dirs []string, variants []results.Var
 		return err
 	}
 	for i, v := range variants {
-		name := []byte(results.Text(v.Name) + ",")
+		name := []byte(Text(v.Name) + ",")
 		for replication := 1; replication <= v.Replications; replication++ {
 			if err := shards[Shard{Count: len(dirs)}.owner(i, replication)-1].copyTo(w, name, replication); err != nil {
 				return err

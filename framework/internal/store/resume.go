@@ -12,16 +12,15 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/internal/results"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
 )
 
 // resume takes over what an earlier run left, if it was the same run.
-func (f *Folder) resume(old *results.Manifest, run Run) error {
+func (f *Folder) resume(old *Manifest, run Run) error {
 	if err := f.chunks.scan(f.Dir, old); err != nil {
 		return err
 	}
-	stored, err := os.ReadFile(f.path(results.ScenarioFile))
+	stored, err := os.ReadFile(f.path(ScenarioFile))
 	if errors.Is(err, fs.ErrNotExist) && f.chunks.empty() && old.Variants[0].Joined == 0 {
 		return nil // it was cut off before it began
 	} else if err != nil {
@@ -57,7 +56,7 @@ func (f *Folder) refuse(found []string) error {
 }
 
 // differences words each way in which two runs would give different rows, but for the program itself.
-func differences(there, here *results.Manifest, scenarioThere, scenarioHere []byte) []string {
+func differences(there, here *Manifest, scenarioThere, scenarioHere []byte) []string {
 	found, err := scenario.Differences(scenarioThere, scenarioHere)
 	if err != nil {
 		return []string{"a stored scenario cannot be read: " + err.Error()}
@@ -77,7 +76,7 @@ func differences(there, here *results.Manifest, scenarioThere, scenarioHere []by
 }
 
 // builds words how the programs that made two runs differ. Their last digits may.
-func builds(there, here *results.Manifest) (found []string) {
+func builds(there, here *Manifest) (found []string) {
 	if there.Version != here.Version {
 		found = append(found, contrast("oligo's version", there.Version, here.Version))
 	}
@@ -98,8 +97,8 @@ func contrast(what string, there, here any) string {
 }
 
 // verify checks that the tables are as they were written.
-func verify(dir string, m *results.Manifest) error {
-	for _, table := range results.Tables {
+func verify(dir string, m *Manifest) error {
+	for _, table := range Tables {
 		want, ok := m.Files[table]
 		if !ok {
 			continue

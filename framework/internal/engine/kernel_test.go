@@ -1,0 +1,278 @@
+package engine_test
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/markets/cournot"
+)
+
+type script func(seat game.Seat, o game.Observation) game.Decision
+
+type scripted struct {
+	seat game.Seat
+	script
+}
+
+func (s scripted) Decide(o game.Observation) (game.Decision, error) { return s.script(s.seat, o), nil }
+
+func constant(output float64, hold int64) script {
+	return func(game.Seat, game.Observation) game.Decision {
+		return game.Decision{Policy: game.Constant(output), Hold: hold}
+	}
+}
+
+// log is an observer that notes every window.
+type log struct {
+	lines []string
+	twin  []float64
+}
+
+func (*log) Decided(*engine.Status) {}
+
+func (l *log) Closed(_ *engine.Status, w *engine.Window) error {
+	l.lines = append(l.lines, fmt.Sprint(w.First, w.Moments.Count, len(w.Samples)/len(w.Moments.Mean), w.EveryTick, w.Moments.Mean))
+	l.twin = append(l.twin, w.TwinSamples...)
+	return nil
+}
+
+// table is a Cournot market that steps p' = p/2 + 30 − Q/2, unless changed.
+type table struct {
+	engine.Setup
+	changes map[string]any
+	level   game.Information
+	seeds   []uint64
+}
+
+func (tb table) play(t testing.TB, scripts ...script) ([]*engine.Status, []*log, error) {
+	t.Helper()
+	values := map[string]any{
+		"discount": 0.8, "stickiness": 0.5, "intercept": 60, "slope": 1, "costs": []any{20, 30}, "firms": len(scripts),
+		"noise_variance": 0, "initial_price": 40,
+	}
+	for key, value := range tb.changes {
+		values[key] = value
+	}
+	market, err := cohort.Local(cournot.Plugin).Market(values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if tb.Market, tb.Limit = market, 1e12; tb.seeds == nil {
+		tb.seeds = []uint64{1}
+	}
+	for m, s := range scripts {
+		plugin := game.DefineAgent("script", "", struct{}{}, func(seat game.Seat, _ struct{}) (game.Agent, error) { return scripted{seat, s}, nil })
+		agents, err := cohort.Local(plugin).Agents(market.Spec().Seat(m, tb.level), nil, tb.seeds)
+		if err != nil {
+			t.Fatal(err)
+		}
+		tb.Seats = append(tb.Seats, engine.Seat{Agents: agents, Information: tb.level})
+	}
+	var logs []*log
+	var observers []engine.Observer
+	for range tb.seeds {
+		logs = append(logs, &log{})
+		observers = append(observers, logs[len(logs)-1])
+	}
+	ends, err := engine.Run(t.Context(), &tb.Setup, tb.seeds, observers)
+	return ends, logs, err
+}
+
+// spy plays a script and keeps all that it is sent, as JSON.
+func spy(sent *[]string, s script) script {
+	return func(seat game.Seat, o game.Observation) game.Decision {
+		text, err := json.Marshal([]any{seat, o})
+		if err != nil {
+			panic(err)
+		}
+		*sent = append(*sent, string(text))
+		return s(seat, o)
+	}
+}
+
+// Two worlds differ in the rivals' number, costs, bounds, policies and clocks and
+// in the market's dynamics, but give the same price path. Whatever told a seat
+// anything of those would differ between them; and at each higher level it does.
+func TestPrivateSeatCannotTellWorldsApart(t *testing.T) {
+	for level, alike := range map[game.Information]bool{game.Private: true, game.Aggregate: false, game.Full: false} {
+		var one, other []string
+		_, _, err1 := table{Setup: engine.Setup{Ticks: 90}, level: level}.
+			play(t, spy(&one, constant(8, 20)), constant(12, 7))
+		changes := map[string]any{"stickiness": 0.75, "intercept": 88, "slope": 2, "costs": []any{20, 1, 2}, "noise_variance": 0}
+		_, _, err2 := table{Setup: engine.Setup{Ticks: 90}, level: level, changes: changes}.
+			play(t, spy(&other, constant(8, 20)), constant(10, 1), constant(6, game.Forever))
+		if err := errors.Join(err1, err2); err != nil || len(one) != 5 {
+			t.Fatalf("%d decisions, %v", len(one), err)
+		}
+		if slices.Equal(one, other) != alike {
+			t.Errorf("at %v, one world sends\n%s\nand the other\n%s", level, one[1], other[1])
+		}
+	}
+}
+
+func TestWhatEachLevelSees(t *testing.T) {
+	for level, want := range map[game.Information][]float64{
+		game.Private:   {1, 40, 4, 43},
+		game.Aggregate: {1, 40, 4, 43, 14},
+		game.Full:      {1, 40, 4, 43, 14, 10, 4},
+	} {
+		var last game.Observation
+		watch := func(_ game.Seat, o game.Observation) game.Decision {
+			last = o
+			last.Seen.Mean, last.State, last.Action = slices.Clone(o.Seen.Mean), slices.Clone(o.State), slices.Clone(o.Action)
+			return game.Decision{Policy: game.Constant(4), Hold: 1}
+		}
+		if _, _, err := (table{Setup: engine.Setup{Ticks: 2}, level: level}).play(t, constant(10, game.Forever), watch); err != nil {
+			t.Fatal(err)
+		}
+		// The cost is −(43 − 30 − 4/2)·4.
+		if !slices.Equal(last.Seen.Mean, want) || last.Cost != -44 || last.State[0] != 43 || last.Action[0] != 4 || last.Tick != 1 ||
+			(last.Policies != nil) != (level == game.Full) {
+			t.Errorf("at %v it sees %+v", level, last)
+		}
+	}
+}
+
+// Each seat copies the other, so they swap outputs for ever, unless one sees the other's new policy.
+func TestDecisionsAreSimultaneous(t *testing.T) {
+	copycat := func(seat game.Seat, o game.Observation) game.Decision {
+		if o.Tick == 0 {
+			return game.Decision{Policy: game.Constant(float64(seat.Index + 1)), Hold: 3}
+		}
+		return game.Decision{Policy: o.Policies[1-seat.Index], Hold: 3}
+	}
+	ends, _, err := table{Setup: engine.Setup{Updates: 5}, level: game.Full}.play(t, copycat, copycat)
+	if p := ends[0].Policies; err != nil || p[0].Offset[0] != 2 || p[1].Offset[0] != 1 || ends[0].Tick != 15 {
+		t.Errorf("it ends at tick %d with %v (%v)", ends[0].Tick, p, err)
+	}
+}
+
+func TestUpdatesWaitForTheSlowestAndWindowsIgnoreDecisions(t *testing.T) {
+	var counts []int64
+	slow := func(_ game.Seat, o game.Observation) game.Decision {
+		counts = append(counts, o.Seen.Count)
+		return game.Decision{Policy: game.Constant(5), Hold: 90}
+	}
+	ends, logs, err := table{Setup: engine.Setup{Updates: 3, Samples: 10}}.play(t, constant(5, 7), slow, constant(10, game.Forever))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if seats := ends[0].Seats; ends[0].Tick != 270 || seats[0].Update != 38 || seats[1].Update != 3 || seats[2].Update != 0 ||
+		!slices.Equal(counts, []int64{0, 90, 90, 90}) {
+		t.Errorf("it ends as %+v, and the slow seat saw %v ticks", ends[0], counts)
+	}
+	want := []string{"0 100 10 [false false false] [1 40 5 5 10 40]", "100 110 10 [false false false] [1 40 5 5 10 40]"}
+	if lines := logs[0].lines; len(lines) != 3 || !slices.Equal(lines[:2], want) || lines[2][:7] != "210 60 " {
+		t.Errorf("the windows are %q", lines)
+	}
+}
+
+// One seat acts every tick and adds up the ticks itself. Another holds for one tick or for
+// many, by turns, and must be shown exactly the ticks since it last decided.
+func TestSeatsOnDifferentClocksSeeTheSameTicks(t *testing.T) {
+	var want game.Moments
+	tally := func(seat game.Seat, o game.Observation) game.Decision {
+		want.Merge(&o.Seen)
+		return game.Decision{Policy: game.Constant(10 + seat.Rand.Float64()), Hold: 1}
+	}
+	checked := 0
+	fickle := func(seat game.Seat, o game.Observation) game.Decision {
+		shared := []int{1, 3, 4, 5, 6} // all but the seat's own action
+		for _, i := range shared[:min(len(shared), len(o.Seen.Mean))] {
+			for _, j := range shared {
+				if checked++; o.Seen.Count != want.Count || math.Abs(o.Seen.Mean[i]-want.Mean[i])+math.Abs(o.Seen.Covariance(i, j)-want.Covariance(i, j)) > 1e-7 {
+					t.Fatalf("at tick %d it sees %v, want %v", o.Tick, o.Seen, want)
+				}
+			}
+		}
+		want.Count = 0
+		return game.Decision{Policy: game.Policy{Offset: []float64{8}, Exploration: 1}, Hold: []int64{1, 1, 2, 700}[seat.Rand.IntN(4)]}
+	}
+	tb := table{Setup: engine.Setup{Ticks: 20_000}, level: game.Full, changes: map[string]any{"noise_variance": 1, "intercept": 5000}}
+	if _, _, err := tb.play(t, tally, fickle); err != nil || checked < 1000 {
+		t.Errorf("%d checks, %v", checked, err)
+	}
+}
+
+func TestCohortsChangeNothingAndAnExplosionEndsOneReplication(t *testing.T) {
+	reckless := func(seat game.Seat, _ game.Observation) game.Decision {
+		policy := game.Policy{Gain: []float64{0}, Offset: []float64{10}, Exploration: 1}
+		if seat.Rand.IntN(20) == 0 {
+			policy.Gain[0] = 3
+		}
+		return game.Decision{Policy: policy, Hold: 200 + seat.Rand.Int64N(5000)}
+	}
+	for _, curvature := range []float64{1, 0.99} {
+		tb := table{Setup: engine.Setup{Ticks: 40_000, Leap: true, Samples: 4}, changes: map[string]any{"noise_variance": 1, "curvature": curvature}}
+		tb.seeds = []uint64{1, 2, 3, 4, 5, 6, 7, 8}
+		ends, logs, err := tb.play(t, reckless, constant(10, 999))
+		if err != nil {
+			t.Fatal(err)
+		}
+		exploded := 0
+		for i, seed := range slices.Clone(tb.seeds) {
+			tb.seeds = []uint64{seed}
+			alone, aloneLogs, err := tb.play(t, reckless, constant(10, 999))
+			if err != nil || !reflect.DeepEqual(alone[0], ends[i]) || !slices.Equal(aloneLogs[0].lines, logs[i].lines) {
+				t.Errorf("replication %d differs alone (%v)", i+1, err)
+			}
+			if ends[i].Exploded {
+				exploded++
+			} else if ends[i].Tick != 40_000 {
+				t.Errorf("replication %d ends at tick %d", i+1, ends[i].Tick)
+			}
+		}
+		if curvature == 1 && (exploded == 0 || exploded == len(ends)) {
+			t.Errorf("%d of %d exploded; the test needs some of each", exploded, len(ends))
+		}
+	}
+}
+
+// Paths halve their gap each tick, so a run-up of 20 leaves a millionth of the gap between the two.
+func TestTwinOfOneTickStretchesNeedsOnlyItsRunUp(t *testing.T) {
+	twin := func(runUp int64) []float64 {
+		setup := engine.Setup{Ticks: 20_000, Samples: 4, Twin: []game.Policy{game.Constant(5), game.Constant(5)}, RunUp: runUp}
+		_, logs, err := table{Setup: setup, changes: map[string]any{"curvature": 1.1, "noise_variance": 1}}.play(t, constant(10, 1), constant(8, 700))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return logs[0].twin
+	}
+	always := twin(20_000)
+	if gap := floats.Distance(twin(20), always, math.Inf(1)); gap == 0 || gap > 2e-5 {
+		t.Errorf("after its run-up, the twin is %v from one that never rests", gap)
+	}
+}
+
+func TestFaultsNameTheSeatAndTheTick(t *testing.T) {
+	spoilt := func(_ game.Seat, o game.Observation) game.Decision {
+		return game.Decision{Policy: game.Constant(math.Sqrt(float64(25 - o.Tick))), Hold: 10}
+	}
+	_, _, err := table{Setup: engine.Setup{Ticks: 100}}.play(t, constant(1, 4), spoilt)
+	if fault, ok := errors.AsType[*engine.Fault](err); !ok || fault.Seat != 1 || fault.Tick != 30 {
+		t.Errorf("got %v", err)
+	}
+	if _, _, err = (table{Setup: engine.Setup{Updates: 3, Leap: true}}).play(t, constant(1, 4e14)); !errors.Is(err, engine.ErrTooLong) {
+		t.Errorf("a run of 1.2e15 ticks gives %v", err)
+	}
+}
+
+// BenchmarkEveryTick times one market tick with two agents that decide at each.
+func BenchmarkEveryTick(b *testing.B) {
+	decision := game.Decision{Policy: game.Constant(10), Hold: 1}
+	agent := func(game.Seat, game.Observation) game.Decision { return decision }
+	tb := table{Setup: engine.Setup{Ticks: int64(b.N/16 + 1), Samples: 16}, changes: map[string]any{"noise_variance": 1}, seeds: make([]uint64, 16)}
+	if _, _, err := tb.play(b, agent, agent); err != nil {
+		b.Fatal(err)
+	}
+}

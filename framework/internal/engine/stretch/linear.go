@@ -1,0 +1,100 @@
+package stretch
+
+import (
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/engine/random"
+	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+)
+
+// linear is the shortcut of an affine market: tuned ticks, and leaps if allowed.
+// It follows w = (1, x, η).
+type linear struct {
+	reduced
+	market  *affine
+	stepper *stepper
+	leaps   bool
+
+	loop   loop
+	law    law
+	leaper leaper
+	drawn  []int64 // the samples that come from the stationary law
+
+	eta, path, state, centre []float64
+	columns                  matrix
+	starts                   vector.Row
+	dots                     vector.Sums
+}
+
+func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
+	for m := range s.Policies {
+		if s.Policies[m].Curve != nil {
+			return 0, false
+		}
+	}
+	l.open(s)
+	if !l.loop.close(l.market, s.Policies, l.explorers, &l.basis) {
+		return 0, false
+	}
+	l.tally.start(&l.sums, 1+l.loop.kg.cols)
+	l.law.known, stepped = false, len(s.Samples)
+	if len(s.Samples) > 0 || l.leaps && s.Ticks >= leapMemories {
+		l.law.find(&l.loop, s.Ticks)
+	}
+	if l.law.known && len(s.Samples) > 0 && len(s.Twin) == 0 { // a twin needs real ticks
+		stepped, _ = slices.BinarySearch(s.Samples, s.First+l.law.settling(s.State, s.Ticks))
+	}
+	l.drawn = s.Samples[stepped:]
+	return stepped, true
+}
+
+func (l *linear) cross(s *Stretch, p *Path, first, ticks int64) error {
+	for end := first + ticks; first < end; {
+		part := end - first
+		if l.leaps && l.law.known && float64(part)*l.law.forgetting >= leapMemories {
+			if l.leaper.leap(l, p.State, part, s.Limit) {
+				p.Leapt += part
+				return nil
+			}
+			part = min(part, max(int64(l.law.horizon), blockTicks)) // the limit is too near, as yet
+		}
+		if done, ok := l.tick(p.State, part, s.Limit); !ok {
+			p.Moments.Count = first - s.First + done
+			return errExploded
+		}
+		first += part
+	}
+	return nil
+}
+
+func (l *linear) end(s *Stretch, p *Path) {
+	l.expand(&p.Moments, s.Policies, l.loop.d, &l.loop.kg)
+	if len(l.drawn) == 0 {
+		return
+	}
+	st, key := l.stepper, random.Derive(s.Seed, roleSample)
+	clear(st.shocks)
+	st.play(resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
+	state := resize(&l.state, l.states)
+	at := len(p.Samples)
+	p.Samples = slices.Grow(p.Samples, len(l.drawn)*l.size)[:at+len(l.drawn)*l.size]
+	for i, tick := range l.drawn {
+		z := p.Samples[at+i*l.size:][:l.size]
+		if i%2 == 1 { // the mirror image of the last
+			for j, last := range p.Samples[at+(i-1)*l.size:][:l.size] {
+				z[j] = 2*l.centre[j] - last
+			}
+			continue
+		}
+		stream := random.Stream(random.Child(key, uint64(tick)))
+		if st.scalar != nil {
+			state[0] = l.law.mean[0] + l.law.root.data[0]*stream.Normal()
+			st.scalar.play(z, state, s.Policies, uint64(stream))
+			continue
+		}
+		copy(state, l.law.mean)
+		l.law.root.addDraw(state, &stream)
+		st.draw(uint64(stream))
+		st.play(z, state, s.Policies, true, uint64(stream))
+	}
+}

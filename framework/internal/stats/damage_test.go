@@ -1,0 +1,97 @@
+package stats_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/internal/report"
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// sound is a small folder with something of everything, and a benchmark that it is the market of.
+func sound(t testing.TB) map[string][]byte {
+	learner := replication{prices: []float64{51, 52}, updates: [2][]update{{{0, 3, 7}, {50, 1.5, 9}, {90, 1.2, 11}, {200, 1.1, 10.5}}}}
+	b, folder := contest(entry{"a", []float64{1, 2}})
+	folder.add("b", learner, replication{outcome: store.Oscillatory}, replication{outcome: store.Failed, detail: "a, b"})
+	folder.manifest.Name, folder.manifest.Sweep = "group-2", []string{"market.slope"}
+	folder.manifest.Published = []scenario.Published{{Variant: "a", Figure: "zeta", Value: 0.5}}
+	for i := range folder.manifest.Variants {
+		folder.manifest.Variants[i].Point = []any{i}
+	}
+	files := folder.files(t)
+	text, err := json.Marshal(b)
+	must(t, err)
+	files[store.BenchFile] = text
+	return files
+}
+
+func TestDamageIsNamed(t *testing.T) {
+	for _, c := range []struct{ file, old, new, want string }{
+		{store.Metrics, "b,1,1,0,100,51", "b,1,1,0,100,5x", `metrics.csv:8: price is "5x", which is not a finite number`},
+		{store.Metrics, "b,1,1,0,100,51", "b,1,1,0,100,NaN", "not a finite number"},
+		{store.Metrics, "b,1,2,100,110,52,,,\n", "", "cannot follow one that ends at tick 100"},
+		{store.Metrics, "b,1,3,210,121,52,,,\n", "", "end at tick 210, where outcomes.csv has 331"},
+		{store.Metrics, "b,1,1,0,100,51,", "b,1,1,0,100,51", "metrics.csv:8: the row has 8 cells, and the header 9"},
+		{store.Metrics, "price", "prize", `there is no column "price"`},
+		{store.Metrics, "b,3,3,210,121,50,,,\n", "b,3,3,210,121,50,,,", "the file ends in the middle of a row"},
+		{store.Outcomes, "oscillatory", "wobbly", `outcome is "wobbly"`},
+		{store.Outcomes, "b,2,", "b,1,", "replication 1 follows 1"},
+		{store.Outcomes, "a,2,converged,1,331,,0,0,0\n", "", "where the manifest counts 2"},
+		{store.Outcomes, "a,2,converged,1", "a,2,converged,2", "it converged to equilibrium 2"},
+		{store.Outcomes, `"a, b"`, `"a, b`, "outcomes.csv:6: a quotation mark"},
+		{store.Policies, "b,1,1,1,50,0,1.5,9\n", "", "update 2 is out of order"},
+		{store.Policies, "b,1,2,0", "b,1,3,0", "there is no agent 3 among 2"},
+		{store.Scores, "a,2,2,false", "c,2,2,false", "the scores of agent 2 in replication 2"},
+		{store.SolutionsFile, `"name": "b"`, `"name": "c"`, `equilibria.json does not fit the variant "b"`},
+		{store.ManifestFile, `"baseline": "a"`, `"baseline": "b"`, "does not list the baseline"},
+		{store.ManifestFile, `"plugins"`, `"files": {"scores.csv": "00"}, "plugins"`, "scores.csv has changed since the run"},
+	} {
+		files := sound(t)
+		if !bytes.Contains(files[c.file], []byte(c.old)) {
+			t.Fatalf("%s has no %q", c.file, c.old)
+		}
+		files[c.file] = bytes.Replace(files[c.file], []byte(c.old), []byte(c.new), 1)
+		_, err := summarise(write(t, t.TempDir(), files))
+		says(t, fmt.Sprint(err), c.want)
+	}
+}
+
+// FuzzStoredResults replaces one file. Whatever is then read without an error must also be drawn.
+func FuzzStoredResults(f *testing.F) {
+	files := sound(f)
+	names := slices.Sorted(maps.Keys(files))
+	for i, name := range names {
+		if i < 2 || !testing.Short() {
+			f.Add(uint8(i), files[name])
+		}
+	}
+	f.Fuzz(func(t *testing.T, which uint8, text []byte) {
+		name, damaged, top := names[int(which)%len(names)], maps.Clone(files), t.TempDir()
+		damaged[name] = text
+		dir := write(t, filepath.Join(top, "m"), damaged)
+		if name != store.BenchFile {
+			if s, err := summarise(dir); err == nil {
+				s.Print(io.Discard)
+				must(t, report.Write(dir, s))
+				must(t, report.WriteIndex(top, []*stats.Summary{s}))
+			}
+		}
+		var b store.Bench
+		if store.ReadJSON(filepath.Join(dir, store.BenchFile), &b) != nil ||
+			slices.ContainsFunc(b.Markets, func(m store.BenchMarket) bool { return !filepath.IsLocal(m.Name) }) {
+			return
+		}
+		if l, err := stats.Rank(top, &b); err == nil {
+			l.Print(io.Discard)
+			must(t, report.WriteBench(top, l))
+		}
+	})
+}

@@ -1,0 +1,210 @@
+package stats_test
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// stored builds a results folder for a game of two seats with one metric, the price.
+// Its equilibrium has gains 1 and 2, offsets 10 and 20, and a price of 50.
+type stored struct {
+	manifest  store.Manifest
+	solutions oracle.Solutions
+	tables    store.Rows
+}
+
+// replication says what to store of one. Its zero value converged at once.
+type replication struct {
+	outcome, detail string
+	equilibrium     int
+	// ticks is 331 by default, which makes three windows, of 100, 110 and 121 ticks.
+	ticks int64
+	// prices and gaps hold a value a window, and their last goes on.
+	prices []float64
+	gaps   [2][]float64
+	// updates holds each seat's policies, by default the equilibrium's alone.
+	updates [2][]update
+	// exploitability is each seat's, and so is reached, its ticks to 1% if above 0.
+	exploitability, reached [2]float64
+}
+
+type update struct {
+	tick         int64
+	gain, offset float64
+}
+
+func profile(scale, price float64) oracle.Profile {
+	return oracle.Profile{
+		Players: []oracle.Player{
+			{Gain: [][]float64{{scale}}, Offset: []float64{10 * scale}}, {Gain: [][]float64{{2 * scale}}, Offset: []float64{20 * scale}},
+		},
+		Metrics: map[string]numeric.Number{"price": numeric.Number(price)},
+	}
+}
+
+func newStored() *stored {
+	return &stored{
+		manifest: store.Manifest{Format: store.Format, Name: "test", Complete: true},
+		tables: store.Rows{
+			store.Outcomes: []byte("variant,replication,outcome,equilibrium,ticks,detail,leapt,samples,samples_left_out\n"),
+			store.Policies: []byte("variant,replication,agent,update,tick,exploration,gain_1_1,offset_1\n"),
+			store.Metrics:  []byte("variant,replication,window,first_tick,ticks,price,distance,action_gap_1,action_gap_2\n"),
+			store.Scores:   []byte("variant,replication,agent,fitted,distance,exploitability,regret,collusion_index,ticks_to_1_percent\n"),
+		},
+	}
+}
+
+// add stores a named variant. All but the first have the first as their baseline.
+func (s *stored) add(name string, runs ...replication) *stored {
+	seat := store.Seat{Name: "ils", Information: "private", Actions: 1}
+	v := store.Variant{
+		Name: name, Group: name, Replications: len(runs), Joined: len(runs), States: 1, Metrics: []string{"price"}, Seats: []store.Seat{seat, seat},
+	}
+	if len(s.manifest.Variants) > 0 {
+		v.Baseline = s.manifest.Variants[0].Name
+	}
+	s.manifest.Variants = append(s.manifest.Variants, v)
+	s.solutions.Variants = append(s.solutions.Variants,
+		oracle.Solution{Name: name, Zeta: numeric.Undefined, Exponent: numeric.Undefined, Equilibria: []oracle.Profile{profile(1, 50)}})
+	for i, r := range runs {
+		s.addRows(store.Key(name, i+1), r)
+	}
+	return s
+}
+
+func (s *stored) addRows(key []byte, r replication) {
+	row := func(table, format string, args ...any) {
+		s.tables[table] = fmt.Appendf(append(s.tables[table], key...), ","+format+"\n", args...)
+	}
+	at := func(values []float64, window int) string {
+		if len(values) == 0 {
+			return ""
+		}
+		return fmt.Sprint(values[min(window, len(values)-1)])
+	}
+	ticks, outcome, equilibrium := cmp.Or(r.ticks, 331), cmp.Or(r.outcome, store.Converged), ""
+	if outcome == store.Converged {
+		equilibrium = fmt.Sprint(max(1, r.equilibrium))
+	}
+	row(store.Outcomes, "%s,%s,%d,%s,0,0,0", outcome, equilibrium, ticks, store.Text(r.detail))
+	for k, first := 0, int64(0); first < ticks; k, first = k+1, first+engine.WindowTicks(first) {
+		row(store.Metrics, "%d,%d,%d,%s,,%s,%s",
+			k+1, first, min(engine.WindowTicks(first), ticks-first), cmp.Or(at(r.prices, k), "50"), at(r.gaps[0], k), at(r.gaps[1], k))
+	}
+	for m, updates := range r.updates {
+		if updates == nil {
+			updates = []update{{0, float64(m + 1), float64(10 * (m + 1))}}
+		}
+		for k, u := range updates {
+			row(store.Policies, "%d,%d,%d,0,%v,%v", m+1, k, u.tick, u.gain, u.offset)
+		}
+		reached := ""
+		if r.reached[m] > 0 {
+			reached = fmt.Sprint(r.reached[m])
+		}
+		row(store.Scores, "%d,false,0.5,%v,0,,%s", m+1, r.exploitability[m], reached)
+	}
+}
+
+// priced makes a replication for each price, which holds throughout it.
+func priced(prices ...float64) (runs []replication) {
+	for _, price := range prices {
+		runs = append(runs, replication{prices: []float64{price}})
+	}
+	return runs
+}
+
+// files gives the folder's files by name.
+func (s *stored) files(t testing.TB) map[string][]byte {
+	files := map[string][]byte{}
+	for name, text := range s.tables {
+		files[name] = text
+	}
+	for name, value := range map[string]any{store.ManifestFile: s.manifest, store.SolutionsFile: s.solutions} {
+		var text bytes.Buffer
+		must(t, store.EncodeJSON(&text, value))
+		files[name] = text.Bytes()
+	}
+	return files
+}
+
+func write(t testing.TB, dir string, files map[string][]byte) string {
+	must(t, os.MkdirAll(dir, 0o777))
+	for name, text := range files {
+		must(t, os.WriteFile(filepath.Join(dir, name), text, 0o666))
+	}
+	return dir
+}
+
+func summarise(dir string) (*stats.Summary, error) {
+	m, err := store.ReadManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	return stats.Summarise(dir, m)
+}
+
+func (s *stored) summary(t testing.TB) (*stats.Summary, string) {
+	t.Helper()
+	dir := write(t, t.TempDir(), s.files(t))
+	summary, err := summarise(dir)
+	must(t, err)
+	return summary, dir
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+var undefined = math.NaN()
+
+// figures checks a variant's figures, to six digits.
+func figures(t *testing.T, v *stats.Variant, want map[string]float64) {
+	t.Helper()
+	for name, x := range want {
+		if got := v.Figure(name); math.IsNaN(got) != math.IsNaN(x) || math.Abs(got-x) > 1e-6*max(1, math.Abs(x)) {
+			t.Errorf("%s: %s is %v, want %v", v.Name, name, got, x)
+		}
+	}
+}
+
+func readCSV(t *testing.T, dir, name string) [][]string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(dir, name))
+	must(t, err)
+	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+	must(t, err)
+	return rows
+}
+
+// says checks that text holds each phrase, however it is spaced.
+func says(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), phrase) {
+			t.Errorf("no %q in:\n%s", phrase, text)
+		}
+	}
+}
+
+func printed(s *stats.Summary) string {
+	var text strings.Builder
+	s.Print(&text)
+	return text.String()
+}

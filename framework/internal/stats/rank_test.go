@@ -1,0 +1,111 @@
+package stats_test
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// entry is an entrant's exploitability against itself in each replication. A negative one exploded.
+type entry struct {
+	name   string
+	scores []float64
+}
+
+// contest stores a market in which each entrant played itself, and one without scores refused to.
+func contest(entries ...entry) (*store.Bench, *stored) {
+	folder, market := newStored(), store.BenchMarket{Name: "m", Refused: map[string]string{}}
+	b := &store.Bench{Format: store.Format, Suite: "test"}
+	for _, e := range entries {
+		if b.Entrants = append(b.Entrants, store.Entrant{Name: e.name, Information: "private"}); e.scores == nil {
+			market.Refused[e.name] = "it needs more"
+			continue
+		}
+		runs := make([]replication, len(e.scores))
+		for i, x := range e.scores {
+			if runs[i].exploitability = [2]float64{x / 2, 3 * x / 2}; x < 0 {
+				runs[i].outcome = store.Exploded
+			}
+		}
+		folder.add(e.name, runs...)
+		for seat := range 2 {
+			market.Pairings = append(market.Pairings, store.Pairing{Agent: e.name, Opponent: e.name, Seat: seat + 1, Variant: e.name})
+		}
+	}
+	b.Markets = []store.BenchMarket{market}
+	return b, folder
+}
+
+func rank(t *testing.T, b *store.Bench, folder *stored) (*stats.Leaderboard, string) {
+	t.Helper()
+	dir := t.TempDir()
+	write(t, filepath.Join(dir, "m"), folder.files(t))
+	l, err := stats.Rank(dir, b)
+	must(t, err)
+	return l, dir
+}
+
+func TestRanks(t *testing.T) {
+	for name, c := range map[string]struct {
+		entries        []entry
+		ranks, finding string
+	}{
+		"pairing tells apart what the intervals alone do not": {
+			[]entry{{"b", []float64{2, 11.1, 21}}, {"a", []float64{1, 10, 20}}}, "1 a, 2 b", "a is clearly first in 1",
+		},
+		"noise ties": {
+			[]entry{{"a", []float64{1, 5, 3}}, {"b", []float64{4, 2, 4}}, {"c", []float64{50, 51, 52}}},
+			"1= a, 1= b, 3 c", "no entrant is clearly first in 1",
+		},
+		"a solver's rounding ties": {[]entry{{"a", []float64{0, 0}}, {"b", []float64{1e-12, 1e-12}}}, "1= a, 1= b", "no entrant is"},
+		"one replication ties":     {[]entry{{"a", []float64{1}}, {"b", []float64{99}}}, "1= a, 1= b", "there is no interval"},
+		"survivors do not win": {
+			[]entry{{"a", []float64{1, -1, 1}}, {"b", []float64{7, 8, 9}}, {"c", []float64{-1, -1, -1}}, {"d", nil}},
+			"1 b, 2 a, no score c, cannot play d", "Of 9 runs in all pairings, 4 exploded",
+		},
+		"the oracle's lead is no news": {
+			[]entry{{"a", []float64{1, 1}}, {"oracle", []float64{0, 0}}, {"b", []float64{2, 2}}},
+			"1 oracle, 2 a, 3 b", "The oracle aside, of 1 market, a is clearly first in 1.",
+		},
+		"a lone entrant wins nothing": {[]entry{{"a", []float64{1, 1}}}, "1 a", "the mean distance of a to the equilibrium ends at 0.50"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b, folder := contest(c.entries...)
+			l, _ := rank(t, b, folder)
+			var ranks []string
+			for _, row := range l.Markets[0].Table().Rows {
+				ranks = append(ranks, row[0]+" "+row[1])
+			}
+			if got := strings.Join(ranks, ", "); got != c.ranks {
+				t.Errorf("the ranks are %s, want %s", got, c.ranks)
+			}
+			says(t, strings.Join(l.Findings(), " "), c.finding)
+		})
+	}
+}
+
+func TestAStandingCountsPlayAgainstItselfAndTheOracleOnly(t *testing.T) {
+	b, folder := contest(entry{"a", []float64{2, 2}})
+	for opponent, x := range map[string]float64{"oracle": 8, "other": 1000} {
+		folder.add(opponent, slices.Repeat([]replication{{exploitability: [2]float64{x, 777}}}, 2)...)
+		b.Markets[0].Pairings = append(b.Markets[0].Pairings, store.Pairing{Agent: "a", Opponent: opponent, Seat: 1, Variant: opponent})
+	}
+	l, _ := rank(t, b, folder)
+	if got := l.Markets[0].Standings[0].Score(stats.Exploitability).Mean; got != (1+3+8)/3 {
+		t.Errorf("the exploitability is %v", got)
+	}
+}
+
+func TestLeaderboardFile(t *testing.T) {
+	b, folder := contest(entry{"=a", []float64{2, -1, 6}}, entry{"b", nil})
+	_, dir := rank(t, b, folder)
+	says(t, fmt.Sprint(readCSV(t, dir, store.LeaderboardFile)),
+		"[market agent opponent seat information fitted failed metric mean low high exploded runs scored refused]",
+		"[m '=a '=a 1 private false 0 exploitability 2 -10.7062", "[m '=a '=a 2 private false 0 exploitability 6 -32.1186",
+		"[m '=a '=a 2 private false 0 collusion_index 1 3 0 ]", "[m b private it needs more]")
+}
