@@ -22,20 +22,22 @@ func AppendInt(row []byte, value int64) []byte {
 	return strconv.AppendInt(append(row, ','), value, 10)
 }
 
-// Text is free text as a CSV cell on one line. A leading apostrophe keeps a
-// spreadsheet from running what looks like a formula.
+// Text is free text as a CSV cell.
 func Text(text string) string {
-	text = strings.Map(func(r rune) rune {
-		if r < ' ' {
-			return ' '
-		}
-		return r
-	}, text)
-	if trimmed := strings.TrimLeft(text, " "); trimmed != "" && strings.ContainsRune("=+-@'", rune(trimmed[0])) {
-		text = "'" + text
-	}
+	text = harmless(text)
 	if strings.ContainsAny(text, `,";`) {
 		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
+}
+
+// harmless puts text on one line. A leading apostrophe keeps a spreadsheet from
+// running what looks like a formula.
+func harmless(text string) string {
+	text = strings.Map(func(r rune) rune { return max(r, ' ') }, text)
+	trimmed := strings.TrimLeft(text, " ")
+	if trimmed != "" && strings.ContainsRune("=+-@'", rune(trimmed[0])) {
+		return "'" + text
 	}
 	return text
 }

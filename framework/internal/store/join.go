@@ -1,18 +1,12 @@
 package store
 
 import (
-	"bufio"
-	"bytes"
 	"crypto/sha256"
-	"encoding/csv"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io"
-	"math"
 	"os"
 	"slices"
-	"strconv"
 )
 
 // Join moves the chunks into the tables, once nothing is missing.
@@ -21,31 +15,38 @@ func (f *Folder) Join(headers Rows) error {
 	if !slices.ContainsFunc(variants, func(v Variant) bool { return v.Joined < v.Replications }) {
 		return os.RemoveAll(f.path(chunkFolder))
 	}
-	return f.rewrite(func(w io.Writer, table string) (err error) {
-		old := &tableReader{}
-		if variants[0].Joined > 0 {
-			if old, err = openTable(f.path(table)); err != nil {
-				return err
-			}
-			defer func() { err = errors.Join(err, old.close()) }()
-		}
+	return f.rewrite(func(w io.Writer, table string) error {
 		if _, err := w.Write(headers[table]); err != nil {
 			return err
 		}
-		for i, v := range variants {
-			// An interrupted join may have left rows that the chunks hold too.
-			name := []byte(Text(v.Name) + ",")
-			if err := errors.Join(old.copyTo(w, name, v.Joined), old.copyTo(io.Discard, name, math.MaxInt)); err != nil {
+		return f.joinRows(w, table)
+	})
+}
+
+// joinRows writes each variant's rows from the table as it stands, and then those from its chunks.
+func (f *Folder) joinRows(w io.Writer, table string) (err error) {
+	old := &Cursor{}
+	if f.Manifest.Variants[0].Joined > 0 {
+		reader := &Reader{dir: f.Dir}
+		defer func() { err = errors.Join(err, reader.Close()) }()
+		old = reader.Open(table).Start()
+	}
+	for i, v := range f.Manifest.Variants {
+		if err := old.copyRows(w, v.Name, v.Joined); err != nil {
+			return err
+		}
+		// An interrupted join may have left rows that the chunks hold too.
+		for old.Of(v.Name) {
+			old.Next()
+		}
+		for _, c := range f.chunks.of[i] {
+			if err := c.copyTo(w, f.Dir, table); err != nil {
 				return err
 			}
-			for _, c := range f.chunks.of[i] {
-				if err := c.copyTo(w, f.Dir, table); err != nil {
-					return err
-				}
-			}
 		}
-		return nil
-	})
+	}
+	old.Finish()
+	return nil
 }
 
 // rewrite replaces each table with all of the folder's replications.
@@ -76,78 +77,26 @@ func (f *Folder) rewrite(write func(w io.Writer, table string) error) error {
 }
 
 // Failures counts the failed replications in the joined tables.
-func (f *Folder) Failures() (count int, err error) {
-	file, err := os.Open(f.path(Outcomes))
-	if err != nil {
-		return 0, err
-	}
-	defer func() { err = errors.Join(err, file.Close()) }()
-	rows := csv.NewReader(file)
-	rows.ReuseRecord = true
-	for {
-		row, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return count, nil
-		} else if err != nil {
-			return 0, err
-		}
-		if len(row) > 2 && row[2] == Failed {
+func (f *Folder) Failures() (int, error) {
+	reader := &Reader{dir: f.Dir}
+	rows := reader.Open(Outcomes).Start()
+	outcome := rows.Column("outcome")
+	count := 0
+	for ; rows.AtRow(); rows.Next() {
+		if string(rows.Cell(outcome)) == Failed {
 			count++
 		}
 	}
+	return count, reader.Close()
 }
 
-// tableReader goes through a table's rows in order. The zero value has none.
-type tableReader struct {
-	file   *os.File
-	lines  *bufio.Scanner
-	header []byte
-	row    []byte // nil after the last
-}
-
-func openTable(path string) (*tableReader, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	t := &tableReader{file: file, lines: bufio.NewScanner(file)}
-	t.lines.Buffer(nil, math.MaxInt)
-	t.next()
-	t.header = append(slices.Clone(t.row), '\n')
-	t.next()
-	return t, nil
-}
-
-func (t *tableReader) next() {
-	if t.row = nil; t.lines.Scan() {
-		t.row = t.lines.Bytes()
-	}
-}
-
-var newline = []byte{'\n'}
-
-// copyTo writes out the next rows that start with a variant's name, up to a replication.
-func (t *tableReader) copyTo(w io.Writer, name []byte, last int) error {
-	for ; bytes.HasPrefix(t.row, name); t.next() {
-		number, _, _ := bytes.Cut(t.row[len(name):], []byte{','})
-		if replication, err := strconv.Atoi(string(number)); err != nil || replication > last {
-			break
-		}
-		if _, err := w.Write(t.row); err != nil {
-			return err
-		}
-		if _, err := w.Write(newline); err != nil {
+// copyRows writes out the next rows of a variant, up to a replication.
+func (c *Cursor) copyRows(w io.Writer, variant string, last int) error {
+	for ; c.Of(variant) && c.Replication <= int64(last); c.Next() {
+		// The line ending follows the text in the scanner's buffer, so this allocates nothing.
+		if _, err := w.Write(append(c.rows.text, '\n')); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// close reports rows that were left over, which would otherwise be lost.
-func (t *tableReader) close() error {
-	err := errors.Join(t.lines.Err(), t.file.Close())
-	if err == nil && t.row != nil {
-		return fmt.Errorf("%s has a row out of place: %.60s", t.file.Name(), t.row)
-	}
-	return err
 }

@@ -1,7 +1,7 @@
 package store
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -89,20 +89,17 @@ func mismatches(there, here Run, shardsThere, shardsHere int) []string {
 
 // interleave takes each replication's rows from the shard that ran it.
 func interleave(w io.Writer, table string, dirs []string, variants []Variant) (err error) {
-	var shards []*tableReader
+	readers := make([]Reader, len(dirs))
 	defer func() {
-		for _, t := range shards {
-			if closed := t.close(); err == nil {
-				err = closed
-			}
+		for _, reader := range readers {
+			err = cmp.Or(reader.Close(), err)
 		}
 	}()
-	for _, dir := range dirs {
-		t, err := openTable(filepath.Join(dir, table))
-		if err != nil {
-			return err
-		}
-		if shards = append(shards, t); !bytes.Equal(t.header, shards[0].header) {
+	shards := make([]*Cursor, len(dirs))
+	for i, dir := range dirs {
+		readers[i].dir = dir
+		shards[i] = readers[i].Open(table).Start()
+		if !slices.Equal(shards[i].Columns, shards[0].Columns) {
 			return fmt.Errorf("%s has other columns in %s than in %s", table, dir, dirs[0])
 		}
 	}
@@ -110,12 +107,15 @@ func interleave(w io.Writer, table string, dirs []string, variants []Variant) (e
 		return err
 	}
 	for i, v := range variants {
-		name := []byte(Text(v.Name) + ",")
 		for replication := 1; replication <= v.Replications; replication++ {
-			if err := shards[Shard{Count: len(dirs)}.owner(i, replication)-1].copyTo(w, name, replication); err != nil {
+			owner := Shard{Count: len(dirs)}.owner(i, replication)
+			if err := shards[owner-1].copyRows(w, v.Name, replication); err != nil {
 				return err
 			}
 		}
+	}
+	for _, shard := range shards {
+		shard.Finish()
 	}
 	return nil
 }

@@ -1,15 +1,11 @@
 package store
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
@@ -94,32 +90,4 @@ func contrast(what string, there, here any) string {
 		return value
 	}
 	return fmt.Sprintf("%s: %v there, %v here", what, text(there), text(here))
-}
-
-// verify checks that the tables are as they were written.
-func verify(dir string, m *Manifest) error {
-	for _, table := range Tables {
-		want, ok := m.Files[table]
-		if !ok {
-			continue
-		}
-		path := filepath.Join(dir, table)
-		if sum, err := Checksum(path); err != nil {
-			return Conflictf("%w; put the file back, or run again into another folder", err)
-		} else if sum != want {
-			return Conflictf("%s has changed since it was written; put it back as it was, or run again into another folder", path)
-		}
-	}
-	return nil
-}
-
-// Checksum is a file's SHA-256.
-func Checksum(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	sum := sha256.New()
-	_, err = io.Copy(sum, file)
-	return hex.EncodeToString(sum.Sum(nil)), errors.Join(err, file.Close())
 }
