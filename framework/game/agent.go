@@ -3,10 +3,10 @@ package game
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 )
 
-// Agent plays one seat in one replication.
+// Agent plays one seat in one replication. One that acts every tick is faster
+// as an [Actor]. Either may also be a [Strategist], a [Stabler] or a [Finisher].
 type Agent interface {
 	// Decide is called at tick 0 and then whenever the last hold runs out. The
 	// observation's slices are lent for the call only. The caller copies the
@@ -48,61 +48,3 @@ func (d *Decision) Check(states, actions int) error {
 	}
 	return d.Policy.Check(states, actions)
 }
-
-// Information is how much a seat is told. Each level includes those before it.
-type Information int
-
-// The levels that a scenario can grant.
-const (
-	// Private is the state, and the seat's own action and cost.
-	Private Information = iota
-	// Aggregate adds the sum of all the players' actions.
-	Aggregate
-	// Full adds the whole game, its equilibria, and every seat's policy and actions.
-	Full
-)
-
-// String is the level's name in a scenario.
-func (i Information) String() string {
-	if i < Private || i > Full {
-		return fmt.Sprintf("information(%d)", int(i))
-	}
-	return [...]string{"private", "aggregate", "full"}[i]
-}
-
-// Seat is all that an agent is told before it plays. Its slices and pointers,
-// but for Rand, are shared between replications and must not be changed.
-type Seat struct {
-	Information Information
-	// States and Actions are the sizes of the state and of the seat's own action.
-	States, Actions int
-	Discount        float64
-	// MaxGain and MaxOffset bound the admissible policies, as in [Player].
-	MaxGain, MaxOffset float64
-	// Cost holds the terms of the seat's cost in (1, x, own u, x').
-	Cost Form
-	// HiddenCost says that the cost has further terms, which Cost leaves out.
-	HiddenCost bool
-	// Rand is the agent's own stream. Results repeat only if it is the agent's
-	// one source of chance.
-	Rand *rand.Rand
-
-	// Pooled, from [Aggregate] up, says that the state depends on the actions
-	// only through their sum.
-	Pooled bool
-
-	// Game, Index and Equilibria are given at [Full]: the game, this seat's place
-	// in it, and the equilibria as `oligo solve` lists them, a policy a seat.
-	Game       *Spec
-	Index      int
-	Equilibria [][]Policy
-}
-
-// Layout lays out what every seat sees of a tick, (1, x, own u, x'), as a game
-// whose only player is 0. From [Aggregate] up the sum of all actions follows, at
-// [Seat.Total]; it is zero where the players' action sizes differ. At [Full] all
-// the actions u₁ … u_M follow that.
-func (s Seat) Layout() Layout { return NewLayout(s.States, s.Actions) }
-
-// Total is the position in [Observation.Seen] of entry i of the sum of all actions.
-func (s Seat) Total(i int) int { return 1 + 2*s.States + s.Actions + i }

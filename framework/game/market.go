@@ -1,11 +1,16 @@
 package game
 
+import (
+	"fmt"
+	"slices"
+)
+
 // Market is the rules of a game. It keeps nothing between calls: one value
 // serves many replications, and all that it remembers belongs in the state.
 type Market interface {
 	Spec() Spec
 	// Step stores the next state, given the state, all the players' actions in
-	// seat order, and [Spec.Shocks] standard normals, its one source of chance.
+	// seat order, and [Spec.Shocks] draws of [Spec.Noise], its one source of chance.
 	Step(next, state, actions, shocks []float64)
 }
 
@@ -16,18 +21,24 @@ type Sampler interface {
 	Sample(values, z []float64)
 }
 
+// Coster is a market whose costs are not quadratic. Its players have no Cost.
+type Coster interface {
+	// Costs stores each player's cost at tick z.
+	Costs(costs, z []float64)
+}
+
 // Spec is a market's description of itself.
 type Spec struct {
 	// Discount lies in (0, 1]; 1 means the long-run average cost.
 	Discount float64
 	// Start is the state at tick 0.
 	Start []float64
-	// Shocks is how many standard normals a step takes.
+	// Shocks is how many independent draws of Noise a step takes.
 	Shocks  int
 	Players []Player
 	Metrics []Metric
-	// Affine is set if the step is affine with Gaussian noise. The fast paths and
-	// the linear-quadratic oracle then apply.
+	// Affine is set if the step is affine in the state, the actions and the shocks.
+	// The fast paths and the linear-quadratic oracle then apply.
 	Affine *Affine
 	// Pooled says that the step depends on the actions only through their sum.
 	Pooled bool
@@ -36,6 +47,50 @@ type Spec struct {
 	// Contraction is 0 where there is no such theory, or it does not apply.
 	Conditions  []Condition
 	Contraction float64
+
+	// Noise is the distribution of each shock.
+	Noise Noise
+	// OwnCosts says that the market is a [Coster]. Oligo sets it.
+	OwnCosts bool
+	// StateList lists every state, if they are finite. Step must then give one of
+	// them, exactly. If the actions are listed too and there are no shocks, Oligo
+	// tabulates the market.
+	StateList List
+	// RandomStart draws each replication's first state uniformly from StateList.
+	// Start must still be one of them.
+	RandomStart bool
+	// Benchmarks is set by a repeated game that knows them.
+	Benchmarks *Benchmarks
+}
+
+// Noise is a distribution with mean 0 and variance 1.
+type Noise int
+
+// The distributions of a market's shocks.
+const (
+	Normal Noise = iota
+	// Uniform lies between ±√3.
+	Uniform
+	// Sign is −1 or 1.
+	Sign
+	// Laplace has scale 1/√2.
+	Laplace
+)
+
+// String is the distribution's name in a scenario.
+func (n Noise) String() string {
+	if n < Normal || n > Laplace {
+		return fmt.Sprintf("noise(%d)", int(n))
+	}
+	return [...]string{"normal", "uniform", "sign", "laplace"}[n]
+}
+
+// Benchmarks are what is known of a repeated game, in which costs depend on the
+// actions alone. Each holds all the players' actions in seat order, or is nil.
+// They need not be on the players' lists, but Step and Costs must accept them.
+type Benchmarks struct {
+	// Nash is an equilibrium of the stage game, and Cartel has the least sum of costs.
+	Nash, Cartel []float64
 }
 
 // Player describes one seat.
@@ -47,6 +102,9 @@ type Player struct {
 	// MaxGain bounds the spectral norm of an admissible gain, and MaxOffset the
 	// Euclidean norm of an admissible offset. 0 means no bound.
 	MaxGain, MaxOffset float64
+	// ActionList lists the player's actions, if they are finite. Any other action
+	// is played as the nearest of them, and the results count such ticks.
+	ActionList List
 }
 
 // Metric is a column of metrics.csv: the mean of Form or, if Sampled, of what
@@ -55,12 +113,17 @@ type Metric struct {
 	Name    string
 	Form    Form
 	Sampled bool
+	// Share says that the metric is a share of ticks, to be shown as a percentage.
+	Share bool
 }
 
 // Affine is the step x' = Drift + Transition·x + Control·u + ω, where u stacks
-// all the players' actions and ω ~ N(0, Covariance).
+// all the players' actions and ω has mean 0 and the Covariance.
 type Affine struct {
 	Drift, Transition, Control, Covariance []float64
+	// Loading has a row a state and a column a shock, and gives ω = Loading·shocks.
+	// It is needed unless the noise is normal, when the Covariance says it all.
+	Loading []float64
 }
 
 // Condition is a named claim about a market's parameters.
@@ -78,34 +141,9 @@ func (s *Spec) Layout() Layout {
 	return NewLayout(len(s.Start), actions...)
 }
 
-// Seat is what player m is told at a level of information. Rand and Equilibria
-// are left for the caller to fill in.
-func (s *Spec) Seat(m int, level Information) Seat {
-	player, n, all := s.Players[m], len(s.Start), s.Layout()
-	seat := Seat{
-		Information: level, States: n, Actions: player.Actions, Discount: s.Discount,
-		MaxGain: player.MaxGain, MaxOffset: player.MaxOffset, Pooled: s.Pooled && level >= Aggregate,
-	}
-	own := func(i int) int {
-		switch first := all.Action(m, 0); {
-		case i <= n:
-			return i
-		case i >= first && i < first+player.Actions:
-			return i - first + 1 + n
-		case i >= all.Next(0):
-			return i - all.Next(0) + 1 + n + player.Actions
-		}
-		return -1
-	}
-	for _, t := range player.Cost {
-		if i, j := own(t.I), own(t.J); i >= 0 && j >= 0 {
-			seat.Cost = seat.Cost.Plus(t.Coefficient, i, j)
-		} else if t.Coefficient != 0 {
-			seat.HiddenCost = true
-		}
-	}
-	if level == Full {
-		seat.Game, seat.Index = s, m
-	}
-	return seat
+// Quadratic says that the costs are forms and that nothing is listed, so that
+// the moments of some ticks give their costs.
+func (s *Spec) Quadratic() bool {
+	listed := slices.ContainsFunc(s.Players, func(p Player) bool { return len(p.ActionList) > 0 })
+	return !s.OwnCosts && !listed && len(s.StateList) == 0
 }

@@ -46,7 +46,9 @@ func (m *Moments) pool(other *Moments) {
 	}
 	share := float64(other.Count) / float64(m.Count+other.Count)
 	weight := share * float64(m.Count)
-	mean, theirs, sums := m.Mean, other.Mean[:size], m.Comoment
+	mean := m.Mean
+	theirs := other.Mean[:size]
+	sums := m.Comoment
 	for i := 1; i < size; i++ {
 		gap := theirs[i] - mean[i]
 		scaled := gap * weight

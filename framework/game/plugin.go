@@ -37,6 +37,16 @@ type Description struct {
 	// Files lists, by absolute path, what the plugin's behaviour depends on beyond
 	// the files in its command. A run does not resume once one has changed.
 	Files []string
+	// Schedule is set by an agent for which theory predicts a rate of convergence.
+	Schedule *Schedule
+}
+
+// Schedule claims that an agent meets the assumptions of Theorem 1 in Chu, Gao
+// and Zhang (arXiv:2608.08268), and names the parameters that set its rate.
+type Schedule struct {
+	// GrowthKey holds λ, by which its epochs grow, and DecayKey ν, the exponent
+	// with which its exploration falls.
+	GrowthKey, DecayKey string
 }
 
 // Param describes one key of a plugin's table in a scenario.
@@ -57,7 +67,7 @@ type Param struct {
 type Refusal struct {
 	// Key is the parameter at fault, such as "players.2.control", if there is one.
 	Key string
-	// Reason gives the cause and the mend.
+	// Reason gives the cause and the fix.
 	Reason string
 }
 
@@ -126,6 +136,12 @@ func (p Plugin) Needing(level Information) Plugin {
 // WithExample returns the plugin with parameters for `oligo check` to try it with.
 func (p Plugin) WithExample(example map[string]any) Plugin {
 	p.Example = example
+	return p
+}
+
+// WithSchedule returns the plugin with the claim that [Schedule] describes.
+func (p Plugin) WithSchedule(growthKey, decayKey string) Plugin {
+	p.Schedule = &Schedule{GrowthKey: growthKey, DecayKey: decayKey}
 	return p
 }
 

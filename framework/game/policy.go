@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Policy picks the action u = Offset − Gain·x + Exploration·v, with v standard
@@ -29,6 +31,14 @@ type Curve struct {
 
 // Constant is the policy that plays one action in every state.
 func Constant(action ...float64) Policy { return Policy{Offset: action} }
+
+// Set makes p a copy of another policy, in p's own memory. They share the curve.
+func (p *Policy) Set(other *Policy) {
+	p.Gain = append(p.Gain[:0], other.Gain...)
+	p.Offset = append(p.Offset[:0], other.Offset...)
+	p.Exploration = other.Exploration
+	p.Curve = other.Curve
+}
 
 // Act stores the policy's action at a state, without exploration.
 func (p *Policy) Act(action, state []float64) {
@@ -59,7 +69,7 @@ func (c *Curve) at(action []float64, x float64) {
 // Check says what is wrong with the policy for a seat of the given sizes.
 func (p *Policy) Check(states, actions int) error {
 	switch {
-	case !(p.Exploration >= 0) || !finite(p.Exploration):
+	case !(p.Exploration >= 0) || !numeric.Finite(p.Exploration):
 		return fmt.Errorf("the exploration is %v; it must be finite and at least 0", p.Exploration)
 	case p.Curve != nil && len(p.Gain)+len(p.Offset) > 0:
 		return errors.New("the policy has both a curve and a gain or offset; give one or the other")
@@ -69,7 +79,7 @@ func (p *Policy) Check(states, actions int) error {
 		return fmt.Errorf("wrong shape: the offset has %d entries; give %d, one an action", len(p.Offset), actions)
 	case len(p.Gain) != 0 && len(p.Gain) != actions*states:
 		return fmt.Errorf("wrong shape: the gain has %d entries; give %d×%d (actions × states)", len(p.Gain), actions, states)
-	case !finite(p.Gain...) || !finite(p.Offset...):
+	case !numeric.Finite(p.Gain...) || !numeric.Finite(p.Offset...):
 		return fmt.Errorf("the policy is not finite: gain %v, offset %v", p.Gain, p.Offset)
 	}
 	return nil
@@ -82,7 +92,7 @@ func (c *Curve) check(states, actions int) error {
 	case len(c.State) < 2 || len(c.Action) != len(c.State)*actions:
 		return fmt.Errorf("wrong shape: the curve has %d knots and %d actions; give at least 2 knots and %d actions for each",
 			len(c.State), len(c.Action), actions)
-	case !finite(c.State...) || !finite(c.Action...):
+	case !numeric.Finite(c.State...) || !numeric.Finite(c.Action...):
 		return errors.New("the curve holds NaN or an infinity")
 	}
 	for i := 1; i < len(c.State); i++ {
@@ -91,13 +101,4 @@ func (c *Curve) check(states, actions int) error {
 		}
 	}
 	return nil
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if v*0 != 0 {
-			return false
-		}
-	}
-	return true
 }
