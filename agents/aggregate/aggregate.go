@@ -32,7 +32,8 @@ func build(seat game.Seat, p epochs.Params) (game.Agent, error) {
 //
 //	x' = (a + Bc) + (A + BC)·x + B·u + (ω + Bv)
 func estimate(seat game.Seat, seen game.Moments, penalty float64) (game.Affine, error) {
-	n, d, z := seat.States, seat.Actions, seat.Layout()
+	n, d := seat.States, seat.Actions
+	z := seat.Layout()
 	state, total := learn.Positions(z.State(0), n), learn.Positions(seat.Total(0), d)
 	market, err := learn.Ridge(seen, slices.Concat(state, total), learn.Positions(z.Next(0), n), penalty)
 	if err != nil {

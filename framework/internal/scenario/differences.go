@@ -50,7 +50,7 @@ func Differences(there, here []byte) ([]string, error) {
 }
 
 func difference(what, there, here string) string {
-	brief := func(value string) string {
+	shorten := func(value string) string {
 		if runes := []rune(value); len(runes) > 80 {
 			return string(runes[:80]) + "…"
 		} else if value == "" {
@@ -58,7 +58,7 @@ func difference(what, there, here string) string {
 		}
 		return value
 	}
-	return fmt.Sprintf("%s: %s there, %s here", what, brief(there), brief(here))
+	return fmt.Sprintf("%s: %s there, %s here", what, shorten(there), shorten(here))
 }
 
 // essentials holds each value that decides the variant's rows, by its path.

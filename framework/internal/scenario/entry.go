@@ -31,7 +31,7 @@ type Entry struct {
 	table   table
 }
 
-// hostKeys are the keys of an entry that the kernel keeps for itself, with count.
+// hostKeys are the keys of an entry that Oligo keeps for itself, with count.
 type hostKeys struct {
 	Plugin      string   `key:"plugin"`
 	Command     []string `key:"command"`
@@ -50,7 +50,8 @@ const DefaultDeadline = time.Minute
 
 func newEntry(t table, dir string, isAgent bool) (*Entry, error) {
 	e := &Entry{isAgent: isAgent, dir: dir, table: t}
-	e.keys.Information, e.keys.Host.Deadline = game.Private.String(), DefaultDeadline.Seconds()
+	e.keys.Information = game.Private.String()
+	e.keys.Host.Deadline = DefaultDeadline.Seconds()
 	own := t.take(hostKeyNames...)
 	e.Params = t.values
 	switch {
@@ -145,7 +146,7 @@ func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
 	}
 	if strings.ContainsAny(e.keys.Plugin, `/\.`) {
 		path, _ := e.file(e.keys.Plugin)
-		return source, e.Errorf("plugin", "there is no program %s; build it first, or mend the path, which is relative to the scenario", path)
+		return source, e.Errorf("plugin", "there is no program %s; build it first, or fix the path, which is relative to the scenario", path)
 	}
 	return source, e.Errorf("plugin", "%s", params.Unknown("built-in "+string(e.kind()), e.keys.Plugin, names))
 }
@@ -212,7 +213,8 @@ func (e *Entry) rank(key string) int {
 // resolved is the entry as a table that means the same from any folder.
 func (e *Entry) resolved(source cohort.Source) map[string]any {
 	t := maps.Clone(e.Params)
-	t["name"], t["host"] = e.Name, map[string]any{"deadline": e.keys.Host.Deadline, "in_process": source.InProcess}
+	t["name"] = e.Name
+	t["host"] = map[string]any{"deadline": e.keys.Host.Deadline, "in_process": source.InProcess}
 	if source.Builtin != "" {
 		t["plugin"] = source.Builtin
 	} else {

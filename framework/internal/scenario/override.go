@@ -135,7 +135,7 @@ func replace(node any, path []string, value any) (_ any, err error) {
 		table[path[0]], err = replace(n[path[0]], path[1:], value)
 		return table, err
 	case []any:
-		from, to, err := span(path[0], len(n), "entry")
+		from, to, err := indexRange(path[0], len(n), "entry")
 		list := slices.Clone(n)
 		for i := from; i < to && err == nil; i++ {
 			list[i], err = replace(n[i], path[1:], value)
@@ -145,8 +145,8 @@ func replace(node any, path []string, value any) (_ any, err error) {
 	return nil, fmt.Errorf("%v is a single value and has no part %q; set the whole of it", node, path[0])
 }
 
-// span turns * or a number from 1 into a range of indices.
-func span(index string, length int, thing string) (from, to int, err error) {
+// indexRange turns * or a number from 1 into a range of indices.
+func indexRange(index string, length int, thing string) (from, to int, err error) {
 	if index == "*" {
 		return 0, length, nil
 	}

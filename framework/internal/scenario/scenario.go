@@ -1,5 +1,5 @@
 // Package scenario reads scenario files and expands them into variants. Every
-// error that it returns is bad input, and names the place, the cause and the mend.
+// error that it returns is bad input, and names the place, the cause and the fix.
 package scenario
 
 import (
@@ -33,10 +33,12 @@ type Heading struct {
 	Format    int         `key:"format" min:"1" help:"the version of the scenario format"`
 	Title     string      `key:"title" help:"the report's title; default: the file's name"`
 	Notes     []string    `key:"notes" help:"remarks for the report"`
-	Published []Published `key:"published" help:"figures to show beside the measured ones"`
+	Published []Published `key:"published" help:"statistics to show beside the measured ones"`
+	Paper     *Paper      `key:"paper" help:"the paper whose experiment this is"`
+	Exhibits  []Exhibit   `key:"exhibits" help:"the tables and figures that oligo reproduce shows of it"`
 }
 
-var headingKeys = []string{"format", "title", "notes", "published"}
+var headingKeys = []string{"format", "title", "notes", "published", "paper", "exhibits"}
 
 // Parse reads a scenario and applies flags of the form KEY=VALUE. Messages call
 // the file name, and the paths in it are relative to dir.
@@ -139,7 +141,9 @@ func (s *Scenario) expand(base table, dir string, meta toml.MetaData, flags []ov
 			if err != nil {
 				return err
 			}
-			v.Name, v.Group, v.Point = variantName(g.Name, labels), g.Name, values
+			v.Name = variantName(g.Name, labels)
+			v.Group = g.Name
+			v.Point = values
 			if g.Baseline != nil && *g.Baseline != "" {
 				v.Baseline = variantName(*g.Baseline, labels)
 			} else if g.Name == "" && p > 0 {
@@ -157,11 +161,15 @@ func (s *Scenario) expand(base table, dir string, meta toml.MetaData, flags []ov
 
 // point is combination p of the sweep, in which the last key changes fastest.
 func point(axes []axis, p int) (values []any, labels []string, swept []override) {
-	values, labels, swept = make([]any, len(axes)), make([]string, len(axes)), make([]override, len(axes))
+	values = make([]any, len(axes))
+	labels = make([]string, len(axes))
+	swept = make([]override, len(axes))
 	for i, a := range slices.Backward(axes) {
 		at := p % len(a.values)
 		p /= len(a.values)
-		values[i], labels[i], swept[i] = a.values[at], a.labels[at], a.override
+		values[i] = a.values[at]
+		labels[i] = a.labels[at]
+		swept[i] = a.override
 		swept[i].value = values[i]
 	}
 	slices.SortStableFunc(swept, generalFirst)

@@ -58,14 +58,16 @@ func (t *table) apply(o override, path []string) error {
 		return o.errorf("%v", err)
 	}
 	o.path = path
-	t.values, t.changes = values, append(slices.Clip(t.changes), o)
+	t.values = values
+	t.changes = append(slices.Clip(t.changes), o)
 	return nil
 }
 
 // take moves some keys into a table of their own.
 func (t *table) take(keys ...string) table {
 	taken := *t
-	taken.values, t.values = map[string]any{}, maps.Clone(t.values)
+	taken.values = map[string]any{}
+	t.values = maps.Clone(t.values)
 	for _, key := range keys {
 		if value, ok := t.values[key]; ok {
 			taken.values[key] = value
@@ -107,7 +109,8 @@ func (t table) children(key string) ([]table, error) {
 	tables := make([]table, len(list))
 	for i, item := range list {
 		values, isTable := item.(map[string]any)
-		tables[i], ok = t.below(values, key, strconv.Itoa(i+1)), ok && isTable
+		tables[i] = t.below(values, key, strconv.Itoa(i+1))
+		ok = ok && isTable
 	}
 	if !ok && t.values[key] != nil {
 		return nil, t.errorf(key, "this must be a list of tables, each written [[%s]]", key)

@@ -138,10 +138,10 @@ func (s *source) checkNesting() error {
 	return nil
 }
 
-// slips are common causes of a syntax error, found in the blanked line.
-var slips = []struct {
+// typos are common causes of a syntax error, found in the blanked line.
+var typos = []struct {
 	pattern *regexp.Regexp
-	mend    string
+	fix     string
 }{
 	{regexp.MustCompile("^\\s*```"), "this is a Markdown fence, copied with the text; delete the line"},
 	{regexp.MustCompile(`[“”„‘’«»]`), `these are typographic quotes; use plain ones, "like this"`},
@@ -165,9 +165,9 @@ func (s *source) parse() (map[string]any, toml.MetaData, error) {
 	start := min(syntax.Position.Start, len(s.text))
 	line, _, _ := strings.Cut(s.bare[strings.LastIndexByte(s.bare[:start], '\n')+1:], "\n")
 	message := syntax.Message
-	for _, slip := range slips {
-		if slip.pattern.MatchString(strings.TrimRight(line, " \t")) {
-			message += "; " + slip.mend
+	for _, typo := range typos {
+		if typo.pattern.MatchString(strings.TrimRight(line, " \t")) {
+			message += "; " + typo.fix
 			break
 		}
 	}

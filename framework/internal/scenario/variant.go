@@ -85,7 +85,7 @@ func newVariant(top table, dir string, overrides []override) (*Variant, error) {
 		return nil, err
 	}
 	if market.values == nil {
-		return nil, top.errorf("", "there is no [market]; add one, with a key such as plugin = \"cournot\"")
+		return nil, top.errorf("", "there is no [market]; add one, with a plugin that `oligo list` names")
 	}
 	if v.Market, err = newEntry(market, dir, false); err != nil {
 		return nil, err
@@ -138,7 +138,7 @@ func (v *Variant) Seats(players int) ([]*Entry, error) {
 		seats[i].label = "agents." + strconv.Itoa(i+1)
 	}
 	for _, o := range v.bySeat {
-		from, to, err := span(o.path[1], players, "seat")
+		from, to, err := indexRange(o.path[1], players, "seat")
 		if err != nil && !isCount(o) {
 			return nil, o.errorf("%v", err)
 		}
@@ -171,7 +171,7 @@ func recount(tables []table, o override, players int) error {
 	if err != nil {
 		return err
 	}
-	from, to, err := span(o.path[1], len(owners), "seat")
+	from, to, err := indexRange(o.path[1], len(owners), "seat")
 	if err != nil {
 		return o.errorf("%v", err)
 	}
@@ -185,7 +185,9 @@ func recount(tables []table, o override, players int) error {
 
 // seating gives the index of each seat's table.
 func seating(tables []table, players int) ([]int, error) {
-	counts, rest, taken := make([]int, len(tables)), -1, 0
+	counts := make([]int, len(tables))
+	rest := -1 // the table that takes the rest of the seats
+	taken := 0
 	for i, t := range tables {
 		if text, ok := t.values["count"].(string); ok && strings.EqualFold(text, "rest") {
 			if rest >= 0 {
@@ -200,7 +202,8 @@ func seating(tables []table, players int) ([]int, error) {
 		if fault := params.Decode(&count, t.take("count").values); fault != nil {
 			return nil, t.errorf("count", "%s (or \"rest\")", fault.Reason)
 		}
-		counts[i], taken = count.N, taken+count.N
+		counts[i] = count.N
+		taken += count.N
 	}
 	if rest >= 0 {
 		counts[rest] = max(0, players-taken)
@@ -229,7 +232,10 @@ func (v *Variant) ParamsFor(name string) map[string]any {
 func (v *Variant) Seated(name string, seats []map[string]any) *Variant {
 	seated, market := *v, *v.Market
 	seated.Market = &market // Fit changes an entry, and variants are planned at the same time
-	seated.Name, seated.Group, seated.agents, seated.bySeat = name, name, nil, nil
+	seated.Name = name
+	seated.Group = name
+	seated.agents = nil
+	seated.bySeat = nil
 	for _, values := range seats {
 		seated.agents = append(seated.agents, v.top.below(values, "agents"))
 	}

@@ -11,7 +11,7 @@ import (
 	"sync"
 )
 
-// Fault is a key that cannot be read, with the cause and the mend.
+// Fault is a key that cannot be read, with the cause and the fix.
 type Fault struct{ Key, Reason string }
 
 func faultf(format string, args ...any) *Fault { return &Fault{Reason: fmt.Sprintf(format, args...)} }

@@ -31,7 +31,7 @@ func Unknown(thing, name string, valid []string) string {
 
 var withComma = regexp.MustCompile(`^[+-]?[\d.]+,[\d,.]+$`)
 
-// textHint says how to mend text that was probably meant as something else.
+// textHint says how to fix text that was probably meant as something else.
 func textHint(text string) string {
 	text = strings.TrimSpace(text)
 	if _, err := strconv.ParseFloat(text, 64); err == nil || text == "true" || text == "false" {

@@ -17,8 +17,13 @@ import (
 // as a copy of how, which holds what the plan does not know.
 func (p *Plan) Describe(how store.Manifest, builtins []game.Description) (run store.Run, err error) {
 	m := &how
-	m.Format, m.Architecture = store.Format, runtime.GOARCH
-	m.Name, m.Title, m.Sweep, m.Published, m.Notes = p.Name, p.Title, p.Sweep, p.Published, p.Notes
+	m.Format = store.Format
+	m.Architecture = runtime.GOARCH
+	m.Name = p.Name
+	m.Title = p.Title
+	m.Sweep = p.Sweep
+	m.Published = p.Published
+	m.Notes = p.Notes
 	var entries [][]*scenario.Entry
 	var programs []string
 	for _, v := range p.Variants {
@@ -34,14 +39,17 @@ func (p *Plan) Describe(how store.Manifest, builtins []game.Description) (run st
 		for i, seat := range v.Seats {
 			described.Seats = append(described.Seats,
 				store.Seat{Name: seat.Name, Information: seat.Information.String(), Actions: v.Outline.Players[i].Actions})
-			seats, programs = append(seats, seat.Entry), addPrograms(programs, seat)
+			seats = append(seats, seat.Entry)
+			programs = addPrograms(programs, seat)
 		}
-		m.Variants, entries = append(m.Variants, described), append(entries, seats)
+		m.Variants = append(m.Variants, described)
+		entries = append(entries, seats)
 	}
 	if m.Plugins, err = checksums(programs); err != nil {
 		return run, err
 	}
-	run.Manifest, run.Solutions = m, p.Solutions()
+	run.Manifest = m
+	run.Solutions = p.Solutions()
 	run.Scenario, err = p.Resolve(entries, builtins)
 	return run, err
 }

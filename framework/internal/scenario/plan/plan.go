@@ -115,7 +115,9 @@ func (p *Planner) Plan(ctx context.Context, s *scenario.Scenario, toRun bool) (*
 			for i := int(taken.Add(1)) - 1; i < len(errs); i = int(taken.Add(1)) - 1 {
 				c := check{Planner: p, pool: pool, toRun: toRun, Variant: &Variant{Variant: s.Variants[i]}}
 				c.progress = func(share float64) { p.Progress((float64(done.Load()) + share) / float64(len(errs))) }
-				if plan.Variants[i], errs[i] = c.Variant, c.all(ctx); errs[i] != nil {
+				plan.Variants[i] = c.Variant
+				errs[i] = c.all(ctx)
+				if errs[i] != nil {
 					taken.Store(int64(len(errs)))
 				}
 				done.Add(1)
@@ -145,7 +147,8 @@ func (p *Plan) Warnings() []string {
 	for _, v := range p.Variants {
 		for _, warning := range slices.Concat(v.Notices, v.Solution.Warnings) {
 			if names := variants[warning]; len(names) == 0 {
-				list, variants[warning] = append(list, warning), []string{v.Name}
+				list = append(list, warning)
+				variants[warning] = []string{v.Name}
 			} else if names[len(names)-1] != v.Name {
 				variants[warning] = append(names, v.Name)
 			}
