@@ -28,7 +28,7 @@ type queue struct {
 }
 
 // pace tells apart the variants whose replications cost very different amounts.
-type pace struct{ affine, brief bool }
+type pace struct{ affine, shortHolds bool }
 
 func paceOf(v *plan.Variant) pace {
 	return pace{v.Outline.Affine != nil, v.ShortestHold > 0 && v.ShortestHold < 100}
@@ -38,7 +38,9 @@ func (q *queue) fill(spans []store.Span, workers int) (total int) {
 	for _, span := range spans {
 		total += span.Count
 	}
-	q.spans, q.share, q.sizes = spans, (total+workers-1)/workers, map[pace]int{}
+	q.spans = spans
+	q.share = (total + workers - 1) / workers
+	q.sizes = map[pace]int{}
 	return total
 }
 
@@ -51,12 +53,13 @@ func (q *queue) take(variants []*plan.Variant) (cohort store.Span, ok bool) {
 	v := variants[q.spans[0].Variant]
 	size := q.sizes[paceOf(v)]
 	switch {
-	case v.Remote && paceOf(v).brief: // the calls are the cost, however few replications share them
+	case v.Remote && paceOf(v).shortHolds: // the calls are the cost, however few replications share them
 		size = largestCohort
 	case size == 0:
 		size = firstCohort
 	}
-	if cohort, q.spans[0] = q.spans[0].Cut(min(size, q.share, room(v))); q.spans[0].Count == 0 {
+	cohort, q.spans[0] = q.spans[0].Cut(min(size, q.share, room(v)))
+	if q.spans[0].Count == 0 {
 		q.spans = q.spans[1:]
 	}
 	return cohort, true

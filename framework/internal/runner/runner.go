@@ -17,10 +17,17 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
+// Folder is where a job's rows go: a [store.Folder].
+type Folder interface {
+	Missing() []store.Span
+	Put(store.Span, store.Rows) error
+	Join(headers store.Rows) error
+}
+
 // Job runs what a folder lacks of a plan.
 type Job struct {
 	Plan   *plan.Plan
-	Folder *store.Folder
+	Folder Folder
 	Leap   bool
 	// Pools has one pool of plugins a worker.
 	Pools []*plan.Pool

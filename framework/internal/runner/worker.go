@@ -121,7 +121,8 @@ func (w *worker) attempt(ctx context.Context, span store.Span) (*attempt, error)
 }
 
 func (w *worker) play(ctx context.Context, a *attempt, span store.Span) error {
-	v, replications := a.variant, span.Replications()
+	v := a.variant
+	replications := span.Replications()
 	seeds := make([]uint64, span.Count)
 	for i, replication := range replications {
 		seeds[i] = engine.ReplicationSeed(v.Seed, replication)
@@ -130,14 +131,16 @@ func (w *worker) play(ctx context.Context, a *attempt, span store.Span) error {
 	if setup == nil {
 		return err
 	}
-	recorder := record.New(v.Variant, &w.columns, setup.Market, v.Oracle, replications)
+	recorder := record.New(v, &w.columns, setup.Market, replications)
 	ends := []*engine.Status{{}}
 	if err == nil {
 		ends, err = w.timed(ctx, v, setup, seeds, recorder.Observers())
 	}
 	if err == nil {
-		if a.rows, err = recorder.Finish(ends); err != nil {
-			a.unscored, err = a.rows != nil, &engine.Fault{Seat: engine.MarketSeat, Tick: ends[0].Tick, Err: err}
+		a.rows, err = recorder.Finish(ends)
+		if err != nil {
+			a.unscored = a.rows != nil
+			err = &engine.Fault{Seat: engine.MarketSeat, Tick: ends[0].Tick, Err: err}
 		}
 	}
 	if errors.As(err, &a.fault) && !a.unscored {
@@ -174,14 +177,17 @@ func (w *worker) setUp(a *attempt, seeds []uint64) (*engine.Setup, error) {
 		if err != nil {
 			return setup, &engine.Fault{Seat: m, Err: err}
 		}
-		a.open, setup.Seats = append(a.open, agents), append(setup.Seats, engine.Seat{Agents: agents, Information: participant.Information})
+		a.open = append(a.open, agents)
+		setup.Seats = append(setup.Seats, engine.Seat{Agents: agents, Information: participant.Information})
 	}
 	return setup, nil
 }
 
-// timed runs the kernel, passes its progress on, and tells the queue how long it took.
+// timed runs the engine, passes its progress on, and tells the queue how long it took.
 func (w *worker) timed(ctx context.Context, v *plan.Variant, setup *engine.Setup, seeds []uint64, observers []engine.Observer) ([]*engine.Status, error) {
-	rounds, counted, start := 0, int64(0), time.Now()
+	start := time.Now()
+	var rounds int
+	var counted int64
 	setup.Progress = func(share float64) {
 		rounds++
 		if now := int64(1000*min(1, share)) * int64(len(seeds)); now != counted {

@@ -1,4 +1,3 @@
-// Package score measures policies against equilibria.
 package score
 
 import (
@@ -10,13 +9,13 @@ import (
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// Yardstick measures the distance to one equilibrium. It describes a policy by
+// yardstick measures the distance to one equilibrium. It describes a policy by
 // what it does under the equilibrium's stationary law: its mean action, its
 // response to each state changing by that state's own root-mean-square size,
 // and what a curve adds to its best straight line. A seat's distance is the
 // length of the gap in those, relative to the equilibrium's own length. So it
 // is free of the state's units, and defined where a gain or an offset is zero.
-type Yardstick struct {
+type yardstick struct {
 	mean, size []float64
 	deviation  float64     // of a scalar state
 	targets    [][]float64 // the equilibrium's traits, a seat each
@@ -33,16 +32,17 @@ var nodes, weights = func() (x, w []float64) {
 	return x, w
 }()
 
-// NewYardstick takes an equilibrium and its state's stationary mean and
+// newYardstick takes an equilibrium and its state's stationary mean and
 // covariance. Where those are nil, it measures about the first state.
-func NewYardstick(spec *game.Spec, equilibrium []game.Policy, mean, covariance []float64) *Yardstick {
+func newYardstick(spec *game.Spec, equilibrium []game.Policy, mean, covariance []float64) *yardstick {
 	n := len(spec.Start)
 	if mean == nil {
 		mean, covariance = spec.Start, make([]float64, n*n)
 	}
-	y := &Yardstick{mean: mean, size: make([]float64, n)}
+	y := &yardstick{mean: mean, size: make([]float64, n)}
 	for j := range n {
-		if y.size[j] = math.Sqrt(mean[j]*mean[j] + covariance[j*n+j]); y.size[j] < negligible {
+		y.size[j] = math.Sqrt(mean[j]*mean[j] + covariance[j*n+j])
+		if y.size[j] < negligible {
 			y.size[j] = 1
 		}
 	}
@@ -54,7 +54,8 @@ func NewYardstick(spec *game.Spec, equilibrium []game.Policy, mean, covariance [
 		if length < negligible { // an equilibrium that does nothing: the gap stands as it is
 			length = 1
 		}
-		y.targets, y.lengths = append(y.targets, target), append(y.lengths, length)
+		y.targets = append(y.targets, target)
+		y.lengths = append(y.lengths, length)
 	}
 	return y
 }
@@ -63,7 +64,7 @@ func NewYardstick(spec *game.Spec, equilibrium []game.Policy, mean, covariance [
 const negligible = 1e-10
 
 // traits appends, for each action, the mean, the responses and, for a scalar state, the bend.
-func (y *Yardstick) traits(into []float64, p *game.Policy, seat int) []float64 {
+func (y *yardstick) traits(into []float64, p *game.Policy, seat int) []float64 {
 	if p.Curve != nil {
 		return y.curveTraits(into, p, seat)
 	}
@@ -75,14 +76,15 @@ func (y *Yardstick) traits(into []float64, p *game.Policy, seat int) []float64 {
 			level -= p.Gain[i*n+j] * y.mean[j]
 			into[at+1+j] = -p.Gain[i*n+j] * y.size[j]
 		}
-		if into[at] = level; n == 1 {
+		into[at] = level
+		if n == 1 {
 			into = append(into, make([]float64, len(nodes))...)
 		}
 	}
 	return into
 }
 
-func (y *Yardstick) curveTraits(into []float64, p *game.Policy, seat int) []float64 {
+func (y *yardstick) curveTraits(into []float64, p *game.Policy, seat int) []float64 {
 	d := y.actions[seat]
 	actions := make([]float64, len(nodes)*d)
 	for k, node := range nodes {
@@ -91,7 +93,8 @@ func (y *Yardstick) curveTraits(into []float64, p *game.Policy, seat int) []floa
 	for i := range d {
 		var level, slope float64
 		for k, node := range nodes {
-			level, slope = level+weights[k]*actions[k*d+i], slope+weights[k]*actions[k*d+i]*node
+			level += weights[k] * actions[k*d+i]
+			slope += weights[k] * actions[k*d+i] * node
 		}
 		into = append(into, level, slope/y.deviation*y.size[0])
 		for k, node := range nodes {
@@ -101,14 +104,14 @@ func (y *Yardstick) curveTraits(into []float64, p *game.Policy, seat int) []floa
 	return into
 }
 
-// Point is a profile as a yardstick sees it: for each seat, the gap in its
+// point is a profile as a yardstick sees it: for each seat, the gap in its
 // traits over the equilibrium's length. The equilibrium is the origin.
-type Point [][]float64
+type point [][]float64
 
-// Place finds a profile's point, reusing the memory of into.
-func (y *Yardstick) Place(into Point, profile []game.Policy) Point {
+// place finds a profile's point, reusing the memory of into.
+func (y *yardstick) place(into point, profile []game.Policy) point {
 	if into == nil {
-		into = make(Point, len(profile))
+		into = make(point, len(profile))
 	}
 	for m := range profile {
 		into[m] = y.traits(into[m][:0], &profile[m], m)
@@ -119,26 +122,27 @@ func (y *Yardstick) Place(into Point, profile []game.Policy) Point {
 	return into
 }
 
-// Seat is one seat's distance from the equilibrium.
-func (p Point) Seat(m int) float64 { return math.Sqrt(floats.Dot(p[m], p[m])) }
+// seat is one seat's distance from the equilibrium.
+func (p point) seat(m int) float64 { return math.Sqrt(floats.Dot(p[m], p[m])) }
 
-// Distance is the largest of the seats' distances.
-func (p Point) Distance() float64 {
+// distance is the largest of the seats' distances.
+func (p point) distance() float64 {
 	largest := 0.0
 	for m := range p {
-		largest = max(largest, p.Seat(m))
+		largest = max(largest, p.seat(m))
 	}
 	return largest
 }
 
-// Nearest finds the yardstick to whose equilibrium a profile is nearest, the
+// nearest finds the yardstick to whose equilibrium a profile is nearest, the
 // first among equals, and the profile's point on it. There must be one at least.
-func Nearest(yardsticks []*Yardstick, into Point, profile []game.Policy) (int, Point) {
-	nearest, least := 0, math.Inf(1)
+func nearest(yardsticks []*yardstick, into point, profile []game.Policy) (int, point) {
+	index, least := 0, math.Inf(1)
 	for i := 0; i < len(yardsticks) && len(yardsticks) > 1; i++ {
-		if into = yardsticks[i].Place(into, profile); into.Distance() < least {
-			nearest, least = i, into.Distance()
+		into = yardsticks[i].place(into, profile)
+		if distance := into.distance(); distance < least {
+			index, least = i, distance
 		}
 	}
-	return nearest, yardsticks[nearest].Place(into, profile)
+	return index, yardsticks[index].place(into, profile)
 }

@@ -8,10 +8,11 @@ import (
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// Fit is the affine policy that comes nearest, by least squares, to what a seat
+// fit is the affine policy that comes nearest, by least squares, to what a seat
 // did in some ticks. It gives no gain to a direction in which the state stood still.
-func Fit(spec *game.Spec, seat int, ticks game.Moments) game.Policy {
-	z, n, d := spec.Layout(), len(spec.Start), spec.Players[seat].Actions
+func fit(spec *game.Spec, seat int, ticks game.Moments) game.Policy {
+	z := spec.Layout()
+	n, d := len(spec.Start), spec.Players[seat].Actions
 	// Regress on standardised states, so that the rank does not depend on their units.
 	scale := make([]float64, n)
 	for j := range scale {

@@ -29,14 +29,14 @@ func TestDistanceByHand(t *testing.T) {
 		"a line as a curve":  {straight, line(-1, -1), 0},
 		"off a straight one": {straight, line(-1, 0), 1 / math.Hypot(3, 5)},
 	} {
-		y := NewYardstick(spec, c.equilibrium, []float64{4}, []float64{9})
-		if got := y.Place(nil, c.profile).Distance(); math.Abs(got-c.want) > 1e-12 {
+		y := newYardstick(spec, c.equilibrium, []float64{4}, []float64{9})
+		if got := y.place(nil, c.profile).distance(); math.Abs(got-c.want) > 1e-12 {
 			t.Errorf("%s: the distance is %v, want %v", name, got, c.want)
 		}
 	}
 	// No line is at distance 0 from u = |x − 4|.
 	bent := []game.Policy{{Curve: &game.Curve{State: []float64{3, 4, 5}, Action: []float64{1, 0, 1}}}}
-	if got := NewYardstick(spec, bent, []float64{4}, []float64{9}).Place(nil, line(0, 2.2)).Distance(); got < 0.5 {
+	if got := newYardstick(spec, bent, []float64{4}, []float64{9}).place(nil, line(0, 2.2)).distance(); got < 0.5 {
 		t.Errorf("a flat line is only %v from a bent curve", got)
 	}
 }
@@ -52,7 +52,7 @@ func TestFitRecoversAPolicy(t *testing.T) {
 		played.Act(z[5:7], z[1:4])
 		ticks.Merge(&game.Moments{Count: 1, Mean: z})
 	}
-	got := Fit(spec, 1, ticks)
+	got := fit(spec, 1, ticks)
 	if !floats.EqualApprox(got.Gain, []float64{1, 2e-6, 0, -4, 5e-6, 0}, 1e-10) || !floats.EqualApprox(got.Offset, []float64{1, 8}, 1e-9) {
 		t.Errorf("fitted %+v", got)
 	}
@@ -73,11 +73,11 @@ func TestCyclesAreToldFromSlowAndNoisyRuns(t *testing.T) {
 		"a slight cycle": {func(r float64) float64 { return 0.01 * math.Cos(math.Pi*r) }, 0, true},
 		"just arrived":   {func(r float64) float64 { return max(0, 22-r) }, 0, false},
 	} {
-		var trail []Point
+		var trail []point
 		for round := range 24 {
-			trail = append(trail, Point{{c.at(float64(round))}})
+			trail = append(trail, point{{c.at(float64(round))}})
 		}
-		if period, converged := Period(trail, 0.05, false), Converged(trail, 0.05); period != c.period || converged != c.converged {
+		if period, converged := period(trail, 0.05, false), converged(trail, 0.05); period != c.period || converged != c.converged {
 			t.Errorf("%s: period %d, converged %v; want %d, %v", name, period, converged, c.period, c.converged)
 		}
 	}
@@ -88,12 +88,12 @@ func TestASwingAboutAStableEquilibriumIsNoCycle(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	cycles := func(stable bool, centre, factor, noise float64) (count int) {
 		for range 200 {
-			trail, swing := []Point{}, 0.5
+			trail, swing := []point{}, 0.5
 			for range 24 {
 				swing = factor*swing + noise*rng.NormFloat64()
-				trail = append(trail, Point{{centre + swing}})
+				trail = append(trail, point{{centre + swing}})
 			}
-			if Period(trail, 0.05, stable) > 0 {
+			if period(trail, 0.05, stable) > 0 {
 				count++
 			}
 		}

@@ -32,7 +32,8 @@ func (c *Columns) Include(spec *game.Spec, twin bool) {
 			at = slices.Index(c.metrics, metric.Name)
 		}
 		if at < 0 {
-			at, c.metrics = after, slices.Insert(c.metrics, after, metric.Name)
+			at = after
+			c.metrics = slices.Insert(c.metrics, at, metric.Name)
 		}
 		after = at + 1
 	}

@@ -7,97 +7,39 @@ import (
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/score"
-	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // window is a row of metrics.csv.
 type window struct {
 	first, ticks int64
-	// cells holds the metrics, the distance and the action gaps.
-	cells []float64
-	// cost is the mean of all the players' costs together.
-	cost float64
+	metrics      []float64 // as Columns lists them
+	scores       score.WindowScores
+	// samples counts the ticks that the market was asked about, and leftOut those that some metric left out.
+	samples, leftOut int64
 }
 
-// Closed implements engine.Observer.
 func (r *recorder) Closed(now *engine.Status, closed *engine.Window) error {
-	ticks := closed.Moments
-	w := &window{first: closed.First, ticks: ticks.Count, cells: slices.Repeat([]float64{math.NaN()}, len(r.columns.metrics)+1+r.columns.gaps)}
-	r.windows = append(r.windows, w)
+	w := &window{
+		first:   closed.First,
+		ticks:   closed.Moments.Count,
+		metrics: slices.Repeat([]float64{math.NaN()}, len(r.columns.metrics)),
+		scores:  r.tracker.Closed(now, closed),
+	}
 	for i, metric := range r.spec.Metrics {
 		if !metric.Sampled {
-			w.cells[r.places[i]] = metric.Form.Mean(ticks)
+			w.metrics[r.metricColumns[i]] = metric.Form.Mean(closed.Moments)
 		}
 	}
-	for m, player := range r.spec.Players {
-		cost := player.Cost.Mean(ticks)
-		r.seats[m].cost += cost * float64(w.ticks)
-		w.cost += cost
-	}
-	w.cells[len(r.columns.metrics)] = r.measure(now, closed)
-	if len(closed.TwinSamples) > 0 {
-		r.actionGaps(w.cells[len(r.columns.metrics)+1:], closed)
-	}
-	return r.sampler.add(r, w, closed.Samples)
-}
-
-// measure brings the profile up to the end of a window, and returns its distance.
-func (r *recorder) measure(now *engine.Status, closed *engine.Window) float64 {
-	r.profile = copyProfile(r.profile, now.Policies)
-	whole := closed.Moments.Count == engine.WindowTicks(closed.First)
-	for m := range r.seats {
-		r.seats[m].fitted = closed.EveryTick[m] || r.seats[m].fitted && !whole
-	}
-	if whole {
-		r.recent.Count = 0
-	}
-	if slices.ContainsFunc(r.seats, func(s seatRecord) bool { return s.fitted }) {
-		r.recent.Merge(&closed.Moments)
-		for m := range r.seats {
-			if r.seats[m].fitted {
-				r.profile[m] = score.Fit(r.spec, m, r.recent)
-			}
-		}
-		r.trail.add(r.profile, now.Tick, r.variant.Outcomes.Rounds) // a window stands for a round
-	}
-	if len(r.yardsticks) == 0 {
-		return math.NaN()
-	}
-	_, r.point = score.Nearest(r.yardsticks, r.point, r.profile)
-	for m := range r.seats {
-		seat, since := &r.seats[m], now.Seats[m].Since
-		if seat.fitted {
-			since = now.Tick
-		}
-		if !seat.near {
-			seat.nearSince = since
-		}
-		seat.near = r.point.Seat(m) < 0.01
-	}
-	return r.point.Distance()
-}
-
-// actionGaps stores each seat's mean squared gap to the twin path, over the sampled ticks.
-func (r *recorder) actionGaps(gaps []float64, closed *engine.Window) {
-	size := r.layout.Size()
-	for m, player := range r.spec.Players {
-		sum := 0.0
-		for row := r.layout.Action(m, 0); row < len(closed.Samples); row += size {
-			for i := row; i < row+player.Actions; i++ {
-				gap := closed.Samples[i] - closed.TwinSamples[i]
-				sum += gap * gap
-			}
-		}
-		gaps[m] = sum / float64(len(closed.Samples)/size)
-	}
+	r.windows = append(r.windows, w)
+	return r.sampler.add(w, closed.Samples)
 }
 
 func (r *recorder) appendWindows(rows []byte) []byte {
 	for i, w := range r.windows {
-		rows = store.AppendInt(store.AppendInt(store.AppendInt(append(rows, r.key...), int64(i+1)), w.first), w.ticks)
-		for _, cell := range w.cells {
-			rows = store.AppendNumber(rows, cell)
-		}
+		rows = r.startRow(rows, int64(i+1), w.first, w.ticks)
+		rows = appendNumbers(rows, w.metrics...)
+		rows = appendNumbers(rows, w.scores.Distance)
+		rows = appendPadded(rows, w.scores.ActionGaps, r.columns.gaps)
 		rows = append(rows, '\n')
 	}
 	return rows
@@ -105,65 +47,70 @@ func (r *recorder) appendWindows(rows []byte) []byte {
 
 // sampler gathers sampled ticks from many windows, to ask the market about them in one call.
 type sampler struct {
-	places  []int // of the sampled metrics among the columns
+	market   cohort.Market
+	tickSize int
+	columns  []int // of the sampled metrics, in a window's metrics
+
+	waiting []batch
 	ticks   []float64
 	values  []float64
-	waiting []batch
-	rows    int
 }
 
 // batch is one window's share of the waiting ticks.
 type batch struct {
-	recorder *recorder
-	window   *window
-	rows     int
+	window *window
+	ticks  int
 }
 
-func (s *sampler) add(r *recorder, w *window, ticks []float64) error {
-	if len(s.places) == 0 || len(ticks) == 0 {
+func (s *sampler) add(w *window, ticks []float64) error {
+	const numbersPerCall = 1 << 15
+	if len(s.columns) == 0 || len(ticks) == 0 {
 		return nil
 	}
-	rows := len(ticks) / r.layout.Size()
-	s.ticks, s.waiting, s.rows = append(s.ticks, ticks...), append(s.waiting, batch{r, w, rows}), s.rows+rows
-	if len(s.ticks) < 1<<15 {
+	s.waiting = append(s.waiting, batch{w, len(ticks) / s.tickSize})
+	s.ticks = append(s.ticks, ticks...)
+	if len(s.ticks) < numbersPerCall {
 		return nil
 	}
-	return s.flush(r.market)
+	return s.flush()
 }
 
-func (s *sampler) flush(market cohort.Market) error {
-	if s.rows == 0 {
+func (s *sampler) flush() error {
+	if len(s.waiting) == 0 {
 		return nil
 	}
-	width := len(s.places)
-	s.values = slices.Grow(s.values[:0], s.rows*width)[:s.rows*width]
-	if err := market.Sample(s.values, s.ticks); err != nil {
+	size := len(s.ticks) / s.tickSize * len(s.columns)
+	s.values = slices.Grow(s.values[:0], size)[:size]
+	if err := s.market.Sample(s.values, s.ticks); err != nil {
 		return err
 	}
 	values := s.values
 	for _, b := range s.waiting {
-		b.average(s.places, values[:b.rows*width])
-		values = values[b.rows*width:]
+		count := b.ticks * len(s.columns)
+		b.window.average(s.columns, values[:count])
+		values = values[count:]
 	}
-	s.ticks, s.waiting, s.rows = s.ticks[:0], s.waiting[:0], 0
+	s.waiting = s.waiting[:0]
+	s.ticks = s.ticks[:0]
 	return nil
 }
 
 // average stores each sampled metric's mean over the ticks that it does not leave out.
-func (b batch) average(places []int, values []float64) {
-	for i, place := range places {
-		sum, count := 0.0, 0.0
-		for at := i; at < len(values); at += len(places) {
+func (w *window) average(columns []int, values []float64) {
+	for i, column := range columns {
+		var sum, count float64
+		for at := i; at < len(values); at += len(columns) {
 			if !math.IsNaN(values[at]) {
-				sum, count = sum+values[at], count+1
+				sum += values[at]
+				count++
 			}
 		}
-		b.window.cells[place] = sum / count
+		w.metrics[column] = sum / count
 	}
-	for row := range slices.Chunk(values, len(places)) {
-		b.recorder.samples++
+	for row := range slices.Chunk(values, len(columns)) {
+		w.samples++
 		if slices.ContainsFunc(row, math.IsNaN) {
-			b.recorder.leftOut++
+			w.leftOut++
 		}
 	}
 }
