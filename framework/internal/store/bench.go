@@ -10,7 +10,9 @@ const (
 type Bench struct {
 	Format int `json:"format"`
 	// Suite names the suite, with its version.
-	Suite    string        `json:"suite"`
+	Suite string `json:"suite"`
+	// RankBy names the score that ranks. It is empty in a folder of release 1.0.0.
+	RankBy   string        `json:"rank_by,omitempty"`
 	Command  []string      `json:"command"`
 	Entrants []Entrant     `json:"entrants"`
 	Markets  []BenchMarket `json:"markets"`

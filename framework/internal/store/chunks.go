@@ -125,7 +125,7 @@ func (f *Folder) Put(span Span, rows Rows) error {
 	}
 	err := WriteFile(c.path(f.Dir), func(w io.Writer) error {
 		archive := zip.NewWriter(w)
-		for _, table := range Tables {
+		for _, table := range requiredTables {
 			part, err := archive.CreateHeader(&zip.FileHeader{Name: table, Method: zip.Store})
 			if err != nil {
 				return err

@@ -58,7 +58,7 @@ func (f *Folder) rewrite(write func(w io.Writer, table string) error) error {
 		return err
 	}
 	sums := map[string]string{}
-	for _, table := range Tables {
+	for _, table := range requiredTables {
 		sum := sha256.New()
 		if err := WriteFile(f.path(table), func(w io.Writer) error { return write(io.MultiWriter(w, sum), table) }); err != nil {
 			return err

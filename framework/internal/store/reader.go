@@ -62,6 +62,15 @@ type Mark struct {
 	lineBefore int
 }
 
+// Has says whether the folder has a table, as it need not for some.
+func (r *Reader) Has(name string) bool {
+	if r.checksums != nil {
+		return r.checksums[name] != ""
+	}
+	_, err := os.Stat(filepath.Join(r.dir, name))
+	return err == nil
+}
+
 // Open opens a table by its file's name.
 func (r *Reader) Open(name string) *Table {
 	t := &Table{reader: r, name: name, path: filepath.Join(r.dir, name)}

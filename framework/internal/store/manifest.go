@@ -5,43 +5,16 @@ import "github.com/oligo-sim/oligo/framework/internal/scenario"
 // Format is the version of the folder's layout that this program writes.
 const Format = 1
 
-// The tables that hold rows for each replication. Every row starts with the
-// variant and the replication, rows come in that order, and none spans lines.
-const (
-	// Policies: agent, update, tick, exploration, gain_1_1…, offset_1….
-	// A curve leaves the gains and offsets empty.
-	Policies = "policies.csv"
-	// Metrics: window, first_tick, ticks, the market's metrics, distance, action_gap_1….
-	Metrics = "metrics.csv"
-	// Diagnostics: agent, update, tick, name, value.
-	Diagnostics = "diagnostics.csv"
-	// Scores: agent, fitted, distance, exploitability, regret, collusion_index, ticks_to_1_percent.
-	Scores = "scores.csv"
-	// Outcomes: outcome, equilibrium, ticks, detail, leapt, samples, samples_left_out.
-	Outcomes = "outcomes.csv"
-)
-
-// Tables lists those tables.
-var Tables = []string{Policies, Metrics, Diagnostics, Scores, Outcomes}
-
-// The other files of a folder.
+// The files of a folder besides its tables of replications.
 const (
 	ManifestFile    = "manifest.json"
 	ScenarioFile    = "scenario.toml"
 	SolutionsFile   = "equilibria.json"
 	ComparisonsFile = "comparisons.csv"
+	VariantsFile    = "variants.csv"
 	SummaryFile     = "summary.json"
 	ReportFile      = "report.html"
 	FiguresFolder   = "figures"
-)
-
-// The outcomes of a replication.
-const (
-	Converged   = "converged"
-	Oscillatory = "oscillatory"
-	Unsettled   = "unsettled"
-	Exploded    = "exploded"
-	Failed      = "failed"
 )
 
 // Manifest is manifest.json: what was run, and how far it got.
@@ -82,12 +55,38 @@ type Variant struct {
 	// Joined is how many replications the tables held when they were last joined.
 	Joined int `json:"joined"`
 	// One of Updates and Ticks ends a replication.
-	Updates int64    `json:"updates,omitempty"`
-	Ticks   int64    `json:"ticks,omitempty"`
+	Updates int64 `json:"updates,omitempty"`
+	Ticks   int64 `json:"ticks,omitempty"`
+	// UntilStable ends it sooner, once no strategy has changed for so many ticks.
+	UntilStable int64 `json:"until_stable,omitempty"`
+	// Span is the scenario's span, if it sets one.
+	Span    []int64  `json:"span,omitempty"`
+	Events  []Event  `json:"events,omitempty"`
+	Trace   *Traced  `json:"trace,omitempty"`
 	Market  string   `json:"market"`
 	States  int      `json:"states"`
 	Metrics []string `json:"metrics"`
-	Seats   []Seat   `json:"seats"`
+	// Shares lists the metrics that are shares of the ticks. A manifest of release 1.0.0 has no such list.
+	Shares []string `json:"shares,omitempty"`
+	Seats  []Seat   `json:"seats"`
+}
+
+// Event is a forced action or, where Agent is 0, a change of the market.
+type Event struct {
+	Tick int64 `json:"tick"`
+	// Agent, from 1, plays Action for so many Ticks.
+	Agent  int       `json:"agent,omitempty"`
+	Action []float64 `json:"action,omitempty"`
+	Ticks  int64     `json:"ticks,omitempty"`
+	// Set maps the path of each key that changes to its value.
+	Set map[string]any `json:"set,omitempty"`
+}
+
+// Traced says which ticks trace.csv holds, of the first so many replications.
+type Traced struct {
+	FirstTick    int64 `json:"first_tick"`
+	Ticks        int64 `json:"ticks"`
+	Replications int   `json:"replications"`
 }
 
 // Seat describes who sat in a seat.
