@@ -6,7 +6,9 @@
 package cournot
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/oligo-sim/oligo/framework/game"
@@ -37,6 +39,8 @@ type market struct {
 	noise float64 // the shock's standard deviation
 }
 
+var _ game.Additive = (*market)(nil)
+
 func build(p params) (game.Market, error) {
 	if len(p.Costs) == 0 {
 		return nil, game.Refuse("costs", "the list is empty; give one cost a firm")
@@ -45,12 +49,17 @@ func build(p params) (game.Market, error) {
 	if p.Firms != nil {
 		m.firms = *p.Firms
 	}
-	for i, bounds := range [][]float64{p.MaxGain, p.MaxOffset} {
-		if n := len(bounds); n > 1 && n != len(p.Costs) && n != m.firms {
-			return nil, game.Refuse([]string{"max_gain", "max_offset"}[i], "%d bounds for %d firms; give one number, or one a firm", n, m.firms)
-		}
+	if err := cmp.Or(m.checkBounds("max_gain", p.MaxGain), m.checkBounds("max_offset", p.MaxOffset)); err != nil {
+		return nil, err
 	}
 	return m, nil
+}
+
+func (m *market) checkBounds(key string, bounds []float64) error {
+	if n := len(bounds); n > 1 && n != len(m.Costs) && n != m.firms {
+		return game.Refuse(key, "%d bounds for %d firms; give one number, or one a firm", n, m.firms)
+	}
+	return nil
 }
 
 // inTurn is firm i's entry of a list that repeats, or 0 from an empty one.
@@ -73,7 +82,9 @@ func (m *market) Spec() game.Spec {
 	spec.Metrics = []game.Metric{{Name: "price", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
 	var surplus game.Form
 	for i := range m.firms {
-		q, c, next := z.Action(i, 0), inTurn(m.Costs, i), z.Next(0)
+		q := z.Action(i, 0)
+		c := inTurn(m.Costs, i)
+		next := z.Next(0)
 		spec.Players[i].Cost = game.Form{}.Plus(-1, next, q).Plus(c, game.One, q).Plus(0.5, q, q)
 		profit := game.Form{}.Plus(1, next, q).Plus(-c, game.One, q).Plus(-0.5, q, q)
 		spec.Metrics = append(spec.Metrics, game.Metric{Name: "profit_" + strconv.Itoa(i+1), Form: profit})
@@ -83,18 +94,17 @@ func (m *market) Spec() game.Spec {
 	spec.Metrics = append(spec.Metrics, game.Metric{Name: "surplus", Form: surplus}, game.Metric{Name: "hhi", Sampled: true},
 		game.Metric{Name: "negative_price", Sampled: true}, game.Metric{Name: "negative_output", Sampled: true})
 	if m.Curvature == 1 {
-		control := make([]float64, m.firms)
-		for i := range control {
-			control[i] = -(1 - m.Stickiness) * m.Slope
-		}
 		spec.Affine = &game.Affine{
 			Drift: []float64{(1 - m.Stickiness) * m.Intercept}, Transition: []float64{m.Stickiness},
-			Control: control, Covariance: []float64{m.NoiseVariance},
+			Control: slices.Repeat([]float64{-m.impact()}, m.firms), Covariance: []float64{m.NoiseVariance},
 		}
 		spec.Conditions, spec.Contraction = m.theory()
 	}
 	return spec
 }
+
+// Additive says that only demand is curved: the old price and the shock enter linearly.
+func (m *market) Additive() (persistence, noise float64) { return m.Stickiness, m.noise }
 
 func (m *market) Step(next, state, outputs, shocks []float64) {
 	total := 0.0
@@ -114,7 +124,8 @@ func (m *market) Sample(values, z []float64) {
 	var total, squares float64
 	values[1], values[2] = 0, 0
 	for _, q := range z[2 : 2+m.firms] {
-		total, squares = total+q, squares+q*q
+		total += q
+		squares += q * q
 		if q <= 0 {
 			values[2] = 1
 		}

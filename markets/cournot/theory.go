@@ -14,10 +14,13 @@ func (m *market) theory() ([]game.Condition, float64) {
 	if !conditions[0].Holds {
 		return conditions, 0
 	}
-	rho, s, beta := m.Discount, m.Stickiness, m.impact()
+	rho := m.Discount
+	s := m.Stickiness
+	beta := m.impact()
 	var allGains, allOffsets float64
 	for i := range m.firms {
-		allGains, allOffsets = allGains+inTurn(m.MaxGain, i), allOffsets+inTurn(m.MaxOffset, i)
+		allGains += inTurn(m.MaxGain, i)
+		allOffsets += inTurn(m.MaxOffset, i)
 	}
 	// Costs move only the offsets, so every firm has the same gain F, faces the
 	// same persistence A and has the same value P.
@@ -27,7 +30,10 @@ func (m *market) theory() ([]game.Condition, float64) {
 	curvature := math.Abs(0.5 + beta + rho*value*beta*beta)
 	offsetSlope := math.Abs(1-rho*persistence+2*rho*value*beta) / (2 * curvature * math.Abs(1-rho*(persistence+beta*gain))) // L_f
 
-	posed, gainsInside, offsetsInside, regular := true, true, true, true
+	posed := true
+	gainsInside := true
+	offsetsInside := true
+	regular := true
 	sum, least := 0.0, math.Inf(1) // of L_F over the firms
 	for i := range m.firms {
 		reach := beta * (allGains - inTurn(m.MaxGain, i))
@@ -40,7 +46,8 @@ func (m *market) theory() ([]game.Condition, float64) {
 		denominator := 2 + 4*beta - 2*rho*persistence*persistence + 4*rho*beta*beta*(value-worst)
 		valueSlope := (math.Abs(persistence) + high) * (1 + 2*rho*worst) / denominator // L_P
 		gainSlope := (math.Abs(persistence)*rho*beta*(1+beta)*valueSlope/curvature + 1) / (2 * floor)
-		sum, least = sum+gainSlope, min(least, gainSlope)
+		sum += gainSlope
+		least = min(least, gainSlope)
 
 		posed = posed && math.Sqrt(rho)*high < 1
 		gainsInside = gainsInside && high/(2*floor) < inTurn(m.MaxGain, i)

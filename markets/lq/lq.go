@@ -72,7 +72,9 @@ func squareRoot(covariance []float64, n int) ([]float64, bool) {
 func (m *market) Spec() game.Spec { return m.spec }
 
 func (m *market) Step(next, state, actions, shocks []float64) {
-	step, n, d := m.spec.Affine, len(state), len(actions)
+	step := m.spec.Affine
+	n := len(state)
+	d := len(actions)
 	for i := range next {
 		next[i] = step.Drift[i] + floats.Dot(step.Transition[i*n:(i+1)*n], state) +
 			floats.Dot(step.Control[i*d:(i+1)*d], actions) + floats.Dot(m.loading[i*n:(i+1)*n], shocks)

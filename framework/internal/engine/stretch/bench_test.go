@@ -1,8 +1,10 @@
 package stretch
 
 import (
+	"fmt"
 	"testing"
 
+	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
 )
 
@@ -66,6 +68,21 @@ func BenchmarkCurves(b *testing.B) {
 	}
 	learner(200_000).benchmark(b, "learner", exact)
 	rivals(200_000).benchmark(b, "uneven-knots", exact)
-	oracles(curvedShortest).benchmark(b, "shortest", exact)
+	oracles(additiveShortest).benchmark(b, "shortest", exact)
 	oracles(1000).benchmark(b, "stepped", stepping)
+}
+
+func BenchmarkSummer(b *testing.B) {
+	for _, firms := range []int{2, 3, 20} {
+		c := crowd(batchRows, firms).sampled(batchRows)
+		rows := c.run(b, stepping).Samples
+		b.Run(fmt.Sprint(firms, "-firms"), func(b *testing.B) {
+			var summer Summer
+			var moments game.Moments
+			for b.Loop() {
+				summer.Sum(&moments, rows, len(rows)/batchRows)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/batchRows, "ns/tick")
+		})
+	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // linear is the shortcut of an affine market: tuned ticks, and leaps if allowed.
@@ -15,13 +16,13 @@ type linear struct {
 	stepper *stepper
 	leaps   bool
 
-	loop   loop
-	law    law
+	loop   closedLoop
+	law    stationary
 	leaper leaper
 	drawn  []int64 // the samples that come from the stationary law
 
 	eta, path, state, centre []float64
-	columns                  matrix
+	columns                  numeric.Matrix
 	starts                   vector.Row
 	dots                     vector.Sums
 }
@@ -33,11 +34,12 @@ func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
 		}
 	}
 	l.open(s)
-	if !l.loop.close(l.market, s.Policies, l.explorers, &l.basis) {
+	if !l.loop.set(l.market, s.Policies, l.explorers, &l.basis) {
 		return 0, false
 	}
-	l.tally.start(&l.sums, 1+l.loop.kg.cols)
-	l.law.known, stepped = false, len(s.Samples)
+	l.summer.start(&l.sums, 1+l.loop.kg.Cols)
+	l.law.known = false
+	stepped = len(s.Samples)
 	if len(s.Samples) > 0 || l.leaps && s.Ticks >= leapMemories {
 		l.law.find(&l.loop, s.Ticks)
 	}
@@ -51,12 +53,12 @@ func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
 func (l *linear) cross(s *Stretch, p *Path, first, ticks int64) error {
 	for end := first + ticks; first < end; {
 		part := end - first
-		if l.leaps && l.law.known && float64(part)*l.law.forgetting >= leapMemories {
+		if l.leaps && l.law.known && float64(part)*l.law.decay >= leapMemories {
 			if l.leaper.leap(l, p.State, part, s.Limit) {
 				p.Leapt += part
 				return nil
 			}
-			part = min(part, max(int64(l.law.horizon), blockTicks)) // the limit is too near, as yet
+			part = min(part, max(int64(l.law.horizon), linearBlock)) // the limit is too near, as yet
 		}
 		if done, ok := l.tick(p.State, part, s.Limit); !ok {
 			p.Moments.Count = first - s.First + done
@@ -68,14 +70,19 @@ func (l *linear) cross(s *Stretch, p *Path, first, ticks int64) error {
 }
 
 func (l *linear) end(s *Stretch, p *Path) {
-	l.expand(&p.Moments, s.Policies, l.loop.d, &l.loop.kg)
-	if len(l.drawn) == 0 {
-		return
+	l.expand(&p.Moments, s.Policies, l.loop.d, l.loop.kg)
+	if len(l.drawn) > 0 {
+		l.drawSamples(s, p)
 	}
-	st, key := l.stepper, random.Derive(s.Seed, roleSample)
+}
+
+// drawSamples draws ticks from the stationary law, in mirrored pairs.
+func (l *linear) drawSamples(s *Stretch, p *Path) {
+	st := l.stepper
+	key := random.Derive(s.Seed, roleSample)
 	clear(st.shocks)
-	st.play(resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
-	state := resize(&l.state, l.states)
+	st.play(numeric.Resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
+	state := numeric.Resize(&l.state, l.states)
 	at := len(p.Samples)
 	p.Samples = slices.Grow(p.Samples, len(l.drawn)*l.size)[:at+len(l.drawn)*l.size]
 	for i, tick := range l.drawn {
@@ -88,13 +95,13 @@ func (l *linear) end(s *Stretch, p *Path) {
 		}
 		stream := random.Stream(random.Child(key, uint64(tick)))
 		if st.scalar != nil {
-			state[0] = l.law.mean[0] + l.law.root.data[0]*stream.Normal()
-			st.scalar.play(z, state, s.Policies, uint64(stream))
+			state[0] = l.law.mean[0] + l.law.root.Data[0]*stream.Normal()
+			st.scalar.play(z, state, s.Policies, TickKey(stream))
 			continue
 		}
 		copy(state, l.law.mean)
-		l.law.root.addDraw(state, &stream)
-		st.draw(uint64(stream))
-		st.play(z, state, s.Policies, true, uint64(stream))
+		addDraw(state, l.law.root, &stream)
+		st.Draw(st.shocks, TickKey(stream))
+		st.play(z, state, s.Policies, true, TickKey(stream))
 	}
 }

@@ -6,10 +6,11 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// mostKnots bounds the pieces, which are all looked at after every block.
-const mostKnots = 4096
+// maxKnots bounds the pieces, which are all looked at after every block.
+const maxKnots = 4096
 
 // profile is the policies of an additive market, whose total action is
 //
@@ -26,12 +27,14 @@ type profile struct {
 	centres []float64    // the curves at the rest point, from which they are measured
 	// These have a row a piece, and a column for each entry of w after its 1: the
 	// entry's value at the anchor, and its slope. η and x' have zeros.
-	levels, slopes matrix
+	levels, slopes numeric.Matrix
 }
 
 // set takes up the policies, given which of their actions explore.
 func (p *profile) set(policies []game.Policy, explorers []explorer) {
-	p.offset, p.gain, p.spread, p.curves, p.knots = 0, 0, 0, p.curves[:0], p.knots[:0]
+	p.offset, p.gain = 0, 0
+	p.spread = 0
+	p.curves, p.knots = p.curves[:0], p.knots[:0]
 	for m := range policies {
 		policy := &policies[m]
 		if curve := policy.Curve; curve != nil {
@@ -49,7 +52,7 @@ func (p *profile) set(policies []game.Policy, explorers []explorer) {
 	for _, e := range explorers {
 		p.spread = math.Hypot(p.spread, e.scale)
 	}
-	resize(&p.centres, len(p.curves))
+	numeric.Resize(&p.centres, len(p.curves))
 }
 
 // bends leaves out the first and the last knot, beyond which a curve goes straight on.
@@ -70,15 +73,18 @@ func (p *profile) total(parts []float64, x float64) float64 {
 func (p *profile) tabulate(rest, reach float64) {
 	p.table.Cut(p.knots, rest, reach)
 	p.total(p.centres, rest)
-	p.levels.reset(len(p.table.Pieces), firstCurve+len(p.curves))
-	p.slopes.reset(p.levels.rows, p.levels.cols)
+	p.levels.SetZeros(len(p.table.Pieces), firstCurve+len(p.curves))
+	p.slopes.SetZeros(p.levels.Rows, p.levels.Cols)
 	from := math.Inf(-1)
 	for i := range p.table.Pieces {
-		piece, levels, slopes, to := &p.table.Pieces[i], p.levels.row(i), p.slopes.row(i), math.Inf(1)
+		piece := &p.table.Pieces[i]
+		levels, slopes := p.levels.Row(i), p.slopes.Row(i)
+		to := math.Inf(1)
 		if i < len(p.knots) {
 			to = p.knots[i]
 		}
-		levels[0], slopes[0], piece.Slope = piece.Anchor, 1, -p.gain
+		levels[0], slopes[0] = piece.Anchor, 1
+		piece.Slope = -p.gain
 		levels, slopes = levels[firstCurve:], slopes[firstCurve:]
 		p.total(levels, min(max(rest, from), to))
 		for j := range p.curves {
@@ -95,17 +101,18 @@ func (p *profile) tabulate(rest, reach float64) {
 
 // collect empties the pieces' tallies of η and x' into the curves' sums, and the
 // lower triangle of their products with the rest of w.
-func (p *profile) collect(sums []float64, products *matrix) {
+func (p *profile) collect(sums []float64, products *numeric.Matrix) {
 	for i := range p.table.Pieces {
 		piece := &p.table.Pieces[i]
 		s, q := &piece.Sums, &piece.Products
 		if s[0] == 0 {
 			continue
 		}
-		levels, slopes := p.levels.row(i), p.slopes.row(i)
+		levels, slopes := p.levels.Row(i), p.slopes.Row(i)
 		for j := firstCurve; j < len(levels); j++ {
 			// The curve is a + b·d here. Add it up alone, and times d.
-			a, b, row := levels[j], slopes[j], products.row(j)[:j+1]
+			a, b := levels[j], slopes[j]
+			row := products.Row(j)[:j+1]
 			alone, timesD := a*s[0]+b*q[0], a*s[1]+b*q[1]
 			sums[j] += alone
 			row[1] += a*s[2] + b*q[2]

@@ -6,6 +6,7 @@ import (
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // explorer is an entry of an action that has exploration added to it.
@@ -20,9 +21,9 @@ type explorer struct {
 type reduced struct {
 	states, size int // of x and of z
 	explorers    []explorer
-	basis        matrix // Q; its last columns are the explorers'
+	basis        numeric.Matrix // Q; its last columns are the explorers'
 	sums         game.Moments
-	tally        tally // into sums
+	summer       Summer // into sums
 	kernels      *vector.Kernels
 	normals      vector.Normals
 	normalsKey   uint64
@@ -31,7 +32,7 @@ type reduced struct {
 
 	block                    game.Moments // scratch, like all that follows
 	gap                      []float64
-	comoment, root, w, xi, z matrix
+	comoment, root, w, xi, z numeric.Matrix
 }
 
 func newReduced(spec *game.Spec) reduced {
@@ -41,7 +42,8 @@ func newReduced(spec *game.Spec) reduced {
 
 // open starts a stretch's streams and lists its explorers.
 func (r *reduced) open(s *Stretch) {
-	r.normalsKey, r.seeded = random.Derive(s.Seed, roleTuned, uint64(s.First)), false
+	r.normalsKey = random.Derive(s.Seed, roleTuned, uint64(s.First))
+	r.seeded = false
 	r.stream = random.Stream(random.Derive(s.Seed, roleSums, uint64(s.First)))
 	r.explorers = r.explorers[:0]
 	action := 0
@@ -57,7 +59,7 @@ func (r *reduced) open(s *Stretch) {
 
 // fill draws whole rows of normals, enough for the count.
 func (r *reduced) fill(buffer *[]float64, count int) []float64 {
-	block := resize(buffer, (count+vector.Lanes-1)/vector.Lanes*vector.Lanes)
+	block := numeric.Resize(buffer, (count+vector.Lanes-1)/vector.Lanes*vector.Lanes)
 	if !r.seeded {
 		r.normals.Seed(r.normalsKey)
 		r.seeded = true
@@ -73,13 +75,16 @@ func (r *reduced) fill(buffer *[]float64, count int) []float64 {
 // is measured from 0, or from the centre that the caller then adds to its mean.
 func (r *reduced) setBlock(ticks int64, sums, products []float64) {
 	d := len(sums)
-	mean, comoment := resize(&r.block.Mean, d+1), zeros(&r.block.Comoment, (d+1)*(d+1))
-	r.block.Count, mean[0] = ticks, 1
+	mean := numeric.Resize(&r.block.Mean, d+1)
+	comoment := numeric.Zeroed(&r.block.Comoment, (d+1)*(d+1))
+	r.block.Count = ticks
+	mean[0] = 1
 	for i, sum := range sums {
 		mean[1+i] = sum / float64(ticks)
 		for j := range i + 1 {
 			centred := products[i*d+j] - mean[1+i]*sums[j]
-			comoment[(1+i)*(d+1)+1+j], comoment[(1+j)*(d+1)+1+i] = centred, centred
+			comoment[(1+i)*(d+1)+1+j] = centred
+			comoment[(1+j)*(d+1)+1+i] = centred
 		}
 	}
 }
@@ -90,85 +95,109 @@ func (r *reduced) setBlock(ticks int64, sums, products []float64) {
 // Rotate the τ ticks so that the first is their mean and the next d span the
 // centred path of w, which has d entries after its 1. Independent standard
 // normals look the same in any such frame, and the last τ − 1 − d ticks matter
-// only through a Wishart matrix. So a few made-up ticks, the columns of the
+// only through a Wishart matrix. So a few synthetic ticks, the columns of the
 // matrices below, have the same moments as the real ones, and z is linear in each.
-func (r *reduced) expand(out *game.Moments, policies []game.Policy, drift []float64, next *matrix) {
-	r.tally.flush()
+func (r *reduced) expand(out *game.Moments, policies []game.Policy, drift []float64, next numeric.Matrix) {
+	r.summer.flush()
 	if r.sums.Count == 0 {
 		return
 	}
-	r.makeUp()
+	r.synthesise()
 	n, z := r.states, &r.z
-	z.reset(r.size, r.w.cols)
-	z.data[0] = 1
+	z.SetZeros(r.size, r.w.Cols)
+	z.Data[0] = 1
 	for i := range n {
-		copy(z.row(1+i), r.w.row(i))
-		row := z.row(r.size - n + i)
+		copy(z.Row(1+i), r.w.Row(i))
+		row := z.Row(r.size - n + i)
 		row[0] = drift[i]
-		r.w.addCombined(row, 1, next.row(i))
+		numeric.AddRows(row, 1, next.Row(i), r.w)
 	}
-	at, curve := 1+n, next.cols
+	at, curve := 1+n, next.Cols
 	for m := range policies {
 		if policies[m].Curve != nil {
-			copy(z.row(at), r.w.row(curve))
-			at, curve = at+1, curve+1
+			copy(z.Row(at), r.w.Row(curve))
+			at++
+			curve++
 		}
 		for i, offset := range policies[m].Offset {
-			z.row(at)[0] = offset
+			z.Row(at)[0] = offset
 			if gain := policies[m].Gain; len(gain) > 0 {
-				r.w.addCombined(z.row(at), -1, gain[i*n:][:n])
+				numeric.AddRows(z.Row(at), -1, gain[i*n:][:n], r.w)
 			}
 			at++
 		}
 	}
 	for j, e := range r.explorers {
-		addScaled(z.row(1+n+e.action), e.scale, r.xi.row(r.xi.rows-len(r.explorers)+j))
+		numeric.AddScaled(z.Row(1+n+e.action), e.scale, r.xi.Row(r.xi.Rows-len(r.explorers)+j))
 	}
-	mean := resize(&r.block.Mean, r.size)
+	mean := numeric.Resize(&r.block.Mean, r.size)
 	for i := range mean {
-		mean[i], z.data[i*z.cols] = z.at(i, 0), 0
+		mean[i] = z.At(i, 0)
+		z.Row(i)[0] = 0
 	}
 	r.block.Count = r.sums.Count
-	z.gram(resize(&r.block.Comoment, r.size*r.size))
+	numeric.Gram(numeric.Resize(&r.block.Comoment, r.size*r.size), *z)
 	out.Merge(&r.block)
 }
 
-// makeUp stores the made-up ticks of w, without its 1, and of ξ.
-func (r *reduced) makeUp() {
-	d, k := len(r.sums.Mean)-1, r.basis.cols
+// synthesise stores the synthetic ticks of w, without its 1, and of ξ.
+func (r *reduced) synthesise() {
+	d, k := len(r.sums.Mean)-1, r.basis.Cols
 	if len(r.explorers) == 0 {
 		k = 0 // then nothing in z shows ξ
 	}
 	degrees := r.sums.Count - 1 - int64(d)
 	columns := 1 + d + int(min(int64(k), degrees))
-	r.comoment.reset(d, d)
+	r.comoment.SetZeros(d, d)
 	for i := range d {
-		copy(r.comoment.row(i), r.sums.Comoment[(1+i)*(1+d)+1:])
+		copy(r.comoment.Row(i), r.sums.Comoment[(1+i)*(1+d)+1:])
 	}
-	r.root.root(&r.comoment)
-	r.w.reset(d, columns)
+	r.root.SetRoot(r.comoment)
+	r.w.SetZeros(d, columns)
 	for i := range d {
-		r.w.row(i)[0] = r.sums.Mean[1+i]
-		copy(r.w.row(i)[1:], r.root.row(i))
+		r.w.Row(i)[0] = r.sums.Mean[1+i]
+		copy(r.w.Row(i)[1:], r.root.Row(i))
 	}
 	if overflowed(&r.sums) {
-		r.w.data[0] = math.Inf(1) // root passes over an overflow, and Run must see it
+		r.w.Data[0] = math.Inf(1) // SetRoot passes over an overflow, and Run must see it
 	}
 
 	// Draw all of ξ afresh, and then put η in place of its part Qξ.
-	r.xi.reset(k, columns)
+	r.xi.SetZeros(k, columns)
 	for i := range k {
-		row := r.xi.row(i)
+		row := r.xi.Row(i)
 		for j := range 1 + d {
 			row[j] = r.stream.Normal()
 		}
 		row[0] /= math.Sqrt(float64(r.sums.Count))
 	}
-	r.xi.bartlett(1+d, degrees, &r.stream)
-	for i := range r.basis.rows {
-		q, gap := r.basis.row(i)[:k], resize(&r.gap, columns)
-		copy(gap, r.w.row(r.states+i))
-		r.xi.addCombined(gap, -1, q)
-		r.xi.addOuter(1, q, gap)
+	bartlett(r.xi, 1+d, degrees, &r.stream)
+	for i := range r.basis.Rows {
+		q := r.basis.Row(i)[:k]
+		gap := numeric.Resize(&r.gap, columns)
+		copy(gap, r.w.Row(r.states+i))
+		numeric.AddRows(gap, -1, q, r.xi)
+		r.xi.AddOuter(1, q, gap)
+	}
+}
+
+// addDraw adds to y a draw from N(0, root·rootᵀ).
+func addDraw(y []float64, root numeric.Matrix, stream *random.Stream) {
+	for j := range root.Cols {
+		z := stream.Normal()
+		for i := range root.Rows {
+			y[i] += root.At(i, j) * z
+		}
+	}
+}
+
+// bartlett stores, in a's columns from the given one on, a T for which TTᵀ is
+// Wishart with an identity scale. It takes min(a.Rows, degrees) columns, all zero.
+func bartlett(a numeric.Matrix, column int, degrees int64, stream *random.Stream) {
+	for j := range int(min(int64(a.Rows), degrees)) {
+		a.Row(j)[column+j] = math.Sqrt(stream.ChiSquared(degrees - int64(j)))
+		for i := j + 1; i < a.Rows; i++ {
+			a.Row(i)[column+j] = stream.Normal()
+		}
 	}
 }

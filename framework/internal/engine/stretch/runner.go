@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // The roles of the streams that derive from a replication's seed.
@@ -39,8 +39,10 @@ type Runner struct {
 
 // ForAffine runs a market from its Spec.Affine alone, and leaps only if told to.
 func ForAffine(spec *game.Spec, leap bool) *Runner {
-	market := newAffine(spec)
-	r := newRunner(spec, market.noise.cols, market.step)
+	r := newRunner(spec)
+	market := r.affine
+	r.step = market.step
+	r.shocks = make([]float64, market.noise.Cols)
 	r.scalar = market.scalar(len(spec.Players))
 	r.shortcut = &linear{market: market, stepper: &r.stepper, leaps: leap, reduced: newReduced(spec)}
 	return r
@@ -48,17 +50,19 @@ func ForAffine(spec *game.Spec, leap bool) *Runner {
 
 // ForMarket runs a market by calling its Step, and faster if it is a [game.Additive].
 func ForMarket(market game.Market, spec *game.Spec) *Runner {
-	r := newRunner(spec, spec.Shocks, market.Step)
-	r.blames = true
+	r := newRunner(spec)
+	r.step = market.Step
+	r.shocks = make([]float64, spec.Shocks)
+	r.nanIsFault = true
 	if additive, ok := market.(game.Additive); ok && r.states == 1 && spec.Shocks == 1 && r.actions == len(spec.Players) {
-		r.shortcut = newCurved(additive, &r.stepper, spec)
+		r.shortcut = newAdditive(additive, &r.stepper, spec)
 		r.shortest = max(r.shortest, int64(r.size+1)) // expand needs a tick for each entry of w
 	}
 	return r
 }
 
-func newRunner(spec *game.Spec, shocks int, step func(next, state, actions, shocks []float64)) *Runner {
-	return &Runner{stepper: newStepper(spec, shocks, step), shortest: int64(24 + 8*len(spec.Start))}
+func newRunner(spec *game.Spec) *Runner {
+	return &Runner{stepper: newStepper(spec), shortest: int64(24 + 8*len(spec.Start))}
 }
 
 // VectorPath names the vector path in use: portable, avx2 or avx512. The error
@@ -72,9 +76,10 @@ func VectorPath() (string, error) {
 // An error means that the market's Step is at fault.
 func (r *Runner) Run(s *Stretch, p *Path) error {
 	p.Exploded, p.Leapt = false, 0
-	p.Samples, p.TwinSamples, p.TwinState = p.Samples[:0], p.TwinSamples[:0], p.TwinState[:0]
+	p.Samples, p.TwinSamples = p.Samples[:0], p.TwinSamples[:0]
+	p.TwinState = p.TwinState[:0]
 	if s.Seed != r.seed {
-		r.seed, r.key = s.Seed, random.Derive(s.Seed, roleStep)
+		r.seed, r.key = s.Seed, NewKey(s.Seed)
 	}
 	var err error
 	if s.Ticks == 1 && len(s.Twin) == 0 {
@@ -95,9 +100,10 @@ func (r *Runner) many(s *Stretch, p *Path) error {
 	p.State = append(p.State[:0], s.State...)
 	runUp := int64(0)
 	if len(s.Twin) > 0 {
-		runUp, p.TwinState = max(s.RunUp, 0), append(p.TwinState, s.TwinState...)
+		runUp = max(s.RunUp, 0)
+		p.TwinState = append(p.TwinState, s.TwinState...)
 	}
-	r.tally.start(&p.Moments, r.size)
+	r.summer.start(&p.Moments, r.size)
 	samples, fast := s.Samples, false
 	if r.shortcut != nil && s.Ticks >= r.shortest {
 		if stepped, ok := r.shortcut.begin(s, p); ok {
@@ -118,22 +124,22 @@ func (r *Runner) many(s *Stretch, p *Path) error {
 			copy(p.TwinState, p.State)
 		}
 		for ; tick <= min(goal, end-1); tick++ {
-			if err := r.watch(s, p, tick, tick == goal); err != nil {
+			if err := r.advanceBoth(s, p, tick, tick == goal); err != nil {
 				return err
 			}
 		}
 	}
-	r.tally.flush()
+	r.summer.flush()
 	if fast {
 		r.shortcut.end(s, p)
 	}
-	if overflowed(&p.Moments) || !finite(p.Samples) {
+	if overflowed(&p.Moments) || !numeric.Finite(p.Samples...) {
 		return errExploded // the state is within the limit, but a square or an action is out of range
 	}
 	return nil
 }
 
-// cross runs ticks that nobody watches.
+// cross runs ticks that are neither sampled nor twinned.
 func (r *Runner) cross(s *Stretch, p *Path, first, ticks int64, fast bool) error {
 	if fast && ticks >= r.shortest {
 		return r.shortcut.cross(s, p, first, ticks)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // unmixing has a row for each of a tick's standard normals, which takes z to it,
@@ -19,12 +20,12 @@ func (c *setting) unmixing() *mat.Dense {
 	rows := mat.NewDense(n+players+1, z.Size(), nil)
 	for i := range n {
 		row, scale := rows.RawRowView(i), 1/math.Sqrt(a.Covariance[i*n+i])
-		addScaled(row, -scale, slices.Concat(a.Drift[i:i+1], a.Transition[i*n:][:n], a.Control[i*players:][:players]))
+		numeric.AddScaled(row, -scale, slices.Concat(a.Drift[i:i+1], a.Transition[i*n:][:n], a.Control[i*players:][:players]))
 		row[z.Next(i)] = scale
 	}
 	for m, policy := range c.Policies {
 		row, scale := rows.RawRowView(n+m), 1/policy.Exploration
-		addScaled(row, scale, append([]float64{-policy.Offset[0]}, policy.Gain...))
+		numeric.AddScaled(row, scale, append([]float64{-policy.Offset[0]}, policy.Gain...))
 		row[z.Action(m, 0)] = scale
 	}
 	rows.Set(n+players, 1, 1)
@@ -44,10 +45,10 @@ func (c *setting) scores(t *testing.T, r *Runner, unmixing *mat.Dense, runs int)
 		rows, size := unmixing.Dims()
 		var half mat.Dense
 		half.Mul(unmixing, mat.NewDense(size, size, p.Moments.Comoment))
-		product := func(i, j int) float64 { return dot(half.RawRowView(i), unmixing.RawRowView(j)) }
+		product := func(i, j int) float64 { return numeric.Dot(half.RawRowView(i), unmixing.RawRowView(j)) }
 		state := rows - 1
 		for i := range state {
-			all[0] = append(all[0], dot(unmixing.RawRowView(i), p.Moments.Mean)*math.Sqrt(tau))
+			all[0] = append(all[0], numeric.Dot(unmixing.RawRowView(i), p.Moments.Mean)*math.Sqrt(tau))
 			all[1] = append(all[1], (product(i, i)-(tau-1))/math.Sqrt(2*tau))
 			all[2] = append(all[2], product(i, state)/math.Sqrt(product(state, state)))
 			if i > 0 {

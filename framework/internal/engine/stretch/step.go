@@ -6,26 +6,28 @@ import (
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/engine/random"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // stepper is the reference: it draws everything, calls the market and adds up.
 type stepper struct {
+	*Ticker
 	step                  func(next, state, actions, shocks []float64)
 	scalar                *scalarAffine // set if the market is one
-	blames                bool          // whether a NaN from step is a fault, and not an overflow
+	nanIsFault            bool          // whether a NaN from step is the market's fault, and not an overflow
 	states, actions, size int           // of x, of all the u together, and of z
 	seats                 []int         // the size of each player's action
-	seed, key             uint64
+	seed                  uint64
+	key                   Key // of that seed
 	shocks, twin          []float64
-	tally                 tally
+	summer                Summer
 }
 
-func newStepper(spec *game.Spec, shocks int, step func(next, state, actions, shocks []float64)) stepper {
+func newStepper(spec *game.Spec) stepper {
 	layout := spec.Layout()
 	st := stepper{
-		step: step, states: len(spec.Start), actions: layout.Actions(), size: layout.Size(),
-		key: random.Derive(0, roleStep), shocks: make([]float64, shocks), twin: make([]float64, layout.Size()),
+		Ticker: NewTicker(spec), states: len(spec.Start), actions: layout.Actions(), size: layout.Size(),
+		key: NewKey(0), twin: make([]float64, layout.Size()),
 	}
 	for _, player := range spec.Players {
 		st.seats = append(st.seats, player.Actions)
@@ -33,21 +35,8 @@ func newStepper(spec *game.Spec, shocks int, step func(next, state, actions, sho
 	return st
 }
 
-// draw stores the market's shocks at the tick that has the key.
-func (st *stepper) draw(key uint64) {
-	for i := range st.shocks {
-		st.shocks[i] = random.Normal(random.Child(key, uint64(i)))
-	}
-}
-
-// explorationKey gives each entry of each seat's action a normal of its own at a
-// tick, so that no draw depends on what the other seats do.
-func explorationKey(tick uint64, seat, entry int) uint64 {
-	return random.Child(tick, uint64(seat+1)<<32+uint64(entry))
-}
-
 // play stores in z the tick from a state under the shocks last drawn, and returns its x'.
-func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool, key uint64) []float64 {
+func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool, key TickKey) []float64 {
 	z[0] = 1
 	for i, x := range state {
 		z[1+i] = x
@@ -58,7 +47,7 @@ func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool
 		policy.Act(action, state)
 		if explore && policy.Exploration != 0 {
 			for i := range action {
-				action[i] += policy.Exploration * random.Normal(explorationKey(key, m, i))
+				action[i] += policy.Exploration * key.Exploration(m, i)
 			}
 		}
 		at += size
@@ -67,16 +56,17 @@ func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool
 	return z[at:]
 }
 
-// sound says whether a tick's actions are finite and its x' within the limit.
-func (st *stepper) sound(z []float64, limit float64) bool {
-	return within(z[st.size-st.states:], limit) && finite(z[:st.size-st.states])
+// inRange says whether a tick's actions are finite and its x' within the limit.
+func (st *stepper) inRange(z []float64, limit float64) bool {
+	return within(z[st.size-st.states:], limit) && numeric.Finite(z[:st.size-st.states]...)
 }
 
-// fail says why a tick is not sound, and counts the ticks up to it.
+// fail says why a tick is not in range, and counts the ticks up to it.
 func (st *stepper) fail(z []float64, s *Stretch, p *Path, tick int64) error {
 	p.Moments.Count = tick - s.First + 1
-	state, inputs, next := z[1:1+st.states], z[:st.size-st.states], z[st.size-st.states:]
-	if st.blames && finite(inputs) && within(state, s.Limit) && slices.ContainsFunc(next, math.IsNaN) {
+	state := z[1 : 1+st.states]
+	inputs, next := z[:st.size-st.states], z[st.size-st.states:]
+	if st.nanIsFault && numeric.Finite(inputs...) && within(state, s.Limit) && slices.ContainsFunc(next, math.IsNaN) {
 		return fmt.Errorf("tick %d: the market's step gave NaN from the state %v and the actions %v; it must give a number for any finite input",
 			tick, state, inputs[1+st.states:])
 	}
@@ -84,25 +74,25 @@ func (st *stepper) fail(z []float64, s *Stretch, p *Path, tick int64) error {
 }
 
 // tick stores in z a tick of the main path, and its x' in next, which may be the
-// state. It says whether the tick is sound.
+// state. It says whether the tick is in range.
 func (st *stepper) tick(z, next, state []float64, s *Stretch, tick int64) bool {
-	key := random.Child(st.key, uint64(tick))
+	key := st.key.Tick(tick)
 	if st.scalar != nil {
 		x := st.scalar.play(z, state, s.Policies, key)
 		next[0] = x
 		return bounded(x, s.Limit) // an action that is not finite spoils x' too
 	}
-	st.draw(key)
+	st.Draw(st.shocks, key)
 	for i, x := range st.play(z, state, s.Policies, true, key) {
 		next[i] = x
 	}
-	return st.sound(z, s.Limit)
+	return st.inRange(z, s.Limit)
 }
 
 // single runs a stretch of one tick, whose mean is the tick itself.
 func (st *stepper) single(s *Stretch, p *Path) error {
-	z := resize(&p.Moments.Mean, st.size)
-	if !st.tick(z, resize(&p.State, st.states), s.State, s, s.First) {
+	z := numeric.Resize(&p.Moments.Mean, st.size)
+	if !st.tick(z, numeric.Resize(&p.State, st.states), s.State, s, s.First) {
 		return st.fail(z, s, p, s.First)
 	}
 	p.Moments.Count = 1
@@ -114,15 +104,15 @@ func (st *stepper) single(s *Stretch, p *Path) error {
 
 // advance steps the main path by a tick, which it lends until the next.
 func (st *stepper) advance(s *Stretch, p *Path, tick int64) ([]float64, error) {
-	z := st.tally.next()
+	z := st.summer.next()
 	if !st.tick(z, p.State, p.State, s, tick) {
 		return nil, st.fail(z, s, p, tick)
 	}
 	return z, nil
 }
 
-// watch steps the main path and any twin by a tick, and reports it if it is sampled.
-func (st *stepper) watch(s *Stretch, p *Path, tick int64, sampled bool) error {
+// advanceBoth steps the main path and any twin by a tick, and reports it if it is sampled.
+func (st *stepper) advanceBoth(s *Stretch, p *Path, tick int64, sampled bool) error {
 	z, err := st.advance(s, p, tick)
 	if err != nil {
 		return err
@@ -134,10 +124,10 @@ func (st *stepper) watch(s *Stretch, p *Path, tick int64, sampled bool) error {
 		return nil
 	}
 	if st.scalar != nil { // which keeps its shock to itself
-		st.draw(random.Child(st.key, uint64(tick)))
+		st.Draw(st.shocks, st.key.Tick(tick))
 	}
 	copy(p.TwinState, st.play(st.twin, p.TwinState, s.Twin, false, 0))
-	if !st.sound(st.twin, s.Limit) {
+	if !st.inRange(st.twin, s.Limit) {
 		return st.fail(st.twin, s, p, tick)
 	}
 	if sampled {
@@ -145,3 +135,15 @@ func (st *stepper) watch(s *Stretch, p *Path, tick int64, sampled bool) error {
 	}
 	return nil
 }
+
+// within says whether every entry of a state is finite and has not passed the limit.
+func within(state []float64, limit float64) bool {
+	for _, x := range state {
+		if !bounded(x, limit) {
+			return false
+		}
+	}
+	return true
+}
+
+func bounded(x, limit float64) bool { return x <= limit && -x <= limit && x*0 == 0 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 func TestTickByHand(t *testing.T) {
@@ -58,7 +59,7 @@ func TestSteppingIgnoresHowTicksAreCut(t *testing.T) {
 func TestVariantsShareDraws(t *testing.T) {
 	draws := func(c *setting) []float64 {
 		z := c.run(t, stepping).Moments.Mean
-		shock := z[len(z)-1] - 12 - 0.8*z[1] - dot(c.spec.Affine.Control, z[2:])
+		shock := z[len(z)-1] - 12 - 0.8*z[1] - numeric.Dot(c.spec.Affine.Control, z[2:])
 		second := c.Policies[1]
 		return []float64{shock, (z[3] - second.Offset[0] + second.Gain[0]*z[1]) / second.Exploration}
 	}
@@ -190,7 +191,7 @@ func (w way) on(kernels *vector.Kernels) way {
 		switch shortcut := r.shortcut.(type) {
 		case *linear:
 			shortcut.kernels = kernels
-		case *curved:
+		case *additive:
 			shortcut.kernels = kernels
 		}
 		return r
@@ -227,6 +228,31 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 		// The count is of the whole process, so one pass may also hold a stray allocation of the runtime's.
 		if allocations := min(testing.AllocsPerRun(1, pass), testing.AllocsPerRun(1, pass)); allocations != 0 {
 			t.Errorf("%s: %v allocations", name, allocations)
+		}
+	}
+}
+
+func TestTickerPlaysTheSteppedTicks(t *testing.T) {
+	for _, c := range []*setting{duopoly(20).sampled(20), uneven(20).sampled(20)} {
+		ticker, layout := NewTicker(&c.spec), c.spec.Layout()
+		tick := c.First
+		for want := range slices.Chunk(c.run(t, stepping).Samples, layout.Size()) {
+			key := NewKey(c.Seed).Tick(tick)
+			z := slices.Clone(want)
+			state := z[1:layout.Action(0, 0)]
+			for m, policy := range c.Policies {
+				action := z[layout.Action(m, 0):][:len(policy.Offset)]
+				policy.Act(action, state)
+				for i := range action {
+					action[i] += policy.Exploration * key.Exploration(m, i)
+				}
+			}
+			clear(z[layout.Next(0):])
+			ticker.StepAffine(z[layout.Next(0):], state, z[layout.Action(0, 0):layout.Next(0)], key)
+			if !slices.Equal(z, want) {
+				t.Fatalf("tick %d is %v, want %v", tick, z, want)
+			}
+			tick++
 		}
 	}
 }

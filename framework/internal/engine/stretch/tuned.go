@@ -7,16 +7,17 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// blockTicks is the length of a block of tuned ticks, which should fit the first cache.
-const blockTicks = 256 * vector.Lanes
+// linearBlock is the length of a block of tuned ticks, which should fit the first cache.
+const linearBlock = 256 * vector.Lanes
 
 // tick runs tuned ticks. If the state explodes it says so, and after how many.
 func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, ok bool) {
-	rank := l.loop.g.cols
+	rank := l.loop.g.Cols
 	for done < ticks {
-		count := int(min(ticks-done, blockTicks))
+		count := int(min(ticks-done, linearBlock))
 		inLanes := len(state) == 1 && rank == 1 && count >= vector.Lanes
 		if inLanes {
 			count -= count % vector.Lanes
@@ -30,10 +31,11 @@ func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, 
 			// Keep the draws: fresh ones would favour the paths that stay clear of the limit.
 			eta = inTimeOrder(&l.path, eta)
 		}
-		if last := l.tickPlainly(state, eta, count, limit); last < count {
+		if last := l.tickOneByOne(state, eta, count, limit); last < count {
 			return done + int64(last) + 1, false
 		}
-		if done += int64(count); rank == 0 && slices.Equal(state, l.state) {
+		done += int64(count)
+		if rank == 0 && slices.Equal(state, l.state) {
 			l.rest(state, ticks-done)
 			break
 		}
@@ -41,31 +43,34 @@ func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, 
 	return ticks, true
 }
 
-// tickPlainly runs ticks one by one, and returns how many stayed within the
+// tickOneByOne runs ticks one by one, and returns how many stayed within the
 // limit. Each entry of η has its own run of normals. It leaves in l.state the
 // state before the last.
-func (l *linear) tickPlainly(state, eta []float64, count int, limit float64) int {
+func (l *linear) tickOneByOne(state, eta []float64, count int, limit float64) int {
 	n, w := len(state), &l.columns
-	w.shape(1+l.loop.kg.cols, count)
-	copy(w.data[(1+n)*count:], eta)
+	w.SetShape(1+l.loop.kg.Cols, count)
+	copy(w.Data[(1+n)*count:], eta)
 	for i, d := range l.loop.d { // a row holds d + Gη until the state takes its place
-		row := w.row(1 + i)
+		row := w.Row(1 + i)
 		for t := range row {
 			row[t] = d
 		}
-		for j, g := range l.loop.g.row(i) {
-			floats.AddScaled(row, g, w.row(1+n+j))
+		for j, g := range l.loop.g.Row(i) {
+			floats.AddScaled(row, g, w.Row(1+n+j))
 		}
 	}
-	x, next, k, rows := state, resize(&l.state, n), l.loop.k.data, w.data[count:]
+	x, next := state, numeric.Resize(&l.state, n)
+	k := l.loop.k.Data
+	rows := w.Data[count:]
 	limit = min(limit, math.MaxFloat64)
 	for t := range count {
 		for i, now := range x {
-			sum := rows[i*count+t] + dot(x, k[i*n:])
+			sum := rows[i*count+t] + numeric.Dot(x, k[i*n:])
 			if !(math.Abs(sum) <= limit) {
 				return t
 			}
-			rows[i*count+t], next[i] = now, sum
+			rows[i*count+t] = now
+			next[i] = sum
 		}
 		x, next = next, x
 	}
@@ -74,15 +79,16 @@ func (l *linear) tickPlainly(state, eta []float64, count int, limit float64) int
 			x[i], next[i] = next[i], x[i]
 		}
 	}
-	l.tally.add(w)
+	l.summer.addColumns(*w)
 	return count
 }
 
 // rest adds ticks in which a state without noise stands still.
 func (l *linear) rest(state []float64, ticks int64) {
 	size := 1 + len(state)
-	l.block.Count, l.block.Mean = ticks, append(append(l.block.Mean[:0], 1), state...)
-	zeros(&l.block.Comoment, size*size)
+	l.block.Count = ticks
+	l.block.Mean = append(append(l.block.Mean[:0], 1), state...)
+	numeric.Zeroed(&l.block.Comoment, size*size)
 	l.sums.Merge(&l.block)
 }
 
@@ -91,7 +97,8 @@ func (l *linear) rest(state []float64, ticks int64) {
 // linearity that gives their starts, from which the second pass runs them. It
 // does nothing, and says so, if the state grows fast or may have passed the limit.
 func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
-	k, g, d := l.loop.k.data[0], l.loop.g.data[0], l.loop.d[0]
+	k, g := l.loop.k.Data[0], l.loop.g.Data[0]
+	d := l.loop.d[0]
 	carried, drifts, memory := powers(k, len(eta)/vector.Lanes)
 	if !(math.Abs(carried) < 4) {
 		return false
@@ -99,7 +106,8 @@ func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
 	starts, x := &l.starts, state[0]
 	l.kernels.Ends(starts, eta[len(eta)-memory*vector.Lanes:], k)
 	for lane, end := range starts {
-		starts[lane], x = x, carried*x+(drifts*d+g*end)
+		starts[lane] = x
+		x = carried*x + (drifts*d + g*end)
 	}
 	centre := starts[vector.Lanes/2] // a typical state, even after a far-away start
 	for lane := range starts {
@@ -107,7 +115,7 @@ func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
 	}
 	s := &l.dots
 	l.kernels.Linear(s, starts, eta, k, g, d+(k-1)*centre)
-	if !within([]float64{x, math.Abs(centre) + math.Sqrt(s.AA)}, limit) {
+	if !bounded(x, limit) || !bounded(math.Abs(centre)+math.Sqrt(s.AA), limit) {
 		return false
 	}
 	l.setBlock(int64(len(eta)), []float64{s.A, s.B}, []float64{s.AA, s.AB, s.AB, s.BB})
@@ -119,7 +127,8 @@ func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
 
 // inTimeOrder lists a block lane after lane.
 func inTimeOrder(buffer *[]float64, block []float64) []float64 {
-	out, rows := resize(buffer, len(block)), len(block)/vector.Lanes
+	out := numeric.Resize(buffer, len(block))
+	rows := len(block) / vector.Lanes
 	for i, v := range block {
 		out[i%vector.Lanes*rows+i/vector.Lanes] = v
 	}
@@ -130,13 +139,17 @@ func inTimeOrder(buffer *[]float64, block []float64) []float64 {
 // n, after which a shock has shrunk to less than rounding or the n ticks are over.
 func powers(k float64, n int) (last, sum float64, memory int) {
 	last, memory = 1, n
-	for span, spanSum := 1, 1.0; span <= n; span, spanSum, k = 2*span, spanSum*(1+k), k*k {
-		if math.Abs(k) < epsilon/16 {
+	spanSum := 1.0 // of the first span powers, while k stands for the next
+	for span := 1; span <= n; span *= 2 {
+		if math.Abs(k) < numeric.Epsilon/16 {
 			memory = min(memory, span)
 		}
 		if n&span != 0 {
-			last, sum = last*k, sum*k+spanSum
+			last *= k
+			sum = sum*k + spanSum
 		}
+		spanSum *= 1 + k
+		k *= k
 	}
 	return last, sum, memory
 }

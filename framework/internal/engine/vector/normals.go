@@ -56,10 +56,14 @@ func candidatesPortable(state *[4][group]uint64, _ *[random.Layers + 1]float64, 
 // accept runs a generator from a place on, and returns the place of its first
 // rejection. With any more to do, the loop would not fit the registers.
 func accept(state *[4][group]uint64, lane uint, out []float64, i uint) uint {
-	a, b, c, counter := state[0][lane], state[1][lane], state[2][lane], state[3][lane]
+	a, b := state[0][lane], state[1][lane]
+	c, counter := state[2][lane], state[3][lane]
 	for ; i < uint(len(out)); i += group {
 		word := a + b + counter
-		a, b, c, counter = b^b>>11, c+c<<3, bits.RotateLeft64(c, 24)+word, counter+1
+		a = b ^ b>>11
+		b = c + c<<3
+		c = bits.RotateLeft64(c, 24) + word
+		counter++
 		x, ok := random.Candidate(word)
 		if !ok {
 			out[i] = math.Float64frombits(word)
@@ -67,6 +71,7 @@ func accept(state *[4][group]uint64, lane uint, out []float64, i uint) uint {
 		}
 		out[i] = x
 	}
-	state[0][lane], state[1][lane], state[2][lane], state[3][lane] = a, b, c, counter
+	state[0][lane], state[1][lane] = a, b
+	state[2][lane], state[3][lane] = c, counter
 	return i
 }

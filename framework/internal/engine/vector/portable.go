@@ -1,7 +1,8 @@
 package vector
 
 // These loops take several lanes at a time, in variables that fit the registers,
-// so that no tick waits for the one before.
+// so that no tick waits for the one before. A statement of four assignments is one
+// operation on four lanes.
 
 var portable = Kernels{"portable", candidatesPortable, endsPortable, linearPortable, curvedPortable, sumsPortable, tallyPortable}
 
@@ -25,21 +26,40 @@ func linearPortable(partial *partials, starts *Row, v []float64, k, g, d float64
 		x, y := starts[lane], starts[lane+group]
 		for i := lane; i < uint(len(low)); i += Lanes {
 			u := low[i]
-			a, b, aa, ab, bb = a+x, b+u, mulAdd(x, x, aa), mulAdd(x, u, ab), mulAdd(u, u, bb)
+			a += x
+			b += u
+			aa = mulAdd(x, x, aa)
+			ab = mulAdd(x, u, ab)
+			bb = mulAdd(u, u, bb)
 			x = mulAdd(x, k, mulAdd(u, g, d))
 			u = high[i]
-			a, b, aa, ab, bb = a+y, b+u, mulAdd(y, y, aa), mulAdd(y, u, ab), mulAdd(u, u, bb)
+			a += y
+			b += u
+			aa = mulAdd(y, y, aa)
+			ab = mulAdd(y, u, ab)
+			bb = mulAdd(u, u, bb)
 			y = mulAdd(y, k, mulAdd(u, g, d))
 		}
-		partial[0][lane], partial[1][lane], partial[2][lane], partial[3][lane], partial[4][lane] = a, b, aa, ab, bb
+		partial[0][lane] = a
+		partial[1][lane] = b
+		partial[2][lane] = aa
+		partial[3][lane] = ab
+		partial[4][lane] = bb
 	}
 }
 
 func curvedPortable(path, v, w, terms []float64, f *Table) (outside uint64) {
 	var values, ts, squares, odds Row
-	a, sigma, p, q, c := terms[0], terms[1], terms[2], terms[3], terms[4:]
+	a := terms[0]
+	sigma := terms[1]
+	p := terms[2]
+	q := terms[3]
+	c := terms[4:]
 	for at := 0; at < len(v); at += Lanes {
-		x, next, v, w := (*Row)(path[at:]), (*Row)(path[at+Lanes:]), (*Row)(v[at:]), (*Row)(w[at:])
+		x := (*Row)(path[at:])
+		next := (*Row)(path[at+Lanes:])
+		v := (*Row)(v[at:])
+		w := (*Row)(w[at:])
 		fx := x
 		if f != nil {
 			fx = &values
@@ -47,7 +67,8 @@ func curvedPortable(path, v, w, terms []float64, f *Table) (outside uint64) {
 		}
 		for i := range Lanes {
 			t := mulAdd(fx[i], p, float64(v[i]*q))
-			if ts[i], squares[i] = t, t*t; t*t > 1 {
+			ts[i], squares[i] = t, t*t
+			if t*t > 1 {
 				return 1
 			}
 		}
@@ -65,7 +86,8 @@ func horner(evens, odds, squares *Row, c []float64) {
 	for i := 0; i <= Lanes-4; i += 4 {
 		s0, s1, s2, s3 := squares[i], squares[i+1], squares[i+2], squares[i+3]
 		e0, o0 := c[len(c)-2], c[len(c)-1]
-		e1, e2, e3, o1, o2, o3 := e0, e0, e0, o0, o0, o0
+		e1, e2, e3 := e0, e0, e0
+		o1, o2, o3 := o0, o0, o0
 		for j := len(c) - 3; j > 0; j -= 2 {
 			e0, e1, e2, e3 = mulAdd(e0, s0, c[j-1]), mulAdd(e1, s1, c[j-1]), mulAdd(e2, s2, c[j-1]), mulAdd(e3, s3, c[j-1])
 			o0, o1, o2, o3 = mulAdd(o0, s0, c[j]), mulAdd(o1, s1, c[j]), mulAdd(o2, s2, c[j]), mulAdd(o3, s3, c[j])
@@ -80,8 +102,14 @@ func sumsPortable(partial *partials, a, b, c []float64) {
 	for lane := range uint(group) {
 		var sa, sb, aa, ab, bb, ac, bc float64
 		for i := lane; i < uint(len(a)); i += group {
-			x, y, z := a[i], b[i], c[i]
-			sa, sb, aa, ab, bb = sa+x, sb+y, mulAdd(x, x, aa), mulAdd(x, y, ab), mulAdd(y, y, bb)
+			x := a[i]
+			y := b[i]
+			z := c[i]
+			sa += x
+			sb += y
+			aa = mulAdd(x, x, aa)
+			ab = mulAdd(x, y, ab)
+			bb = mulAdd(y, y, bb)
 			ac, bc = mulAdd(x, z, ac), mulAdd(y, z, bc)
 		}
 		for i, sum := range [...]float64{sa, sb, aa, ab, bb, ac, bc} {

@@ -86,11 +86,23 @@ func (ks *Kernels) Tally(t *Table, x, b, c []float64) {
 }
 
 func tallyPortable(t *Table, x, b, c []float64) {
-	b, c, visits := b[:len(x)], c[:len(x)], t.visits[:len(x)]
+	b = b[:len(x)]
+	c = c[:len(x)]
+	visits := t.visits[:len(x)]
 	for i, at := range visits {
 		p := &t.Pieces[at]
-		d, u, v, s, q := x[i]-p.Anchor, b[i], c[i], &p.Sums, &p.Products
-		s[0], s[1], s[2], s[3] = s[0]+1, s[1]+d, s[2]+u, s[3]+v
-		q[0], q[1], q[2], q[3] = s[1], mulAdd(d, d, q[1]), mulAdd(d, u, q[2]), mulAdd(d, v, q[3])
+		d := x[i] - p.Anchor
+		u := b[i]
+		v := c[i]
+		s := &p.Sums
+		q := &p.Products
+		s[0]++
+		s[1] += d
+		s[2] += u
+		s[3] += v
+		q[0] = s[1]
+		q[1] = mulAdd(d, d, q[1])
+		q[2] = mulAdd(d, u, q[2])
+		q[3] = mulAdd(d, v, q[3])
 	}
 }

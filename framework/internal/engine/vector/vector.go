@@ -84,7 +84,9 @@ func (ks *Kernels) Sum(s *Sums, a, b, c []float64) {
 
 func (s *Sums) addUp() {
 	s.A, s.B = total(&s.partial[0]), total(&s.partial[1])
-	s.AA, s.AB, s.BB = total(&s.partial[2]), total(&s.partial[3]), total(&s.partial[4])
+	s.AA = total(&s.partial[2])
+	s.AB = total(&s.partial[3])
+	s.BB = total(&s.partial[4])
 }
 
 func total(p *[group]float64) float64 {
@@ -133,7 +135,9 @@ func (ks *Kernels) probe(key uint64, height int) []float64 {
 	)
 	size := height * Lanes
 	out := make([]float64, 6*size+4*Lanes)
-	v, w, paths := out[:size], out[size:2*size], out[2*size:]
+	v := out[:size]
+	w := out[size : 2*size]
+	paths := out[2*size:]
 	normals.Seed(key)
 	ks.Fill(&normals, v)
 	ks.Fill(&normals, w)

@@ -15,15 +15,22 @@ import (
 // which are slow on many processors.
 func (w width) candidates() {
 	TEXT("candidates"+w.name, NOSPLIT, "func(state *[4][8]uint64, edges *[1025]float64, out []float64, rejected *[2048]uint32) (count int)")
-	state, edges, out, rejected := pointer("state"), pointer("edges"), base("out"), pointer("rejected")
+	state := pointer("state")
+	edges := pointer("edges")
+	out := base("out")
+	rejected := pointer("rejected")
 	var parts [3][]vec
 	for i := range parts {
 		parts[i] = w.each(group, func(at int) vec { return w.load(state.Offset(8*group*i + at)) })
 	}
 	counters := state.Offset(8 * group * len(parts))
-	counter, one, rotate := w.load(counters), w.constant(1), w.rotator() // all the counters are equal
+	counter := w.load(counters)
+	one := w.constant(1)
+	rotate := w.rotator() // all the counters are equal
 	two, three := w.constant(0x4000000000000000), w.constant(0x4008000000000000)
-	others, count, place := GP32(), GP64(), GP32()
+	others := GP32()
+	count := GP64()
+	place := GP32()
 	MOVL(U32(1<<32-layers), others)
 	XORQ(count, count)
 	XORL(place, place)
@@ -76,7 +83,9 @@ func (w width) candidates() {
 
 func (w width) ends() {
 	TEXT("ends"+w.name, NOSPLIT, "func(x *[16]float64, v []float64, k float64)")
-	row, v, k := pointer("x"), base("v"), w.scalar("k")
+	row := pointer("x")
+	v := base("v")
+	k := w.scalar("k")
 	xs := w.each(lanes, func(int) vec { return w.zero() })
 	loop("row", "v", lanes, []Mem{v}, func() {
 		for i, x := range xs {
@@ -91,7 +100,10 @@ func (w width) ends() {
 
 func (w width) linear() {
 	TEXT("linear"+w.name, NOSPLIT, "func(partial *[7][8]float64, starts *[16]float64, v []float64, k, scale, d float64)") // g is a register
-	starts, k, g, d := pointer("starts"), w.scalar("k"), w.scalar("scale"), w.scalar("d")
+	starts := pointer("starts")
+	k := w.scalar("k")
+	g := w.scalar("scale")
+	d := w.scalar("d")
 	w.summing(5, func(label string, at int, sums []vec) {
 		v := base("v").Offset(at)
 		xs := []vec{w.load(starts.Offset(at)), w.load(starts.Offset(8*group + at))}
@@ -107,8 +119,13 @@ func (w width) linear() {
 
 func (w width) curved() {
 	TEXT("curved"+w.name, NOSPLIT, "func(path, v, w, terms []float64, f *Table) (outside uint64)")
-	path, v, shock, terms := base("path"), base("v"), base("w"), base("terms")
-	count, table, visits := Load(Param("terms").Len(), GP64()), pointer("f"), Mem{Base: GP64()}
+	path := base("path")
+	v := base("v")
+	shock := base("w")
+	terms := base("terms")
+	count := Load(Param("terms").Len(), GP64())
+	table := pointer("f")
+	visits := Mem{Base: GP64()}
 	withTable := func(label string, body func()) {
 		TESTQ(table.Base, table.Base)
 		JZ(LabelRef(label))
@@ -176,9 +193,13 @@ func (w width) horner(squares []vec, terms Mem, count reg.Register) (evens, odds
 func (w width) sums() {
 	TEXT("sums"+w.name, NOSPLIT, "func(partial *[7][8]float64, a, b, c []float64)")
 	w.summing(7, func(label string, at int, sums []vec) {
-		a, b, c := base("a").Offset(at), base("b").Offset(at), base("c").Offset(at)
+		a := base("a").Offset(at)
+		b := base("b").Offset(at)
+		c := base("c").Offset(at)
 		loop(label, "a", group, []Mem{a, b, c}, func() {
-			x, y, z := w.load(a), w.load(b), w.load(c)
+			x := w.load(a)
+			y := w.load(b)
+			z := w.load(c)
 			w.addPair(sums, x, y)
 			VADDPD(w.op(VMULPD, x, z), sums[5], sums[5])
 			VADDPD(w.op(VMULPD, y, z), sums[6], sums[6])

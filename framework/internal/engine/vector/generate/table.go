@@ -37,9 +37,13 @@ func field(table Mem, offset int) Mem {
 // lookUp replaces a row of states, which are also in memory, by the table's values.
 // It returns a function that writes the rare walks, to be called out of the loop's way.
 func (w width) lookUp(xs []vec, states, table, visits Mem) (walks func()) {
-	pieces, guessed, others := field(table, tablePieces), AllocLocal(8*lanes), GP32()
+	pieces := field(table, tablePieces)
+	guessed := AllocLocal(8 * lanes)
+	others := GP32()
 	MOVL(U32(1<<32-cells), others)
-	origin, scale, rounder := w.broadcast(table.Offset(tableOrigin)), w.broadcast(table.Offset(tableScale)), w.constant(0x4338000000000000)
+	origin := w.broadcast(table.Offset(tableOrigin))
+	scale := w.broadcast(table.Offset(tableScale))
+	rounder := w.constant(0x4338000000000000)
 	for i, x := range xs {
 		VMOVUPD(w.op(VADDPD, rounder, w.op(VMULPD, scale, w.op(VSUBPD, origin, x))), guessed.Offset(w.offset(i)))
 	}
@@ -85,8 +89,14 @@ func (w width) lookUp(xs []vec, states, table, visits Mem) (walks func()) {
 // tally serves both widths, since a tick fills only four doubles.
 func tally() {
 	TEXT("tallyAVX2", NOSPLIT, "func(t *Table, x, b, c []float64)")
-	w, table, x, b, c := width{doubles: 4}, pointer("t"), base("x"), base("b"), base("c")
-	pieces, visits, ones := field(table, tablePieces), field(table, tableVisits), w.constant(0x3ff0000000000000)
+	w := width{doubles: 4}
+	table := pointer("t")
+	x := base("x")
+	b := base("b")
+	c := base("c")
+	pieces := field(table, tablePieces)
+	visits := field(table, tableVisits)
+	ones := w.constant(0x3ff0000000000000)
 	const unrolled = 4
 	loop("ticks", "x", unrolled, []Mem{x, b, c}, func() {
 		for i := range unrolled {

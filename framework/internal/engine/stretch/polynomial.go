@@ -1,12 +1,16 @@
 package stretch
 
-import "math"
+import (
+	"math"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+)
 
 // nodes is the number of points that a polynomial is fitted to, and its most terms.
 const nodes = 32
 
-// response fits a polynomial to an additive market's g, where it is in play under a profile.
-type response struct {
+// polynomial is fitted to an additive market's g, where it is in play under a profile.
+type polynomial struct {
 	profile
 	stepper            *stepper
 	persistence, noise float64
@@ -21,19 +25,22 @@ type response struct {
 }
 
 // step calls the market, with the whole total as the first player's action.
-func (r *response) step(x, total, shock float64) float64 {
+func (r *polynomial) step(x, total, shock float64) float64 {
 	z, shocks := r.tick, r.stepper.shocks
-	z[1], z[2], shocks[0] = x, total, shock
+	z[1], z[2] = x, total
+	shocks[0] = shock
 	last := len(z) - 1
 	r.stepper.step(z[last:], z[1:2:2], z[2:last:last], shocks)
 	return z[last]
 }
 
 // mean is the total action at a state, without exploration.
-func (r *response) mean(x float64) float64 { return r.total(resize(&r.parts, len(r.curves)), x) }
+func (r *polynomial) mean(x float64) float64 {
+	return r.total(numeric.Resize(&r.parts, len(r.curves)), x)
+}
 
 // fit says whether the state has a stable rest point, round which it found a polynomial.
-func (r *response) fit(start float64) bool {
+func (r *polynomial) fit(start float64) bool {
 	slope, ok := r.findRest(start)
 	if !ok || !(math.Abs(slope) < 1) {
 		return false
@@ -43,8 +50,9 @@ func (r *response) fit(start float64) bool {
 	nudge := 1e-5 * (1 + math.Abs(total))
 	impact := (r.step(r.rest, total+nudge, 0) - r.step(r.rest, total-nudge, 0)) / (2 * nudge)
 	r.deviation = math.Hypot(r.noise, impact*r.spread) / math.Sqrt(1-slope*slope)
-	r.rounding = epsilon * (math.Abs(r.rest) + math.Abs(impact*total) + 4*r.deviation)
-	r.runUp = int(min(2+math.Log(max(8*r.deviation/r.rounding, 1))/-math.Log(math.Abs(slope)+0.05*(1-math.Abs(slope))), curvedTicks))
+	r.rounding = numeric.Epsilon * (math.Abs(r.rest) + math.Abs(impact*total) + 4*r.deviation)
+	contraction := math.Abs(slope) + 0.05*(1-math.Abs(slope)) // with a margin for curvature
+	r.runUp = int(min(2+math.Log(max(8*r.deviation/r.rounding, 1))/-math.Log(contraction), additiveBlock))
 	// A narrower range costs more blocks of plain steps, but may stay clear of a kink.
 	for _, deviations := range [...]float64{5.5, 4.25} {
 		swing := 0.0
@@ -60,15 +68,19 @@ func (r *response) fit(start float64) bool {
 }
 
 // findRest finds the rest point by Newton's method, and returns dx'/dx there.
-func (r *response) findRest(start float64) (slope float64, ok bool) {
+func (r *polynomial) findRest(start float64) (slope float64, ok bool) {
 	next := func(x float64) float64 { return r.step(x, r.mean(x), 0) }
 	r.rest = start
 	for range 50 {
 		nudge := 1e-5 * (1 + math.Abs(r.rest))
 		slope = (next(r.rest+nudge) - next(r.rest-nudge)) / (2 * nudge)
 		move := (next(r.rest) - r.rest) / (1 - slope)
-		if r.rest += move; !(math.Abs(move) > 1e-5*nudge) || math.IsInf(move, 0) {
-			return slope, move*0 == 0
+		if !numeric.Finite(move) {
+			break
+		}
+		r.rest += move
+		if math.Abs(move) <= 1e-5*nudge {
+			return slope, true
 		}
 	}
 	return 0, false
@@ -82,8 +94,8 @@ var chebyshev = func() (c struct{ at, powers [nodes][nodes]float64 }) {
 			c.at[k][j] = math.Cos(math.Pi * float64(k*(2*j+1)%(4*nodes)) / (2 * nodes))
 		}
 		if k >= 2 { // Tₖ = 2t·Tₖ₋₁ − Tₖ₋₂
-			addScaled(c.powers[k][1:], 2, c.powers[k-1][:nodes-1])
-			addScaled(c.powers[k][:], -1, c.powers[k-2][:])
+			numeric.AddScaled(c.powers[k][1:], 2, c.powers[k-1][:nodes-1])
+			numeric.AddScaled(c.powers[k][:], -1, c.powers[k-2][:])
 		}
 	}
 	return c
@@ -91,33 +103,33 @@ var chebyshev = func() (c struct{ at, powers [nodes][nodes]float64 }) {
 
 // interpolate sets the terms from the Chebyshev series of the step from rest under
 // the total action centre + radius·t. It says whether the series dies away.
-func (r *response) interpolate(centre, radius float64) bool {
+func (r *polynomial) interpolate(centre, radius float64) bool {
 	var values, series [nodes]float64
 	for j, t := range chebyshev.at[1] {
 		values[j] = r.step(r.rest, centre+radius*t, 0) - r.rest
 	}
 	count := 4
 	for k := range series {
-		series[k] = dot(values[:], chebyshev.at[k][:]) * 2 / nodes
+		series[k] = numeric.Dot(values[:], chebyshev.at[k][:]) * 2 / nodes
 		if !(math.Abs(series[k]) <= r.rounding) {
 			count = max(count, k+2-k%2)
 		}
 	}
 	series[0] /= 2
-	terms := zeros(&r.terms, 4+count)
-	terms[0], terms[1], terms[2], terms[3] = r.persistence, r.noise, -r.gain/radius, r.spread/radius
+	terms := numeric.Zeroed(&r.terms, 4+count)
+	copy(terms, []float64{r.persistence, r.noise, -r.gain / radius, r.spread / radius})
 	if len(r.curves) > 0 {
 		terms[2] = 1 / radius // the table has the gain in it
 	}
 	for k := count - 1; k >= 0; k-- {
-		addScaled(terms[4:], series[k], chebyshev.powers[k][:count])
+		numeric.AddScaled(terms[4:], series[k], chebyshev.powers[k][:count])
 	}
 	return count < nodes
 }
 
 // agrees checks the terms against the market between the nodes, and at other
 // states and shocks, so that a wrong claim to be additive is found out too.
-func (r *response) agrees(centre, radius float64) bool {
+func (r *polynomial) agrees(centre, radius float64) bool {
 	const points = 2 * nodes
 	for i := range points + 1 {
 		t := 2*float64(i)/points - 1

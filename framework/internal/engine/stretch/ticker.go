@@ -1,0 +1,70 @@
+package stretch
+
+import (
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine/random"
+)
+
+// Key is the source of the draws of a replication's stepped ticks.
+type Key uint64
+
+// NewKey is the key of the replication that has the seed.
+func NewKey(seed uint64) Key { return Key(random.Derive(seed, roleStep)) }
+
+// Tick is the key of one tick.
+func (k Key) Tick(tick int64) TickKey { return TickKey(random.Child(uint64(k), uint64(tick))) }
+
+// TickKey is the source of one tick's draws. Each has a word of its own, so that
+// none depends on what the other seats do.
+type TickKey uint64
+
+// Exploration is the standard normal for an entry of a seat's action. Both count from 0.
+func (k TickKey) Exploration(seat, entry int) float64 {
+	return random.Normal(random.Child(uint64(k), uint64(seat+1)<<32+uint64(entry)))
+}
+
+func (k TickKey) shockWord(i int) uint64 { return random.Child(uint64(k), uint64(i)) }
+
+// Ticker plays single ticks of a market, with the draws and the arithmetic of a
+// stepped stretch. It belongs to one goroutine.
+type Ticker struct {
+	affine   *affine // nil unless the market is
+	isScalar bool    // whether it has one state, and one action a player
+	drawn    []float64
+}
+
+// NewTicker plays the market that has the description.
+func NewTicker(spec *game.Spec) *Ticker {
+	t := &Ticker{}
+	if spec.Affine != nil {
+		t.affine = newAffine(spec)
+		t.isScalar = len(spec.Start) == 1 && t.affine.control.Cols == len(spec.Players)
+		t.drawn = make([]float64, t.affine.noise.Cols)
+	}
+	return t
+}
+
+// Draw stores a tick's shocks, for a market's own Step.
+func (t *Ticker) Draw(shocks []float64, key TickKey) {
+	for i := range shocks {
+		shocks[i] = random.Normal(key.shockWord(i))
+	}
+}
+
+// StepAffine stores the next state of an affine market, and draws the shocks itself.
+func (t *Ticker) StepAffine(next, state, actions []float64, key TickKey) {
+	a := t.affine
+	if !t.isScalar {
+		t.Draw(t.drawn, key)
+		a.step(next, state, actions, t.drawn)
+		return
+	}
+	x := a.drift[0] + a.transition.Data[0]*state[0]
+	for m, control := range a.control.Data {
+		x += control * actions[m]
+	}
+	for _, loading := range a.noise.Data {
+		x += loading * random.Normal(key.shockWord(0))
+	}
+	next[0] = x
+}
