@@ -23,6 +23,9 @@ type Stretch struct {
 	Twin      []game.Policy
 	TwinState []float64
 	RunUp     int64
+	// Leap permits an additive market to leap, and to decline a stretch of more
+	// than 1<<20 ticks that it cannot leap.
+	Leap bool
 }
 
 // Path is what happened in a stretch.
@@ -35,6 +38,9 @@ type Path struct {
 	// Moments.Count is then the number of ticks up to where that was noticed, and
 	// nothing else here means anything.
 	Exploded bool
+	// Declined says that no tick was run, and nothing else here means anything:
+	// ask again, for at most 1<<20 ticks. See Stretch.Leap.
+	Declined bool
 	// Leapt is how many of the ticks were leapt.
 	Leapt int64
 	// Samples has a row z for each sampled tick, and TwinSamples the twin's.
