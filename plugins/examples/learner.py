@@ -19,7 +19,9 @@ class Learner:
     def __init__(self, seat: oligo.Seat, params: Params) -> None:
         if seat.hidden_cost:
             raise oligo.Refusal("", "this seat's cost has terms that the learner cannot see; seat another agent")
-        self.seat, self.params, self.epoch = seat, params, 0
+        self.seat = seat
+        self.params = params
+        self.epoch = 0
         self.policy = oligo.Policy([params.initial_offset] * seat.actions)
         self.past: oligo.Moments | None = None
 

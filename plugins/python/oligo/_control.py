@@ -27,7 +27,8 @@ def greedy(seat: Seat, step: Affine, state: Array, exploration: float = 0.0) -> 
     NotImplementedError. Raises Infeasible if there is no best policy.
     """
     problem = _Problem(seat, step)
-    bounded, scalar = seat.max_gain > 0 or seat.max_offset > 0, seat.states == seat.actions == 1
+    bounded = seat.max_gain > 0 or seat.max_offset > 0
+    scalar = seat.states == seat.actions == 1
     with np.errstate(all="ignore"):  # what overflows is then found not to be finite
         try:
             rule = problem.optimum()
@@ -40,7 +41,8 @@ def greedy(seat: Seat, step: Affine, state: Array, exploration: float = 0.0) -> 
                 return policy
         if not scalar:
             raise NotImplementedError("a bound binds, and greedy can then search only with one state and one action")
-        gain, offset = _Scalar(problem, seat, float(state[0]), step.covariance.item(), exploration).search()
+        search = _BoundedSearch(problem, seat, float(state[0]), step.covariance.item(), exploration)
+        gain, offset = search.run()
     return Policy([offset], [[gain]], exploration)
 
 
@@ -52,7 +54,8 @@ def _admits(seat: Seat, policy: Policy) -> bool:
 class _Problem:
     def __init__(self, seat: Seat, step: Affine) -> None:
         n, d = seat.states, seat.actions
-        self.rho, self.size = seat.discount, 1 + n
+        self.rho = seat.discount
+        self.size = 1 + n
         following = np.hstack([shaped("the drift", step.drift, n, 1), shaped("the transition", step.transition, n, n),
                                shaped("the control", step.control, n, d)])
         if not (np.isfinite(following).all() and np.isfinite(step.covariance).all()):
@@ -66,16 +69,18 @@ class _Problem:
 
     def optimum(self) -> Array:
         """Hewer's policy iteration, which keeps to stabilising policies even if the cost is indefinite."""
-        rule, before = self.stabilising(), math.inf
-        for _ in range(200):
+        rule = self.stabilising()
+        last_change = math.inf
+        for _round in range(200):
             value = self.value(rule)
             if value is None:
                 raise Infeasible("the cost has no minimum among the policies that stabilise")
-            rule, last = self.improve(self.cost, value)[0], rule
+            last = rule
+            rule, _ = self.improve(self.cost, value)
             change = float(np.abs(rule - last).max() / (1 + np.abs(rule).max()))
-            if change < 1e-13 or before <= change < 1e-8:  # converged, or down to rounding
+            if change < 1e-13 or last_change <= change < 1e-8:  # converged, or down to rounding
                 return rule
-            before = change
+            last_change = change
         raise Infeasible("policy iteration does not settle")
 
     def stabilising(self) -> Array:
@@ -90,7 +95,8 @@ class _Problem:
 
     def improve(self, cost: Array, value: Array) -> tuple[Array, Array]:
         """The best rule, and its value, for one tick followed by the value yᵀPy."""
-        total, y = cost + self.rho * self.model.T @ value @ self.model, self.size
+        total = cost + self.rho * self.model.T @ value @ self.model
+        y = self.size
         if not (np.isfinite(total).all() and np.linalg.eigvalsh(total[y:, y:])[0] > 0):
             raise Infeasible("the cost has no minimum in the action")
         rule = -np.linalg.solve(total[y:, y:], total[y:, :y])
@@ -103,29 +109,35 @@ class _Problem:
         value: Array = played.T @ self.cost @ played
         for _ in range(40):
             value[0, 0] = 0  # no policy depends on it, and at discount 1 it is infinite
-            left = np.abs(loop[1:, 1:]).max()
-            if not 1e-17 < left < 1e100:
-                return value if left <= 1e-17 else None
-            value, loop = value + loop.T @ value @ loop, loop @ loop
+            remainder = np.abs(loop[1:, 1:]).max()
+            if remainder <= 1e-17:
+                return value
+            if not remainder < 1e100:
+                return None
+            value = value + loop.T @ value @ loop
+            loop = loop @ loop
         return None
 
 
-class _Scalar:
+class _BoundedSearch:
     """The search over admissible gains, each with its best offset, for one state and one action."""
 
     def __init__(self, problem: _Problem, seat: Seat, state: float, variance: float, exploration: float) -> None:
-        self.problem, self.state = problem, state
+        self.problem = problem
+        self.state = state
         self.drift, self.a, self.b = map(float, problem.model[1])
         self.noise = max(variance, 0) + (exploration * self.b)**2
-        self.max_gain, self.max_offset = seat.max_gain or 1e12, seat.max_offset or math.inf
+        self.max_gain = seat.max_gain or 1e12
+        self.max_offset = seat.max_offset or math.inf
 
-    def search(self) -> tuple[float, float]:
+    def run(self) -> tuple[float, float]:
         reach = 1 / math.sqrt(self.problem.rho)
         if self.b != 0:
             edges = sorted([(self.a - reach) / self.b, (self.a + reach) / self.b])
         else:
             edges = [-math.inf, math.inf] if abs(self.a) < reach else [0, 0]
-        low, high = max(edges[0], -self.max_gain), min(edges[1], self.max_gain)
+        low = max(edges[0], -self.max_gain)
+        high = min(edges[1], self.max_gain)
         if not low < high:
             raise Infeasible("no admissible policy stabilises the model")
         margin = 1e-7 * (high - low)
@@ -134,7 +146,8 @@ class _Scalar:
             offsets = self.best_offsets(gains)
             costs = np.nan_to_num(self.cost(gains, offsets), nan=math.inf, posinf=math.inf, neginf=-math.inf)
             best = int(costs.argmin())
-            low, high = gains[max(best - 1, 0)], gains[min(best + 1, 128)]
+            low = gains[max(best - 1, 0)]
+            high = gains[min(best + 1, 128)]
         if not np.isfinite(costs[best]) or min(abs(gains[best] - edge) for edge in edges) < margin:
             raise Infeasible("the cost has no minimum among the admissible policies that stabilise")
         return float(gains[best]), float(offsets[best])
@@ -143,17 +156,22 @@ class _Scalar:
         """The cost is quadratic in the offset, so three values give it."""
         unit = 1 + abs(self.state)
         down, level, up = (self.cost(gains, np.full_like(gains, f)) for f in (-unit, 0, unit))
-        bend, slope = up - 2 * level + down, (up - down) / 2
-        offsets: Array = np.where(bend > 0, -unit * slope / bend, -np.copysign(math.inf, slope))
+        curvature = up - 2 * level + down
+        slope = (up - down) / 2
+        offsets: Array = np.where(curvature > 0, -unit * slope / curvature, -np.copysign(math.inf, slope))
         return np.clip(offsets, -self.max_offset, self.max_offset)
 
     def cost(self, gains: Array, offsets: Array) -> Array:
         """(1 − ρ)J from the state, less a constant, by the discounted means of x and x²."""
-        rho, c, start = self.problem.rho, self.problem.cost, self.state
-        k, push = self.a - self.b * gains, self.drift + self.b * offsets
+        rho = self.problem.rho
+        c = self.problem.cost
+        start = self.state
+        k = self.a - self.b * gains  # the closed loop is x' = push + k·x + noise
+        push = self.drift + self.b * offsets
         x = ((1 - rho) * start + rho * push) / (1 - rho * k)
         xx = ((1 - rho) * start**2 + rho * (push**2 + 2 * push * k * x + self.noise)) / (1 - rho * k**2)
-        u, ux = offsets - gains * x, offsets * x - gains * xx
+        u = offsets - gains * x
+        ux = offsets * x - gains * xx
         uu = offsets * u - gains * ux
         cost = c[1, 1] * xx + c[2, 2] * uu + 2 * (c[0, 1] * x + c[0, 2] * u + c[1, 2] * ux)
         return np.where(rho * k**2 < 1, cost, math.inf)

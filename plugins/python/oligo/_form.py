@@ -62,7 +62,8 @@ class Moments:
         """The ticks of both, by the update of Chan, Golub and LeVeque."""
         if self.count == 0 or other.count == 0:
             return other if other.count else self
-        count, gap = self.count + other.count, other.mean - self.mean
+        count = self.count + other.count
+        gap = other.mean - self.mean
         comoment = np.outer(gap, gap) * (self.count * other.count / count)
         for part in self, other:
             if part.count > 1:

@@ -18,12 +18,13 @@ P = TypeVar("P")
 class Refusal(Exception):
     """Says that a plugin cannot work with its parameters or its seat. Oligo reports it as bad input.
 
-    key is the parameter at fault, or "". reason gives the cause and the mend.
+    key is the parameter at fault, or "". reason gives the cause and the fix.
     """
 
     def __init__(self, key: str, reason: str) -> None:
         super().__init__(f"{key}: {reason}" if key else reason)
-        self.key, self.reason = key, reason
+        self.key = key
+        self.reason = reason
 
 
 def param(default: Any = dataclasses.MISSING, *, help: str, min: float | None = None, max: float | None = None,
@@ -54,9 +55,9 @@ _NAMES = {float: "number", int: "whole number", bool: "boolean", str: "string"}
 
 class _Key:
     def __init__(self, field: "dataclasses.Field[Any]", hint: Any) -> None:
-        self.name, self.field = field.name, field
-        options = typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else ()
-        self.type = (set(options) - {type(None)}).pop() if len(options) == 2 and type(None) in options else hint
+        self.name = field.name
+        self.field = field
+        self.type = _without_none(hint)
         self.required = field.default is dataclasses.MISSING and field.default_factory is dataclasses.MISSING
         self.help: str = field.metadata.get("help", "")
         self.choices: Sequence[str] = field.metadata.get("oneof", ())
@@ -67,7 +68,7 @@ class _Key:
             return self.field.default_factory()
         return None if self.required else self.field.default
 
-    def words(self, kind: Any) -> str:
+    def type_in_words(self, kind: Any) -> str:
         if self.choices:
             return _type_name(kind) + ": " + " or ".join(map(json.dumps, self.choices))
         return _type_name(kind) + " and".join(f" {words} {limit:g}" for words, limit in self.bounds.items())
@@ -92,7 +93,7 @@ class _Key:
         if not math.isfinite(value):
             raise Refusal(path, f"{value} is not a finite number")
         if not all(_HOLDS[words](value, limit) for words, limit in self.bounds.items()):
-            raise Refusal(path, f"{value} is out of range; give a {self.words(kind)}")
+            raise Refusal(path, f"{value} is out of range; give a {self.type_in_words(kind)}")
         if kind is int and value != int(value):
             raise Refusal(path, f"{value} is not a whole number")
         return kind(value)
@@ -104,6 +105,14 @@ def _keys(table: Any) -> dict[str, _Key]:
         raise TypeError(f"{table} must be a dataclass to declare parameters; add @dataclass")
     hints = typing.get_type_hints(table)
     return {f.name: _Key(f, hints[f.name]) for f in dataclasses.fields(table) if f.init}
+
+
+def _without_none(hint: Any) -> Any:
+    """T for `T | None`, and any other type as it is."""
+    if typing.get_origin(hint) not in (typing.Union, types.UnionType):
+        return hint
+    others = [option for option in typing.get_args(hint) if option is not type(None)]  # noqa: E721
+    return others[0] if len(others) == 1 else hint
 
 
 def _item(kind: Any) -> Any:
@@ -123,7 +132,8 @@ def _type_name(kind: Any) -> str:
 
 
 def _unknown(thing: str, name: str, valid: Sequence[str]) -> str:
-    if near := difflib.get_close_matches(name.lower(), valid, n=1, cutoff=0.75):
+    near = difflib.get_close_matches(name.lower(), valid, n=1, cutoff=0.75)
+    if near:
         return f'no {thing} "{name}"; did you mean "{near[0]}"?'
     return f'no {thing} "{name}"; ' + (f"choose from {', '.join(valid)}" if valid else "there are none")
 
@@ -131,12 +141,13 @@ def _unknown(thing: str, name: str, valid: Sequence[str]) -> str:
 def describe(table: Any, prefix: str = "") -> Iterator[Description]:
     """Lists the keys of a dataclass, each table's after the table itself."""
     for key in _keys(table).values():
-        inner, joint = (_item(key.type), ".*.") if _item(key.type) else (key.type, ".")
+        inner = _item(key.type) or key.type
+        separator = ".*." if _item(key.type) else "."
         nested = dataclasses.is_dataclass(inner)
         default = None if nested else key.default()
-        yield Description(prefix + key.name, key.words(key.type), key.help, default, key.required)
+        yield Description(prefix + key.name, key.type_in_words(key.type), key.help, default, key.required)
         if nested:
-            yield from describe(inner, prefix + key.name + joint)
+            yield from describe(inner, prefix + key.name + separator)
 
 
 def decode(table: type[P], values: Mapping[str, Any], prefix: str = "") -> P:
@@ -147,5 +158,5 @@ def decode(table: type[P], values: Mapping[str, Any], prefix: str = "") -> P:
             raise Refusal(prefix + name, _unknown("key", name, list(keys)))
     for name, key in keys.items():
         if key.required and name not in values:
-            raise Refusal(prefix + name, f"missing; add it as a {key.words(key.type)} ({key.help})")
+            raise Refusal(prefix + name, f"missing; add it as a {key.type_in_words(key.type)} ({key.help})")
     return table(**{name: keys[name].decode(keys[name].type, values[name], prefix + name) for name in sorted(values)})

@@ -22,7 +22,8 @@ class Curve:
             raise ValueError(f"wrong shape: a curve has {len(self.state)} knots and actions of the shape "
                              f"{actions.shape}; give at least 2 knots, and a row of actions for each")
         # A curve is shared once it has been played.
-        self.state.flags.writeable = self.action.flags.writeable = False
+        self.state.flags.writeable = False
+        self.action.flags.writeable = False
 
     def at(self, x: float) -> Array:
         right = min(max(int(self.state.searchsorted(x)), 1), len(self.state) - 1)

@@ -49,11 +49,14 @@ class _Profile:
 
     def __init__(self, policies: Sequence[Policy], spec: Spec) -> None:
         actions = sum(player.actions for player in spec.players)
-        self.offset, self.gain = np.zeros(actions), np.zeros((actions, len(spec.start)))
-        self.curves, self.exploring = [], []
+        self.offset = np.zeros(actions)
+        self.gain = np.zeros((actions, len(spec.start)))
+        self.curves = []
+        self.exploring = []
         at = 0
         for m, (policy, player) in enumerate(zip(policies, spec.players)):
-            own, at = slice(at, at + player.actions), at + player.actions
+            own = slice(at, at + player.actions)
+            at = own.stop
             if policy.curve is not None:
                 self.curves.append((own, policy.curve))
             else:
@@ -71,10 +74,13 @@ class _Profile:
 
 class Runner:
     def __init__(self, market: Market, spec: Spec) -> None:
-        self.market, self.spec = market, spec
-        self.states, self.size = len(spec.start), spec.layout.size
+        self.market = market
+        self.spec = spec
+        self.states = len(spec.start)
+        self.size = spec.layout.size
         self.bits = np.random.Philox(0)
-        self.rng, self.rewound = np.random.Generator(self.bits), self.bits.state
+        self.rng = np.random.Generator(self.bits)
+        self.rewound = self.bits.state
 
     def step(self, state: Array, actions: Array, shocks: Array) -> Array:
         following: Array = np.array(self.market.step(state, actions, shocks), dtype=float).ravel()
@@ -85,9 +91,11 @@ class Runner:
     def run(self, stretch: Stretch) -> Path:
         """Raises Exploded if the state passes the limit."""
         path = Path(stretch.state.copy(), stretch.twin_state)
-        profile, twin = _Profile(stretch.policies, self.spec), _Profile(stretch.twin, self.spec)
+        profile = _Profile(stretch.policies, self.spec)
+        twin = _Profile(stretch.twin, self.spec)
         samples = np.array(stretch.samples, dtype=np.int64)
-        tick, end = stretch.first, stretch.first + stretch.ticks
+        tick = stretch.first
+        end = stretch.first + stretch.ticks
         while tick < end:
             count = min(end, (tick // _BLOCK + 1) * _BLOCK) - tick
             shocks = self.normals(stretch.seed, 0, tick, count, self.spec.shocks)
@@ -115,27 +123,34 @@ class Runner:
         return draws
 
     def play(self, stretch: Stretch, profile: _Profile, state: Array, first: int, shocks: Array) -> Array:
-        count, n, limit = len(shocks), self.states, stretch.limit
+        count = len(shocks)
+        n = self.states
         offsets = np.empty((count, len(profile.offset)))
         offsets[:] = profile.offset
         for m, own, exploration in profile.exploring:
             offsets[:, own] += exploration * self.normals(stretch.seed, 1 + m, first, count, own.stop - own.start)
         ticks = np.ones((count, self.size))
-        states, actions = ticks[:, 1:1 + n], ticks[:, 1 + n:-n]
+        states = ticks[:, 1:1 + n]
+        actions = ticks[:, 1 + n:-n]
         for t in range(count):
             played = profile.act(offsets[t], state)
-            states[t], actions[t] = state, played  # before the market can change them
+            states[t] = state  # before the market can change them
+            actions[t] = played
             state = self.step(state, played, shocks[t])
             for x in state.tolist():
-                if not abs(x) <= limit:
+                if not abs(x) <= stretch.limit:
                     raise _ending(state, first + t)
-        ticks[:-1, -n:], ticks[-1, -n:] = states[1:], state
+        ticks[:-1, -n:] = states[1:]
+        ticks[-1, -n:] = state
         return ticks
 
     def follow(self, stretch: Stretch, twin: _Profile, path: Path, first: int, ticks: Array, shocks: Array) -> None:
         """Plays the twin for run_up ticks before each sample and before the end, and elsewhere keeps it on the path."""
-        n, end, samples = self.states, stretch.first + stretch.ticks, stretch.samples
-        state, tick = np.array(path.twin_state), first
+        n = self.states
+        end = stretch.first + stretch.ticks
+        samples = stretch.samples
+        state = np.array(path.twin_state)
+        tick = first
         while tick < first + len(ticks):
             goal = samples[len(path.twin_samples)] if len(path.twin_samples) < len(samples) else end
             if goal - tick > stretch.run_up:

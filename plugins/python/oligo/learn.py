@@ -32,7 +32,11 @@ def ridge(ticks: Moments, inputs: Sequence[int], outputs: Sequence[int], penalty
     """
     if ticks.count == 0:
         raise np.linalg.LinAlgError("there are no ticks to regress on")
-    n, mean, covariance, z, y = ticks.count, ticks.mean, ticks.covariance, list(inputs), list(outputs)
+    n = ticks.count
+    mean = ticks.mean
+    covariance = ticks.covariance
+    z = list(inputs)
+    y = list(outputs)
     # Eliminating the intercept keeps the sums centred.
     sums = (n * covariance + n * penalty / (n + penalty) * np.outer(mean, mean))[z]
     slopes = np.linalg.solve(sums[:, z] + penalty * np.eye(len(z)), sums[:, y]).T
@@ -44,7 +48,8 @@ def ridge(ticks: Moments, inputs: Sequence[int], outputs: Sequence[int], penalty
 
 def dynamics(seat: Seat, seen: Moments, penalty: float) -> Affine:
     """Estimates the step from what a seat saw, as if it played alone: x' regressed on (1, x, own u)."""
-    n, first_next = seat.states, seat.layout.next()
+    n = seat.states
+    first_next = seat.layout.next()
     fit = ridge(seen, range(1, first_next), range(first_next, first_next + n), penalty)
     return Affine(fit.intercept, fit.slopes[:, :n], fit.slopes[:, n:], fit.covariance)
 

@@ -20,7 +20,8 @@ class Params:
 
 class Agent:
     def __init__(self, seat: oligo.Seat, params: Params) -> None:
-        self.rng, self.params = seat.rng, params
+        self.rng = seat.rng
+        self.params = params
         self.faulty = seat.rng.random() < params.share and params.fault == "raise"
 
     def decide(self, o: oligo.Observation) -> oligo.Decision:

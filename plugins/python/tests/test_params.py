@@ -38,7 +38,7 @@ def test_values_take_their_declared_types() -> None:
     ({"matrix": [[1, "x"]]}, 'matrix.1.2: a number is needed, not "x"'),
     ({"rivals": [{}]}, "rivals.1.weight: missing; add it as a number (a weight)"),
 ])
-def test_a_refusal_names_the_key_and_the_mend(values: dict[str, Any], message: str) -> None:
+def test_a_refusal_names_the_key_and_the_fix(values: dict[str, Any], message: str) -> None:
     with pytest.raises(oligo.Refusal) as refusal:
         PLUGIN.market(values)
     assert str(refusal.value) == message

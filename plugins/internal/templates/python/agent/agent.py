@@ -19,14 +19,17 @@ class Agent:
     def __init__(self, seat: oligo.Seat, params: Params) -> None:
         if seat.actions != 1:
             raise oligo.Refusal("", f"this agent chooses one number, and the seat needs {seat.actions}")
-        self.hold, self.action, self.last_cost = params.hold, params.start, 0.0
+        self.hold = params.hold
+        self.action = params.start
+        self.last_cost = 0.0
         self.move = params.step if seat.rng.random() < 0.5 else -params.step  # all chance comes from seat.rng
 
     def decide(self, o: oligo.Observation) -> oligo.Decision:
         if o.tick > self.hold and o.cost > self.last_cost:  # o.cost is the mean over the last trial
             self.move = -self.move
         if o.tick > 0:
-            self.action, self.last_cost = self.action + self.move, o.cost
+            self.action += self.move
+            self.last_cost = o.cost
         return oligo.Decision(oligo.Policy(self.action), self.hold, diagnostics={"move": self.move})
 
 
