@@ -9,7 +9,8 @@ import (
 
 func TestWhatFormat1StoredStillOpens(t *testing.T) {
 	t.Parallel()
-	w, stored := newWorkspace(t), workspace{TB: t, dir: "testdata/format-1"}
+	w := newWorkspace(t)
+	stored := workspace{TB: t, dir: "testdata/format-1"}
 	w.must(os.CopyFS(w.dir, os.DirFS(stored.dir)))
 	// A later release may add columns, and another architecture may round otherwise.
 	same := func(folder, original, table string) {
@@ -23,7 +24,8 @@ func TestWhatFormat1StoredStillOpens(t *testing.T) {
 				if got[i][column] == cell {
 					continue
 				}
-				if number, err := strconv.ParseFloat(cell, 64); err != nil || !(math.Abs(got[i].number(column)-number) <= 1e-9*(1+math.Abs(number))) {
+				number, err := strconv.ParseFloat(cell, 64)
+				if err != nil || !(math.Abs(got[i].number(column)-number) <= 1e-9*(1+math.Abs(number))) {
 					t.Errorf("%s/%s: %s in row %d is %q, want %q", folder, table, column, i+1, got[i][column], cell)
 				}
 			}
