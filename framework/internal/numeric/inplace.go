@@ -74,7 +74,7 @@ func (a *Matrix) SetProduct(b, c Matrix) {
 }
 
 // AddOuter adds c·xyᵀ to a.
-func (a Matrix) AddOuter(c float64, x, y []float64) {
+func (a *Matrix) AddOuter(c float64, x, y []float64) {
 	for i, v := range x {
 		AddScaled(a.Row(i), c*v, y)
 	}
@@ -93,14 +93,14 @@ func (a Matrix) AddSandwich(b, c Matrix, scratch *Matrix) {
 }
 
 // AddMulVec adds a·x to y.
-func AddMulVec(y []float64, a Matrix, x []float64) {
+func AddMulVec(y []float64, a *Matrix, x []float64) {
 	for i := range a.Rows {
 		y[i] += Dot(a.Row(i), x)
 	}
 }
 
 // AddRows adds to y the first rows of a, each times c and its weight.
-func AddRows(y []float64, c float64, weights []float64, a Matrix) {
+func AddRows(y []float64, c float64, weights []float64, a *Matrix) {
 	for i, weight := range weights {
 		AddScaled(y, c*weight, a.Row(i))
 	}

@@ -40,11 +40,11 @@ func Identity(n int) Matrix {
 	return a
 }
 
-// At is an entry.
-func (a Matrix) At(i, j int) float64 { return a.Data[i*a.Cols+j] }
+// At is an entry. It and Row take a pointer, as a copy would cost more than they do.
+func (a *Matrix) At(i, j int) float64 { return a.Data[i*a.Cols+j] }
 
 // Row is a view of a row.
-func (a Matrix) Row(i int) []float64 { return a.Data[i*a.Cols : (i+1)*a.Cols] }
+func (a *Matrix) Row(i int) []float64 { return a.Data[i*a.Cols : (i+1)*a.Cols] }
 
 // Band is a view of count rows.
 func (a Matrix) Band(first, count int) Matrix {

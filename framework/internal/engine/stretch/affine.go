@@ -105,7 +105,8 @@ func (l *closedLoop) set(market *affine, policies []game.Policy, explorers []exp
 			l.d[i] += numeric.Dot(policy.Offset, control)
 			if len(policy.Gain) > 0 {
 				actions := len(policy.Offset)
-				numeric.AddRows(l.k.Row(i), -1, control[:actions], numeric.View(actions, n, policy.Gain))
+				gain := numeric.View(actions, n, policy.Gain)
+				numeric.AddRows(l.k.Row(i), -1, control[:actions], &gain)
 			}
 			control = control[len(policy.Offset):]
 		}
@@ -117,7 +118,7 @@ func (l *closedLoop) set(market *affine, policies []game.Policy, explorers []exp
 	l.g.SetZeros(n, basis.Rows)
 	l.kg.SetZeros(n, n+basis.Rows)
 	for i := range n {
-		numeric.AddMulVec(l.g.Row(i), *basis, l.full.Row(i))
+		numeric.AddMulVec(l.g.Row(i), basis, l.full.Row(i))
 		copy(l.kg.Row(i), l.k.Row(i))
 		copy(l.kg.Row(i)[n:], l.g.Row(i))
 	}

@@ -43,7 +43,7 @@ func (p *leaper) leap(l *linear, state []float64, ticks int64, limit float64) bo
 		total[i] = p.first[i] - p.last[i]
 		state[i] = law.mean[i] + p.last[i]
 	}
-	numeric.AddMulVec(total, l.loop.g, p.sums[n:])
+	numeric.AddMulVec(total, &l.loop.g, p.sums[n:])
 	law.accumulate(total)
 	p.squares.SetZeros(n, n)
 	p.squares.AddOuter(1, p.first, p.first)

@@ -110,7 +110,7 @@ func (r *reduced) expand(out *game.Moments, policies []game.Policy, drift []floa
 		copy(z.Row(1+i), r.w.Row(i))
 		row := z.Row(r.size - n + i)
 		row[0] = drift[i]
-		numeric.AddRows(row, 1, next.Row(i), r.w)
+		numeric.AddRows(row, 1, next.Row(i), &r.w)
 	}
 	at, curve := 1+n, next.Cols
 	for m := range policies {
@@ -122,7 +122,7 @@ func (r *reduced) expand(out *game.Moments, policies []game.Policy, drift []floa
 		for i, offset := range policies[m].Offset {
 			z.Row(at)[0] = offset
 			if gain := policies[m].Gain; len(gain) > 0 {
-				numeric.AddRows(z.Row(at), -1, gain[i*n:][:n], r.w)
+				numeric.AddRows(z.Row(at), -1, gain[i*n:][:n], &r.w)
 			}
 			at++
 		}
@@ -176,7 +176,7 @@ func (r *reduced) synthesise() {
 		q := r.basis.Row(i)[:k]
 		gap := numeric.Resize(&r.gap, columns)
 		copy(gap, r.w.Row(r.states+i))
-		numeric.AddRows(gap, -1, q, r.xi)
+		numeric.AddRows(gap, -1, q, &r.xi)
 		r.xi.AddOuter(1, q, gap)
 	}
 }

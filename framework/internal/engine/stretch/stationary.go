@@ -110,7 +110,7 @@ func (w *stationary) accumulate(v []float64) {
 	}
 	for j := range w.powers {
 		copy(numeric.Resize(&w.before, len(v)), v)
-		numeric.AddMulVec(v, w.powers[j], w.before)
+		numeric.AddMulVec(v, &w.powers[j], w.before)
 	}
 }
 
