@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -24,10 +23,6 @@ func run(args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-
-	// With little live memory the collector would run nearly all the time. These pages are never touched.
-	ballast := make([]byte, 24<<20)
-	defer runtime.KeepAlive(ballast)
 
 	a := newApp()
 	began := false
