@@ -4,27 +4,19 @@ import (
 	"os"
 	"slices"
 
+	"github.com/oligo-sim/oligo/plugins/builtin"
+
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/oligo-sim/oligo/agents/aggregate"
-	"github.com/oligo-sim/oligo/agents/bestresponse"
-	"github.com/oligo-sim/oligo/agents/fixed"
-	"github.com/oligo-sim/oligo/agents/ils"
-	"github.com/oligo-sim/oligo/agents/oracle"
-	"github.com/oligo-sim/oligo/agents/qlearning"
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/study"
-	"github.com/oligo-sim/oligo/markets/cournot"
-	"github.com/oligo-sim/oligo/markets/lq"
 	"github.com/oligo-sim/oligo/plugins/host"
 	"github.com/oligo-sim/oligo/plugins/sdk"
 )
 
-var builtins = []game.Plugin{
-	ils.Plugin, aggregate.Plugin, oracle.Plugin, bestresponse.Plugin, fixed.Plugin, qlearning.Plugin, cournot.Plugin, lq.Plugin,
-}
+var builtins = builtin.Plugins()
 
 // app holds what the commands share, and the values of their common flags.
 type app struct {
@@ -53,7 +45,10 @@ func (a *app) launcher() cohort.Launcher {
 // options is how to do a job that the given words repeat.
 func (a *app) options(command ...string) study.Options {
 	opts := a.opts
-	opts.Launcher, opts.Output, opts.Log, opts.Progress = a.launcher(), a.terminal.before(os.Stdout), a.log, a.terminal.progress
+	opts.Launcher = a.launcher()
+	opts.Output = a.terminal.before(os.Stdout)
+	opts.Log = a.log
+	opts.Progress = a.terminal.progress
 	opts.Command = append([]string{"oligo"}, command...)
 	for _, set := range a.set {
 		opts.Command = append(opts.Command, "--set", set)

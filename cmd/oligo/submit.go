@@ -45,7 +45,9 @@ func submitCommand(a *app) *cobra.Command {
 				fmt.Fprintf(cmd.OutOrStdout(), "%s is complete; there is nothing to submit.\n", shards.Dir)
 				return nil
 			}
-			job.Out, job.Unfinished, job.Run = shards.Dir, shards.Unfinished, opts.Command[1:]
+			job.Out = shards.Dir
+			job.Unfinished = shards.Unfinished
+			job.Run = opts.Command[1:]
 			if a.inProcess {
 				job.Run = append(job.Run, "--in-process")
 			}

@@ -46,7 +46,9 @@ func (t *terminal) progress(task string, share float64) {
 	defer t.mutex.Unlock()
 	if task != t.task || share >= 1 {
 		t.erase()
-		t.task, t.since, t.bar = task, time.Now(), nil
+		t.task = task
+		t.since = time.Now()
+		t.bar = nil
 	}
 	if time.Since(t.since) < 150*time.Millisecond {
 		return

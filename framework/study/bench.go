@@ -61,7 +61,7 @@ func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) e
 	if err := s.rank(dir, bench); err != nil {
 		return err
 	}
-	return failures(failed, "each market's "+store.Outcomes)
+	return reportFailures(failed, "each market's "+store.Outcomes)
 }
 
 // openBench locks the benchmark's folder and opens each market's within it.

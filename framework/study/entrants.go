@@ -92,7 +92,7 @@ func (s *session) find(command []string) (cohort.Source, error) {
 				return source, err
 			}
 		} else if len(command) == 1 && strings.ContainsAny(word, `/\.`) {
-			return source, invalidf("there is no program %s; build it first, or mend the path", word)
+			return source, invalidf("there is no program %s; build it first, or fix the path", word)
 		} else if len(command) == 1 {
 			return source, invalidf("%s", params.Unknown("agent", word, names))
 		}

@@ -29,7 +29,8 @@ func (s *session) planBench(ctx context.Context, bench *store.Bench, entrants []
 		if slices.ContainsFunc(players, func(other player) bool { return other.name == p.name }) {
 			return nil, invalidf("two agents are named %s; enter each once, under a file name of its own", p.name)
 		}
-		if players = append(players, p); i < ranked {
+		players = append(players, p)
+		if i < ranked {
 			bench.Entrants = append(bench.Entrants, store.Entrant{Name: p.name, Information: p.level.String()})
 		}
 	}
@@ -42,7 +43,8 @@ func (s *session) planBench(ctx context.Context, bench *store.Bench, entrants []
 		if !filepath.IsLocal(market.Name) || slices.ContainsFunc(bench.Markets, func(m store.BenchMarket) bool { return m.Name == market.Name }) {
 			return nil, invalidf("%s: each market of a suite needs a file name of its own; rename this one", source.Name)
 		}
-		if bench.Markets = append(bench.Markets, market); p != nil {
+		bench.Markets = append(bench.Markets, market)
+		if p != nil {
 			plans = append(plans, p)
 		}
 	}
@@ -89,12 +91,16 @@ func (s *session) planMarket(ctx context.Context, source Scenario, players []pla
 	}
 	var variants []*scenario.Variant
 	for _, agent := range players[:ranked] {
-		for i := 0; i < len(able)*seats && market.Refused[agent.name] == ""; i++ {
-			opponent, seat := able[i/seats], i%seats
-			v := lineUp(base, seats, agent, opponent, seat)
-			market.Pairings = append(market.Pairings, store.Pairing{Agent: agent.name, Opponent: opponent.name, Seat: seat + 1, Variant: v.Name})
-			if !slices.ContainsFunc(variants, func(other *scenario.Variant) bool { return other.Name == v.Name }) {
-				variants = append(variants, v)
+		if market.Refused[agent.name] != "" {
+			continue
+		}
+		for _, opponent := range able {
+			for seat := range seats {
+				v := lineUp(base, seats, agent, opponent, seat)
+				market.Pairings = append(market.Pairings, store.Pairing{Agent: agent.name, Opponent: opponent.name, Seat: seat + 1, Variant: v.Name})
+				if !slices.ContainsFunc(variants, func(other *scenario.Variant) bool { return other.Name == v.Name }) {
+					variants = append(variants, v)
+				}
 			}
 		}
 	}

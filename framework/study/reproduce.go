@@ -56,7 +56,9 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 		}
 		summary.Print(s.Output)
 		fmt.Fprintln(s.Output)
-		if summaries[name], failed = summary, failed+summary.Failed(); !slices.Contains(held.Experiments, name) {
+		summaries[name] = summary
+		failed += summary.Failed()
+		if !slices.Contains(held.Experiments, name) {
 			held.Experiments = append(held.Experiments, name)
 		}
 		if err := errors.Join(store.WriteJSON(filepath.Join(dir, reproductionFile), held), s.index(dir, held, summaries)); err != nil {
@@ -64,7 +66,7 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 		}
 	}
 	fmt.Fprintf(s.Output, "Report: %s\n", filepath.Join(dir, indexFile))
-	return failures(failed, "each experiment's "+store.Outcomes)
+	return reportFailures(failed, "each experiment's "+store.Outcomes)
 }
 
 func (s *session) experiment(ctx context.Context, source Scenario, dir string) (string, *stats.Summary, error) {

@@ -20,32 +20,52 @@ import (
 // on from what the folder already holds of the same run. If some replications
 // failed it writes everything, and then returns an error.
 func Run(ctx context.Context, source Scenario, opts Options) error {
+	_, err := run(ctx, source, opts)
+	return err
+}
+
+// Simulate is [Run] followed by [Load]. If some replications failed, it returns
+// the results and an error.
+func Simulate(ctx context.Context, source Scenario, opts Options) (*Results, error) {
+	dir, err := run(ctx, source, opts)
+	if err != nil && !errors.As(err, new(failures)) {
+		return nil, err
+	}
+	results, loadErr := Load(dir)
+	return results, errors.Join(err, loadErr)
+}
+
+func run(ctx context.Context, source Scenario, opts Options) (dir string, err error) {
 	s, err := begin(opts)
 	if err != nil {
-		return err
+		return "", err
 	}
 	defer s.end()
 	p, err := s.plan(ctx, source)
 	if err != nil {
-		return err
+		return "", err
 	}
 	name := p.Name
 	if s.Shard != "" {
 		name += "-shard-" + strings.Replace(s.Shard, "/", "-of-", 1)
 	}
 	var folder *store.Folder
-	if err := s.inFolder(name, func(dir string) (err error) { folder, err = s.open(p, dir); return err }); err != nil {
+	err = s.inFolder(name, func(dir string) (err error) {
+		folder, err = s.open(p, dir)
 		return err
+	})
+	if err != nil {
+		return "", err
 	}
 	defer s.release(folder)
 	s.warn(p)
 	if err := s.simulate(ctx, p, folder); err != nil {
-		return err
+		return "", err
 	}
 	if s.Shard != "" {
-		return s.finishShard(folder)
+		return folder.Dir, s.finishShard(folder)
 	}
-	return s.present(folder)
+	return folder.Dir, s.present(folder)
 }
 
 func (s *session) plan(ctx context.Context, source Scenario) (*plan.Plan, error) {
@@ -125,7 +145,7 @@ func (s *session) present(folder *store.Folder) error {
 	}
 	summary.Print(s.Output)
 	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(folder.Dir, store.ReportFile))
-	return failures(summary.Failed(), filepath.Join(folder.Dir, store.Outcomes))
+	return reportFailures(summary.Failed(), filepath.Join(folder.Dir, store.Outcomes))
 }
 
 // finishShard writes no statistics, which a reader could take for the whole run's.
@@ -138,25 +158,15 @@ func (s *session) finishShard(folder *store.Folder) error {
 		return err
 	}
 	fmt.Fprintf(s.Output, "Shard %s is in %s. Join all the shards with `oligo merge`.\n", s.Shard, folder.Dir)
-	return failures(failed, filepath.Join(folder.Dir, store.Outcomes))
+	return reportFailures(failed, filepath.Join(folder.Dir, store.Outcomes))
 }
 
-func failures(count int, where string) error {
+// failures is the error of a job that wrote everything, though some replications failed.
+type failures struct{ error }
+
+func reportFailures(count int, where string) error {
 	if count == 0 {
 		return nil
 	}
-	return fmt.Errorf("%d of the replications failed; the causes are in %s", count, where)
-}
-
-// redraw concludes a stored folder again.
-func (s *session) redraw(dir string) (*stats.Summary, error) {
-	folder, err := store.Reopen(dir)
-	if err != nil {
-		return nil, err
-	}
-	defer s.release(folder)
-	if shard := folder.Manifest.Shard; shard != "" {
-		return nil, invalidf("%s holds only shard %s; join all the shards with `oligo merge`, which writes the report", dir, shard)
-	}
-	return conclude(folder)
+	return failures{fmt.Errorf("%d of the replications failed; the causes are in %s", count, where)}
 }

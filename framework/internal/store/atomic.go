@@ -18,13 +18,8 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return fmt.Errorf("cannot write results: %w", err)
 	}
-	buffer := bufio.NewWriterSize(file, 1<<16)
-	for _, step := range []func() error{func() error { return write(buffer) }, buffer.Flush, file.Sync} {
-		if err = step(); err != nil {
-			break
-		}
-	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	err = errors.Join(fill(file, write), file.Close())
+	if err == nil {
 		err = os.Rename(path+Partial, path)
 	}
 	if err != nil {
@@ -32,6 +27,17 @@ func WriteFile(path string, write func(io.Writer) error) error {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return nil
+}
+
+func fill(file *os.File, write func(io.Writer) error) error {
+	buffer := bufio.NewWriterSize(file, 1<<16)
+	if err := write(buffer); err != nil {
+		return err
+	}
+	if err := buffer.Flush(); err != nil {
+		return err
+	}
+	return file.Sync()
 }
 
 // WriteJSON is WriteFile for a value as indented JSON.

@@ -63,7 +63,8 @@ func (cs *chunks) scan(dir string, m *Manifest) error {
 		if _, err := fmt.Sscanf(e.Name(), chunkName, &c.variant, &c.first, &c.last); err != nil || strings.HasSuffix(e.Name(), Partial) {
 			continue
 		}
-		if c.variant--; c.variant >= 0 && c.variant < len(m.Variants) && c.first > m.Variants[c.variant].Joined {
+		c.variant--
+		if c.variant >= 0 && c.variant < len(m.Variants) && c.first > m.Variants[c.variant].Joined {
 			cs.add(c)
 		}
 	}

@@ -123,7 +123,7 @@ func (f *Folder) begin(run Run) error {
 
 // Reopen locks a folder whose tables are whole, and checks them.
 func Reopen(dir string) (*Folder, error) {
-	m, err := finished(dir)
+	m, err := Finished(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -134,8 +134,8 @@ func Reopen(dir string) (*Folder, error) {
 	return &Folder{Dir: dir, Manifest: m, lock: lock}, nil
 }
 
-// finished reads the manifest of a folder that is complete and unchanged.
-func finished(dir string) (*Manifest, error) {
+// Finished reads the manifest of a folder that is complete and unchanged.
+func Finished(dir string) (*Manifest, error) {
 	m, err := ReadManifest(dir)
 	if err != nil {
 		return nil, Conflict{err}

@@ -21,7 +21,9 @@ func Merge(dirs []string, out string) (*Folder, error) {
 	if run.Solutions, err = ReadSolutions(dirs[0], m); err != nil {
 		return nil, Conflict{err}
 	}
-	m.Shard, m.Complete, m.Files = "", false, nil
+	m.Shard = ""
+	m.Complete = false
+	m.Files = nil
 	for i := range m.Variants {
 		m.Variants[i].Joined = 0
 	}
@@ -38,7 +40,7 @@ func Merge(dirs []string, out string) (*Folder, error) {
 // gather checks that the folders are exactly the shards of one run, and orders them.
 func gather(dirs []string) (first Run, ordered []string, err error) {
 	for i, dir := range dirs {
-		m, err := finished(dir)
+		m, err := Finished(dir)
 		if err != nil {
 			return first, nil, err
 		}

@@ -43,7 +43,10 @@ func (f *Folder) resume(old *Manifest, run Run) error {
 	if found := builds(old, m); more && len(found) > 0 {
 		return f.refuse(found)
 	}
-	m.Files, m.Complete, m.Version, m.Architecture = old.Files, old.Complete && !more, old.Version, old.Architecture
+	m.Files = old.Files
+	m.Complete = old.Complete && !more
+	m.Version = old.Version
+	m.Architecture = old.Architecture
 	return verify(f.Dir, m)
 }
 

@@ -98,7 +98,9 @@ func (j Job) Submit(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	shell := exec.CommandContext(ctx, "sh")
-	shell.Stdin, shell.Stdout, shell.Stderr = strings.NewReader(script.String()), w, &complaints
+	shell.Stdin = strings.NewReader(script.String())
+	shell.Stdout = w
+	shell.Stderr = &complaints
 	if err := shell.Run(); err != nil {
 		return fmt.Errorf("the submission failed: %s (%w)", strings.TrimSpace(complaints.String()), err)
 	}

@@ -2,35 +2,11 @@ package study
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"path/filepath"
 	"strconv"
 
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
-
-// Report redraws the report of a finished folder from its stored files: one
-// that [Run], [Merge], [Bench] or [Reproduce] wrote.
-func Report(dir string, opts Options) error {
-	s, err := begin(opts)
-	if err != nil {
-		return err
-	}
-	if _, err := os.Stat(filepath.Join(dir, store.BenchFile)); err == nil {
-		return s.redrawBench(dir)
-	}
-	if _, err := os.Stat(filepath.Join(dir, reproductionFile)); err == nil {
-		return s.redrawReproduction(dir)
-	}
-	summary, err := s.redraw(dir)
-	if err != nil {
-		return err
-	}
-	summary.Print(s.Output)
-	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
-	return nil
-}
 
 // Merge joins the folders of all a run's shards into opts.Out, as [Run] would have written it.
 func Merge(shards []string, opts Options) error {

@@ -1,0 +1,45 @@
+package study
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// Report redraws the report of a finished folder from its stored files: one
+// that [Run], [Merge], [Bench] or [Reproduce] wrote.
+func Report(dir string, opts Options) error {
+	s, err := begin(opts)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(dir, store.BenchFile)); err == nil {
+		return s.redrawBench(dir)
+	}
+	if _, err := os.Stat(filepath.Join(dir, reproductionFile)); err == nil {
+		return s.redrawReproduction(dir)
+	}
+	summary, err := s.redraw(dir)
+	if err != nil {
+		return err
+	}
+	summary.Print(s.Output)
+	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
+	return nil
+}
+
+// redraw concludes a stored folder again.
+func (s *session) redraw(dir string) (*stats.Summary, error) {
+	folder, err := store.Reopen(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer s.release(folder)
+	if shard := folder.Manifest.Shard; shard != "" {
+		return nil, invalidf("%s holds only shard %s; join all the shards with `oligo merge`, which writes the report", dir, shard)
+	}
+	return conclude(folder)
+}

@@ -1,0 +1,61 @@
+package study
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+)
+
+// Scenario is a scenario's text and the changes to make to it.
+type Scenario struct {
+	// Name is the file's name in messages, and Dir the folder that its paths are relative to.
+	Name, Dir string
+	Text      []byte
+	// Set holds overrides of the form KEY=VALUE.
+	Set []string
+}
+
+// Read reads a scenario from a file.
+func Read(path string) (Scenario, error) {
+	s := Scenario{Name: path}
+	file, err := os.Open(path)
+	if err != nil {
+		return s, plan.Invalid{Err: err}
+	}
+	s.Text, err = io.ReadAll(io.LimitReader(file, scenario.MaxBytes+1))
+	if err := errors.Join(err, file.Close()); err != nil {
+		return s, plan.Invalid{Err: err}
+	}
+	s.Dir, err = filepath.Abs(filepath.Dir(path))
+	return s, err
+}
+
+// Title is the scenario's title, or else its name.
+func (s Scenario) Title() (string, error) {
+	parsed, err := s.parse()
+	if err != nil {
+		return "", err
+	}
+	return parsed.Title, nil
+}
+
+func (s Scenario) parse() (*scenario.Scenario, error) {
+	parsed, err := scenario.Parse(s.Name, s.Dir, s.Text, s.Set)
+	if err != nil {
+		return nil, plan.Invalid{Err: err}
+	}
+	return parsed, nil
+}
+
+// ParseSet reads KEY=VALUE as an override is read: the value is TOML, or else text without quotes.
+func ParseSet(flag string) (key string, value any, err error) {
+	key, value, err = scenario.ParseSet(flag)
+	if err != nil {
+		return "", nil, plan.Invalid{Err: err}
+	}
+	return key, value, nil
+}

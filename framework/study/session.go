@@ -1,0 +1,87 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// maxWorkers bounds the processes that a slip of the finger can start.
+const maxWorkers = 1024
+
+// session holds the options of a job, checked, and the plugins that it has started.
+type session struct {
+	Options
+	planner plan.Planner
+}
+
+func begin(opts Options) (*session, error) {
+	s := &session{Options: opts}
+	s.Engine = cmp.Or(s.Engine, "auto")
+	s.Workers = cmp.Or(s.Workers, min(maxWorkers, runtime.GOMAXPROCS(0)))
+	if s.Output == nil {
+		s.Output = io.Discard
+	}
+	if s.Progress == nil {
+		s.Progress = func(string, float64) {}
+	}
+	if s.Engine != "auto" && s.Engine != "exact" {
+		return nil, invalidf("--engine: %s", params.Unknown("engine", s.Engine, []string{"auto", "exact"}))
+	}
+	if s.Workers < 1 || s.Workers > maxWorkers {
+		return nil, invalidf("--workers %d: give a number from 1 to %d", s.Workers, maxWorkers)
+	}
+	if _, err := stretch.VectorPath(); err != nil {
+		return nil, plan.Invalid{Err: err}
+	}
+	if s.Shard != "" {
+		shard, err := store.ParseShard(s.Shard)
+		if err != nil {
+			return nil, err
+		}
+		s.Shard = shard.String()
+	}
+	for range s.Workers {
+		s.planner.Pools = append(s.planner.Pools, &plan.Pool{Launcher: s.Launcher})
+	}
+	s.planner.Progress = func(share float64) { s.Progress("solving", share) }
+	return s, nil
+}
+
+// end stops the plugins. By then their work is done, so trouble with that fails nothing.
+func (s *session) end() {
+	for _, pool := range s.planner.Pools {
+		if err := pool.Close(); err != nil {
+			s.Log.Debug().Err(err).Msg("a plugin did not stop cleanly")
+		}
+	}
+}
+
+// inFolder calls open with the folder that was asked for, or else with each
+// default in turn until one is in no conflict.
+func (s *session) inFolder(name string, open func(dir string) error) error {
+	if s.Out != "" {
+		return open(s.Out)
+	}
+	name = cmp.Or(strings.Trim(name, ". "), "scenario")
+	first := filepath.Join("results", name)
+	for i, dir := 2, first; ; i++ {
+		err := open(dir)
+		if err == nil && dir != first {
+			s.Log.Info().Msgf("%s is taken, so this goes to %s; add --out %[1]s to see what differs", first, dir)
+		}
+		if !errors.As(err, new(store.Conflict)) || i > 10_000 {
+			return err
+		}
+		dir = fmt.Sprintf("%s-%d", first, i)
+	}
+}
