@@ -128,6 +128,59 @@ func (Information) EnumDescriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{1}
 }
 
+// The distribution of each shock, with mean 0 and variance 1.
+type Noise int32
+
+const (
+	Noise_NOISE_NORMAL  Noise = 0
+	Noise_NOISE_UNIFORM Noise = 1
+	Noise_NOISE_SIGN    Noise = 2
+	Noise_NOISE_LAPLACE Noise = 3
+)
+
+// Enum value maps for Noise.
+var (
+	Noise_name = map[int32]string{
+		0: "NOISE_NORMAL",
+		1: "NOISE_UNIFORM",
+		2: "NOISE_SIGN",
+		3: "NOISE_LAPLACE",
+	}
+	Noise_value = map[string]int32{
+		"NOISE_NORMAL":  0,
+		"NOISE_UNIFORM": 1,
+		"NOISE_SIGN":    2,
+		"NOISE_LAPLACE": 3,
+	}
+)
+
+func (x Noise) Enum() *Noise {
+	p := new(Noise)
+	*p = x
+	return p
+}
+
+func (x Noise) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Noise) Descriptor() protoreflect.EnumDescriptor {
+	return file_plugin_proto_enumTypes[2].Descriptor()
+}
+
+func (Noise) Type() protoreflect.EnumType {
+	return &file_plugin_proto_enumTypes[2]
+}
+
+func (x Noise) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Noise.Descriptor instead.
+func (Noise) EnumDescriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{2}
+}
+
 type Request struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The group of agents or the market concerned. The host chooses it on opening.
@@ -142,6 +195,12 @@ type Request struct {
 	//	*Request_Sample
 	//	*Request_Advance
 	//	*Request_Close
+	//	*Request_OpenChannel
+	//	*Request_Act
+	//	*Request_Strategy
+	//	*Request_LastChange
+	//	*Request_Finish
+	//	*Request_StepWithCosts
 	Call          isRequest_Call `protobuf_oneof:"call"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -263,6 +322,60 @@ func (x *Request) GetClose() *Empty {
 	return nil
 }
 
+func (x *Request) GetOpenChannel() string {
+	if x != nil {
+		if x, ok := x.Call.(*Request_OpenChannel); ok {
+			return x.OpenChannel
+		}
+	}
+	return ""
+}
+
+func (x *Request) GetAct() []byte {
+	if x != nil {
+		if x, ok := x.Call.(*Request_Act); ok {
+			return x.Act
+		}
+	}
+	return nil
+}
+
+func (x *Request) GetStrategy() *StrategyQuery {
+	if x != nil {
+		if x, ok := x.Call.(*Request_Strategy); ok {
+			return x.Strategy
+		}
+	}
+	return nil
+}
+
+func (x *Request) GetLastChange() int32 {
+	if x != nil {
+		if x, ok := x.Call.(*Request_LastChange); ok {
+			return x.LastChange
+		}
+	}
+	return 0
+}
+
+func (x *Request) GetFinish() *Members {
+	if x != nil {
+		if x, ok := x.Call.(*Request_Finish); ok {
+			return x.Finish
+		}
+	}
+	return nil
+}
+
+func (x *Request) GetStepWithCosts() *Steps {
+	if x != nil {
+		if x, ok := x.Call.(*Request_StepWithCosts); ok {
+			return x.StepWithCosts
+		}
+	}
+	return nil
+}
+
 type isRequest_Call interface {
 	isRequest_Call()
 }
@@ -299,6 +412,31 @@ type Request_Close struct {
 	Close *Empty `protobuf:"bytes,9,opt,name=close,proto3,oneof"` // by done
 }
 
+type Request_OpenChannel struct {
+	// The rest go only to a plugin that has said that it can answer them.
+	OpenChannel string `protobuf:"bytes,10,opt,name=open_channel,json=openChannel,proto3,oneof"` // the path of a unix socket; by done or refusal
+}
+
+type Request_Act struct {
+	Act []byte `protobuf:"bytes,11,opt,name=act,proto3,oneof"` // a tick's columns, as docs/protocol.md lays them out; by actions
+}
+
+type Request_Strategy struct {
+	Strategy *StrategyQuery `protobuf:"bytes,12,opt,name=strategy,proto3,oneof"` // by strategy
+}
+
+type Request_LastChange struct {
+	LastChange int32 `protobuf:"varint,13,opt,name=last_change,json=lastChange,proto3,oneof"` // an index into the group's seeds; by tick
+}
+
+type Request_Finish struct {
+	Finish *Members `protobuf:"bytes,14,opt,name=finish,proto3,oneof"` // by done
+}
+
+type Request_StepWithCosts struct {
+	StepWithCosts *Steps `protobuf:"bytes,15,opt,name=step_with_costs,json=stepWithCosts,proto3,oneof"` // by costed_steps
+}
+
 func (*Request_Describe) isRequest_Call() {}
 
 func (*Request_OpenAgents) isRequest_Call() {}
@@ -315,6 +453,18 @@ func (*Request_Advance) isRequest_Call() {}
 
 func (*Request_Close) isRequest_Call() {}
 
+func (*Request_OpenChannel) isRequest_Call() {}
+
+func (*Request_Act) isRequest_Call() {}
+
+func (*Request_Strategy) isRequest_Call() {}
+
+func (*Request_LastChange) isRequest_Call() {}
+
+func (*Request_Finish) isRequest_Call() {}
+
+func (*Request_StepWithCosts) isRequest_Call() {}
+
 type Reply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Answer:
@@ -327,7 +477,13 @@ type Reply struct {
 	//	*Reply_Spec
 	//	*Reply_Rows
 	//	*Reply_Paths
-	Answer        isReply_Answer `protobuf_oneof:"answer"`
+	//	*Reply_Actions
+	//	*Reply_Strategy
+	//	*Reply_Tick
+	//	*Reply_CostedSteps
+	Answer isReply_Answer `protobuf_oneof:"answer"`
+	// Beside the done that answers open_agents.
+	Abilities     *Abilities `protobuf:"bytes,13,opt,name=abilities,proto3" json:"abilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -441,6 +597,49 @@ func (x *Reply) GetPaths() *Paths {
 	return nil
 }
 
+func (x *Reply) GetActions() []byte {
+	if x != nil {
+		if x, ok := x.Answer.(*Reply_Actions); ok {
+			return x.Actions
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetStrategy() *Strategy {
+	if x != nil {
+		if x, ok := x.Answer.(*Reply_Strategy); ok {
+			return x.Strategy
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetTick() int64 {
+	if x != nil {
+		if x, ok := x.Answer.(*Reply_Tick); ok {
+			return x.Tick
+		}
+	}
+	return 0
+}
+
+func (x *Reply) GetCostedSteps() *CostedSteps {
+	if x != nil {
+		if x, ok := x.Answer.(*Reply_CostedSteps); ok {
+			return x.CostedSteps
+		}
+	}
+	return nil
+}
+
+func (x *Reply) GetAbilities() *Abilities {
+	if x != nil {
+		return x.Abilities
+	}
+	return nil
+}
+
 type isReply_Answer interface {
 	isReply_Answer()
 }
@@ -477,6 +676,22 @@ type Reply_Paths struct {
 	Paths *Paths `protobuf:"bytes,8,opt,name=paths,proto3,oneof"`
 }
 
+type Reply_Actions struct {
+	Actions []byte `protobuf:"bytes,9,opt,name=actions,proto3,oneof"` // an actor's float64[k][its actions], or a chooser's int32[k]
+}
+
+type Reply_Strategy struct {
+	Strategy *Strategy `protobuf:"bytes,10,opt,name=strategy,proto3,oneof"`
+}
+
+type Reply_Tick struct {
+	Tick int64 `protobuf:"varint,11,opt,name=tick,proto3,oneof"`
+}
+
+type Reply_CostedSteps struct {
+	CostedSteps *CostedSteps `protobuf:"bytes,12,opt,name=costed_steps,json=costedSteps,proto3,oneof"`
+}
+
 func (*Reply_Failure) isReply_Answer() {}
 
 func (*Reply_Refusal) isReply_Answer() {}
@@ -492,6 +707,14 @@ func (*Reply_Spec) isReply_Answer() {}
 func (*Reply_Rows) isReply_Answer() {}
 
 func (*Reply_Paths) isReply_Answer() {}
+
+func (*Reply_Actions) isReply_Answer() {}
+
+func (*Reply_Strategy) isReply_Answer() {}
+
+func (*Reply_Tick) isReply_Answer() {}
+
+func (*Reply_CostedSteps) isReply_Answer() {}
 
 type Empty struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -586,7 +809,7 @@ func (x *Failure) GetStack() string {
 type Refusal struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Key           string                 `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`       // the parameter at fault, if any
-	Reason        string                 `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"` // the cause and the mend
+	Reason        string                 `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"` // the cause and the fix
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -644,7 +867,11 @@ type Description struct {
 	Params      []*Param               `protobuf:"bytes,5,rep,name=params,proto3" json:"params,omitempty"`
 	ExampleJson string                 `protobuf:"bytes,6,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // an object of parameters that work, or empty
 	// Absolute paths of the plugin's code and data. A run does not resume once one has changed.
-	Files         []string `protobuf:"bytes,7,rep,name=files,proto3" json:"files,omitempty"`
+	Files         []string  `protobuf:"bytes,7,rep,name=files,proto3" json:"files,omitempty"`
+	DirectChannel bool      `protobuf:"varint,8,opt,name=direct_channel,json=directChannel,proto3" json:"direct_channel,omitempty"` // asks for open_channel
+	Schedule      *Schedule `protobuf:"bytes,9,opt,name=schedule,proto3" json:"schedule,omitempty"`
+	// Lifts the deadline, for a plugin that a person may pause, as in a notebook.
+	Attended      bool `protobuf:"varint,10,opt,name=attended,proto3" json:"attended,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -728,6 +955,80 @@ func (x *Description) GetFiles() []string {
 	return nil
 }
 
+func (x *Description) GetDirectChannel() bool {
+	if x != nil {
+		return x.DirectChannel
+	}
+	return false
+}
+
+func (x *Description) GetSchedule() *Schedule {
+	if x != nil {
+		return x.Schedule
+	}
+	return nil
+}
+
+func (x *Description) GetAttended() bool {
+	if x != nil {
+		return x.Attended
+	}
+	return false
+}
+
+// The claim that an agent meets the assumptions of Theorem 1 in arXiv:2608.08268.
+type Schedule struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	GrowthKey     string                 `protobuf:"bytes,1,opt,name=growth_key,json=growthKey,proto3" json:"growth_key,omitempty"` // the parameter by which its epochs grow
+	DecayKey      string                 `protobuf:"bytes,2,opt,name=decay_key,json=decayKey,proto3" json:"decay_key,omitempty"`    // the exponent with which its exploration falls
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Schedule) Reset() {
+	*x = Schedule{}
+	mi := &file_plugin_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Schedule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Schedule) ProtoMessage() {}
+
+func (x *Schedule) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Schedule.ProtoReflect.Descriptor instead.
+func (*Schedule) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Schedule) GetGrowthKey() string {
+	if x != nil {
+		return x.GrowthKey
+	}
+	return ""
+}
+
+func (x *Schedule) GetDecayKey() string {
+	if x != nil {
+		return x.DecayKey
+	}
+	return ""
+}
+
 type Param struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"` // "table.key" within a table, "tables.*.key" within an array of them
@@ -741,7 +1042,7 @@ type Param struct {
 
 func (x *Param) Reset() {
 	*x = Param{}
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -753,7 +1054,7 @@ func (x *Param) String() string {
 func (*Param) ProtoMessage() {}
 
 func (x *Param) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -766,7 +1067,7 @@ func (x *Param) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Param.ProtoReflect.Descriptor instead.
 func (*Param) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Param) GetName() string {
@@ -816,7 +1117,7 @@ type Form struct {
 
 func (x *Form) Reset() {
 	*x = Form{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -828,7 +1129,7 @@ func (x *Form) String() string {
 func (*Form) ProtoMessage() {}
 
 func (x *Form) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -841,7 +1142,7 @@ func (x *Form) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Form.ProtoReflect.Descriptor instead.
 func (*Form) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Form) GetCoefficients() []float64 {
@@ -883,7 +1184,7 @@ type Policies struct {
 
 func (x *Policies) Reset() {
 	*x = Policies{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -895,7 +1196,7 @@ func (x *Policies) String() string {
 func (*Policies) ProtoMessage() {}
 
 func (x *Policies) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -908,7 +1209,7 @@ func (x *Policies) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Policies.ProtoReflect.Descriptor instead.
 func (*Policies) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Policies) GetShapes() []byte {
@@ -950,7 +1251,7 @@ type Curve struct {
 
 func (x *Curve) Reset() {
 	*x = Curve{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -962,7 +1263,7 @@ func (x *Curve) String() string {
 func (*Curve) ProtoMessage() {}
 
 func (x *Curve) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -975,7 +1276,7 @@ func (x *Curve) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Curve.ProtoReflect.Descriptor instead.
 func (*Curve) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Curve) GetState() []float64 {
@@ -993,17 +1294,19 @@ func (x *Curve) GetAction() []float64 {
 }
 
 type OpenAgents struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Seat          *Seat                  `protobuf:"bytes,1,opt,name=seat,proto3" json:"seat,omitempty"`
-	ParamsJson    string                 `protobuf:"bytes,2,opt,name=params_json,json=paramsJson,proto3" json:"params_json,omitempty"`
-	Seeds         []uint64               `protobuf:"fixed64,3,rep,packed,name=seeds,proto3" json:"seeds,omitempty"` // one an agent
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Seat       *Seat                  `protobuf:"bytes,1,opt,name=seat,proto3" json:"seat,omitempty"`
+	ParamsJson string                 `protobuf:"bytes,2,opt,name=params_json,json=paramsJson,proto3" json:"params_json,omitempty"`
+	Seeds      []uint64               `protobuf:"fixed64,3,rep,packed,name=seeds,proto3" json:"seeds,omitempty"` // one an agent
+	// One an agent: its replication's number from 1, or 0 outside a run. Empty means all 0.
+	Replications  []int64 `protobuf:"varint,4,rep,packed,name=replications,proto3" json:"replications,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *OpenAgents) Reset() {
 	*x = OpenAgents{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1015,7 +1318,7 @@ func (x *OpenAgents) String() string {
 func (*OpenAgents) ProtoMessage() {}
 
 func (x *OpenAgents) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1028,7 +1331,7 @@ func (x *OpenAgents) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenAgents.ProtoReflect.Descriptor instead.
 func (*OpenAgents) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *OpenAgents) GetSeat() *Seat {
@@ -1052,6 +1355,249 @@ func (x *OpenAgents) GetSeeds() []uint64 {
 	return nil
 }
 
+func (x *OpenAgents) GetReplications() []int64 {
+	if x != nil {
+		return x.Replications
+	}
+	return nil
+}
+
+// What a group can be asked beside decide, which every group must answer.
+type Abilities struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Actor         bool                   `protobuf:"varint,1,opt,name=actor,proto3" json:"actor,omitempty"`           // act, by values
+	Chooser       bool                   `protobuf:"varint,2,opt,name=chooser,proto3" json:"chooser,omitempty"`       // act, by numbers; needs both of the seat's lists, and excludes actor
+	Strategist    bool                   `protobuf:"varint,3,opt,name=strategist,proto3" json:"strategist,omitempty"` // strategy
+	Stabler       bool                   `protobuf:"varint,4,opt,name=stabler,proto3" json:"stabler,omitempty"`       // last_change
+	Finisher      bool                   `protobuf:"varint,5,opt,name=finisher,proto3" json:"finisher,omitempty"`     // finish
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Abilities) Reset() {
+	*x = Abilities{}
+	mi := &file_plugin_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Abilities) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Abilities) ProtoMessage() {}
+
+func (x *Abilities) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Abilities.ProtoReflect.Descriptor instead.
+func (*Abilities) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Abilities) GetActor() bool {
+	if x != nil {
+		return x.Actor
+	}
+	return false
+}
+
+func (x *Abilities) GetChooser() bool {
+	if x != nil {
+		return x.Chooser
+	}
+	return false
+}
+
+func (x *Abilities) GetStrategist() bool {
+	if x != nil {
+		return x.Strategist
+	}
+	return false
+}
+
+func (x *Abilities) GetStabler() bool {
+	if x != nil {
+		return x.Stabler
+	}
+	return false
+}
+
+func (x *Abilities) GetFinisher() bool {
+	if x != nil {
+		return x.Finisher
+	}
+	return false
+}
+
+type Members struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Agents        []int32                `protobuf:"varint,1,rep,packed,name=agents,proto3" json:"agents,omitempty"` // indices into the group's seeds
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Members) Reset() {
+	*x = Members{}
+	mi := &file_plugin_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Members) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Members) ProtoMessage() {}
+
+func (x *Members) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Members.ProtoReflect.Descriptor instead.
+func (*Members) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Members) GetAgents() []int32 {
+	if x != nil {
+		return x.Agents
+	}
+	return nil
+}
+
+// What would an agent play, if it neither learnt nor explored?
+type StrategyQuery struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Agent         int32                  `protobuf:"varint,1,opt,name=agent,proto3" json:"agent,omitempty"`  // an index into the group's seeds
+	States        []byte                 `protobuf:"bytes,2,opt,name=states,proto3" json:"states,omitempty"` // float64[][n]: where to tabulate a strategy that is a function
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StrategyQuery) Reset() {
+	*x = StrategyQuery{}
+	mi := &file_plugin_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StrategyQuery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StrategyQuery) ProtoMessage() {}
+
+func (x *StrategyQuery) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StrategyQuery.ProtoReflect.Descriptor instead.
+func (*StrategyQuery) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *StrategyQuery) GetAgent() int32 {
+	if x != nil {
+		return x.Agent
+	}
+	return 0
+}
+
+func (x *StrategyQuery) GetStates() []byte {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
+// A policy or a table. With neither, the agent has no strategy yet, or has a
+// function and was given no states.
+type Strategy struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Policy        *Policies              `protobuf:"bytes,1,opt,name=policy,proto3" json:"policy,omitempty"`   // one, without exploration
+	States        []byte                 `protobuf:"bytes,2,opt,name=states,proto3" json:"states,omitempty"`   // float64[][n]
+	Actions       []byte                 `protobuf:"bytes,3,opt,name=actions,proto3" json:"actions,omitempty"` // float64[][its actions], a row for each of states
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Strategy) Reset() {
+	*x = Strategy{}
+	mi := &file_plugin_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Strategy) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Strategy) ProtoMessage() {}
+
+func (x *Strategy) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Strategy.ProtoReflect.Descriptor instead.
+func (*Strategy) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Strategy) GetPolicy() *Policies {
+	if x != nil {
+		return x.Policy
+	}
+	return nil
+}
+
+func (x *Strategy) GetStates() []byte {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
+func (x *Strategy) GetActions() []byte {
+	if x != nil {
+		return x.Actions
+	}
+	return nil
+}
+
 type Seat struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
 	Information Information            `protobuf:"varint,1,opt,name=information,proto3,enum=oligo.v1.Information" json:"information,omitempty"`
@@ -1065,16 +1611,24 @@ type Seat struct {
 	// From INFORMATION_AGGREGATE up.
 	Pooled bool `protobuf:"varint,9,opt,name=pooled,proto3" json:"pooled,omitempty"`
 	// At INFORMATION_FULL.
-	Game          *Spec       `protobuf:"bytes,10,opt,name=game,proto3" json:"game,omitempty"`
-	Index         int64       `protobuf:"varint,11,opt,name=index,proto3" json:"index,omitempty"`
-	Equilibria    []*Policies `protobuf:"bytes,12,rep,name=equilibria,proto3" json:"equilibria,omitempty"` // each has a policy a seat, and its own curves
+	Game       *Spec       `protobuf:"bytes,10,opt,name=game,proto3" json:"game,omitempty"`
+	Index      int64       `protobuf:"varint,11,opt,name=index,proto3" json:"index,omitempty"`
+	Equilibria []*Policies `protobuf:"bytes,12,rep,name=equilibria,proto3" json:"equilibria,omitempty"` // each has a policy a seat, and its own curves
+	// The rest is given at every level.
+	Ticks      int64  `protobuf:"varint,13,opt,name=ticks,proto3" json:"ticks,omitempty"` // the run's horizon is this or updates; the other is 0
+	Updates    int64  `protobuf:"varint,14,opt,name=updates,proto3" json:"updates,omitempty"`
+	StateList  []byte `protobuf:"bytes,15,opt,name=state_list,json=stateList,proto3" json:"state_list,omitempty"`    // float64[][n], if the market lists its states
+	ActionList []byte `protobuf:"bytes,16,opt,name=action_list,json=actionList,proto3" json:"action_list,omitempty"` // float64[][actions], if it lists the seat's actions
+	// In a tabulated market, each listed action's mean cost if the state and the
+	// rivals' actions are drawn uniformly from their lists.
+	MeanCosts     []float64 `protobuf:"fixed64,17,rep,packed,name=mean_costs,json=meanCosts,proto3" json:"mean_costs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Seat) Reset() {
 	*x = Seat{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1086,7 +1640,7 @@ func (x *Seat) String() string {
 func (*Seat) ProtoMessage() {}
 
 func (x *Seat) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1099,7 +1653,7 @@ func (x *Seat) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Seat.ProtoReflect.Descriptor instead.
 func (*Seat) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Seat) GetInformation() Information {
@@ -1186,6 +1740,41 @@ func (x *Seat) GetEquilibria() []*Policies {
 	return nil
 }
 
+func (x *Seat) GetTicks() int64 {
+	if x != nil {
+		return x.Ticks
+	}
+	return 0
+}
+
+func (x *Seat) GetUpdates() int64 {
+	if x != nil {
+		return x.Updates
+	}
+	return 0
+}
+
+func (x *Seat) GetStateList() []byte {
+	if x != nil {
+		return x.StateList
+	}
+	return nil
+}
+
+func (x *Seat) GetActionList() []byte {
+	if x != nil {
+		return x.ActionList
+	}
+	return nil
+}
+
+func (x *Seat) GetMeanCosts() []float64 {
+	if x != nil {
+		return x.MeanCosts
+	}
+	return nil
+}
+
 // What k agents of a group are shown.
 type Observations struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -1205,7 +1794,7 @@ type Observations struct {
 
 func (x *Observations) Reset() {
 	*x = Observations{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1217,7 +1806,7 @@ func (x *Observations) String() string {
 func (*Observations) ProtoMessage() {}
 
 func (x *Observations) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1230,7 +1819,7 @@ func (x *Observations) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Observations.ProtoReflect.Descriptor instead.
 func (*Observations) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Observations) GetAgents() []byte {
@@ -1288,7 +1877,7 @@ type Moments struct {
 
 func (x *Moments) Reset() {
 	*x = Moments{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1300,7 +1889,7 @@ func (x *Moments) String() string {
 func (*Moments) ProtoMessage() {}
 
 func (x *Moments) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1313,7 +1902,7 @@ func (x *Moments) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Moments.ProtoReflect.Descriptor instead.
 func (*Moments) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Moments) GetWidth() uint32 {
@@ -1357,7 +1946,7 @@ type Decisions struct {
 
 func (x *Decisions) Reset() {
 	*x = Decisions{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1369,7 +1958,7 @@ func (x *Decisions) String() string {
 func (*Decisions) ProtoMessage() {}
 
 func (x *Decisions) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1382,7 +1971,7 @@ func (x *Decisions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decisions.ProtoReflect.Descriptor instead.
 func (*Decisions) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Decisions) GetPolicies() *Policies {
@@ -1421,15 +2010,18 @@ func (x *Decisions) GetDiagnosticValues() []byte {
 }
 
 type OpenMarket struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	ParamsJson    string                 `protobuf:"bytes,1,opt,name=params_json,json=paramsJson,proto3" json:"params_json,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	ParamsJson string                 `protobuf:"bytes,1,opt,name=params_json,json=paramsJson,proto3" json:"params_json,omitempty"`
+	// Oligo 1.0 sends 0, and would ignore a Spec's noise, own_costs and lists, so a
+	// market that uses one of those must then refuse. Later releases send at least 1.
+	Revision      uint32 `protobuf:"varint,2,opt,name=revision,proto3" json:"revision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *OpenMarket) Reset() {
 	*x = OpenMarket{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1441,7 +2033,7 @@ func (x *OpenMarket) String() string {
 func (*OpenMarket) ProtoMessage() {}
 
 func (x *OpenMarket) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1454,7 +2046,7 @@ func (x *OpenMarket) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenMarket.ProtoReflect.Descriptor instead.
 func (*OpenMarket) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *OpenMarket) GetParamsJson() string {
@@ -1464,6 +2056,13 @@ func (x *OpenMarket) GetParamsJson() string {
 	return ""
 }
 
+func (x *OpenMarket) GetRevision() uint32 {
+	if x != nil {
+		return x.Revision
+	}
+	return 0
+}
+
 type Spec struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Discount float64                `protobuf:"fixed64,1,opt,name=discount,proto3" json:"discount,omitempty"`
@@ -1471,19 +2070,24 @@ type Spec struct {
 	Shocks   int64                  `protobuf:"varint,3,opt,name=shocks,proto3" json:"shocks,omitempty"`
 	Players  []*Player              `protobuf:"bytes,4,rep,name=players,proto3" json:"players,omitempty"`
 	Metrics  []*Metric              `protobuf:"bytes,5,rep,name=metrics,proto3" json:"metrics,omitempty"`
-	Affine   *Affine                `protobuf:"bytes,6,opt,name=affine,proto3" json:"affine,omitempty"`  // absent unless the step is affine with Gaussian noise
+	Affine   *Affine                `protobuf:"bytes,6,opt,name=affine,proto3" json:"affine,omitempty"`  // absent unless the step is affine in the state, the actions and the shocks
 	Pooled   bool                   `protobuf:"varint,7,opt,name=pooled,proto3" json:"pooled,omitempty"` // the step depends on the actions only through their sum
 	// Sufficient conditions for best responses to contract by the factor
 	// contraction, which is 0 if the market has no such theory.
 	Conditions    []*Condition `protobuf:"bytes,8,rep,name=conditions,proto3" json:"conditions,omitempty"`
 	Contraction   float64      `protobuf:"fixed64,9,opt,name=contraction,proto3" json:"contraction,omitempty"`
+	Noise         Noise        `protobuf:"varint,10,opt,name=noise,proto3,enum=oligo.v1.Noise" json:"noise,omitempty"`
+	OwnCosts      bool         `protobuf:"varint,11,opt,name=own_costs,json=ownCosts,proto3" json:"own_costs,omitempty"`          // asks for step_with_costs; the players then have no cost
+	StateList     []byte       `protobuf:"bytes,12,opt,name=state_list,json=stateList,proto3" json:"state_list,omitempty"`        // float64[][n]: every state, if they are finite
+	RandomStart   bool         `protobuf:"varint,13,opt,name=random_start,json=randomStart,proto3" json:"random_start,omitempty"` // each replication starts in a state drawn from that list
+	Benchmarks    *Benchmarks  `protobuf:"bytes,14,opt,name=benchmarks,proto3" json:"benchmarks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Spec) Reset() {
 	*x = Spec{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1495,7 +2099,7 @@ func (x *Spec) String() string {
 func (*Spec) ProtoMessage() {}
 
 func (x *Spec) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1508,7 +2112,7 @@ func (x *Spec) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Spec.ProtoReflect.Descriptor instead.
 func (*Spec) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Spec) GetDiscount() float64 {
@@ -1574,19 +2178,108 @@ func (x *Spec) GetContraction() float64 {
 	return 0
 }
 
+func (x *Spec) GetNoise() Noise {
+	if x != nil {
+		return x.Noise
+	}
+	return Noise_NOISE_NORMAL
+}
+
+func (x *Spec) GetOwnCosts() bool {
+	if x != nil {
+		return x.OwnCosts
+	}
+	return false
+}
+
+func (x *Spec) GetStateList() []byte {
+	if x != nil {
+		return x.StateList
+	}
+	return nil
+}
+
+func (x *Spec) GetRandomStart() bool {
+	if x != nil {
+		return x.RandomStart
+	}
+	return false
+}
+
+func (x *Spec) GetBenchmarks() *Benchmarks {
+	if x != nil {
+		return x.Benchmarks
+	}
+	return nil
+}
+
+// Profiles of a repeated game. Each is empty, or holds all the players' actions.
+type Benchmarks struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Nash          []float64              `protobuf:"fixed64,1,rep,packed,name=nash,proto3" json:"nash,omitempty"`
+	Cartel        []float64              `protobuf:"fixed64,2,rep,packed,name=cartel,proto3" json:"cartel,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Benchmarks) Reset() {
+	*x = Benchmarks{}
+	mi := &file_plugin_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Benchmarks) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Benchmarks) ProtoMessage() {}
+
+func (x *Benchmarks) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Benchmarks.ProtoReflect.Descriptor instead.
+func (*Benchmarks) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{22}
+}
+
+func (x *Benchmarks) GetNash() []float64 {
+	if x != nil {
+		return x.Nash
+	}
+	return nil
+}
+
+func (x *Benchmarks) GetCartel() []float64 {
+	if x != nil {
+		return x.Cartel
+	}
+	return nil
+}
+
 type Player struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Actions       int64                  `protobuf:"varint,1,opt,name=actions,proto3" json:"actions,omitempty"`
 	Cost          *Form                  `protobuf:"bytes,2,opt,name=cost,proto3" json:"cost,omitempty"`
 	MaxGain       float64                `protobuf:"fixed64,3,opt,name=max_gain,json=maxGain,proto3" json:"max_gain,omitempty"`
 	MaxOffset     float64                `protobuf:"fixed64,4,opt,name=max_offset,json=maxOffset,proto3" json:"max_offset,omitempty"`
+	ActionList    []byte                 `protobuf:"bytes,5,opt,name=action_list,json=actionList,proto3" json:"action_list,omitempty"` // float64[][actions], if they are finite
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Player) Reset() {
 	*x = Player{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1598,7 +2291,7 @@ func (x *Player) String() string {
 func (*Player) ProtoMessage() {}
 
 func (x *Player) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1611,7 +2304,7 @@ func (x *Player) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Player.ProtoReflect.Descriptor instead.
 func (*Player) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Player) GetActions() int64 {
@@ -1642,18 +2335,26 @@ func (x *Player) GetMaxOffset() float64 {
 	return 0
 }
 
+func (x *Player) GetActionList() []byte {
+	if x != nil {
+		return x.ActionList
+	}
+	return nil
+}
+
 type Metric struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Form          *Form                  `protobuf:"bytes,2,opt,name=form,proto3" json:"form,omitempty"`
 	Sampled       bool                   `protobuf:"varint,3,opt,name=sampled,proto3" json:"sampled,omitempty"`
+	Share         bool                   `protobuf:"varint,4,opt,name=share,proto3" json:"share,omitempty"` // of ticks, to be shown as a percentage
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Metric) Reset() {
 	*x = Metric{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1665,7 +2366,7 @@ func (x *Metric) String() string {
 func (*Metric) ProtoMessage() {}
 
 func (x *Metric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1678,7 +2379,7 @@ func (x *Metric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Metric.ProtoReflect.Descriptor instead.
 func (*Metric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Metric) GetName() string {
@@ -1702,20 +2403,28 @@ func (x *Metric) GetSampled() bool {
 	return false
 }
 
-// x' = drift + transition x + control u + N(0, covariance).
+func (x *Metric) GetShare() bool {
+	if x != nil {
+		return x.Share
+	}
+	return false
+}
+
+// x' = drift + transition x + control u + w, where w has mean 0 and the covariance.
 type Affine struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Drift         []float64              `protobuf:"fixed64,1,rep,packed,name=drift,proto3" json:"drift,omitempty"`
 	Transition    []float64              `protobuf:"fixed64,2,rep,packed,name=transition,proto3" json:"transition,omitempty"`
 	Control       []float64              `protobuf:"fixed64,3,rep,packed,name=control,proto3" json:"control,omitempty"`
 	Covariance    []float64              `protobuf:"fixed64,4,rep,packed,name=covariance,proto3" json:"covariance,omitempty"`
+	Loading       []float64              `protobuf:"fixed64,5,rep,packed,name=loading,proto3" json:"loading,omitempty"` // [n][shocks]: w = loading shocks; needed unless the noise is normal
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Affine) Reset() {
 	*x = Affine{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1727,7 +2436,7 @@ func (x *Affine) String() string {
 func (*Affine) ProtoMessage() {}
 
 func (x *Affine) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1740,7 +2449,7 @@ func (x *Affine) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Affine.ProtoReflect.Descriptor instead.
 func (*Affine) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Affine) GetDrift() []float64 {
@@ -1771,6 +2480,13 @@ func (x *Affine) GetCovariance() []float64 {
 	return nil
 }
 
+func (x *Affine) GetLoading() []float64 {
+	if x != nil {
+		return x.Loading
+	}
+	return nil
+}
+
 type Condition struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -1781,7 +2497,7 @@ type Condition struct {
 
 func (x *Condition) Reset() {
 	*x = Condition{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1793,7 +2509,7 @@ func (x *Condition) String() string {
 func (*Condition) ProtoMessage() {}
 
 func (x *Condition) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1806,7 +2522,7 @@ func (x *Condition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condition.ProtoReflect.Descriptor instead.
 func (*Condition) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Condition) GetName() string {
@@ -1835,7 +2551,7 @@ type Steps struct {
 
 func (x *Steps) Reset() {
 	*x = Steps{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1847,7 +2563,7 @@ func (x *Steps) String() string {
 func (*Steps) ProtoMessage() {}
 
 func (x *Steps) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1860,7 +2576,7 @@ func (x *Steps) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Steps.ProtoReflect.Descriptor instead.
 func (*Steps) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Steps) GetStates() []byte {
@@ -1893,7 +2609,7 @@ type Rows struct {
 
 func (x *Rows) Reset() {
 	*x = Rows{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1905,7 +2621,7 @@ func (x *Rows) String() string {
 func (*Rows) ProtoMessage() {}
 
 func (x *Rows) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1918,7 +2634,7 @@ func (x *Rows) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rows.ProtoReflect.Descriptor instead.
 func (*Rows) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Rows) GetNumbers() []byte {
@@ -1928,7 +2644,68 @@ func (x *Rows) GetNumbers() []byte {
 	return nil
 }
 
-// k runs of ticks under fixed policies. Only a market that is not affine gets them.
+type CostedSteps struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	States        []byte                 `protobuf:"bytes,1,opt,name=states,proto3" json:"states,omitempty"`   // float64[k][n]: the next states
+	Costs         []byte                 `protobuf:"bytes,2,opt,name=costs,proto3" json:"costs,omitempty"`     // float64[k][players]
+	Sampled       []byte                 `protobuf:"bytes,3,opt,name=sampled,proto3" json:"sampled,omitempty"` // float64[k][the sampled metrics]
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CostedSteps) Reset() {
+	*x = CostedSteps{}
+	mi := &file_plugin_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CostedSteps) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CostedSteps) ProtoMessage() {}
+
+func (x *CostedSteps) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CostedSteps.ProtoReflect.Descriptor instead.
+func (*CostedSteps) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *CostedSteps) GetStates() []byte {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
+func (x *CostedSteps) GetCosts() []byte {
+	if x != nil {
+		return x.Costs
+	}
+	return nil
+}
+
+func (x *CostedSteps) GetSampled() []byte {
+	if x != nil {
+		return x.Sampled
+	}
+	return nil
+}
+
+// k runs of ticks under fixed policies. A market that is affine, computes its own
+// costs or lists anything never gets them.
 type Stretches struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
 	Seeds        []byte                 `protobuf:"bytes,1,opt,name=seeds,proto3" json:"seeds,omitempty"`                                   // uint64[k]
@@ -1941,14 +2718,18 @@ type Stretches struct {
 	RunUps       []byte                 `protobuf:"bytes,8,opt,name=run_ups,json=runUps,proto3" json:"run_ups,omitempty"`                   // int64[k]: -1 for a stretch without a twin
 	TwinStates   []byte                 `protobuf:"bytes,9,opt,name=twin_states,json=twinStates,proto3" json:"twin_states,omitempty"`       // float64[][n], for each twin
 	// For each stretch in turn a policy a seat, and then the same for its twin.
-	Policies      *Policies `protobuf:"bytes,10,opt,name=policies,proto3" json:"policies,omitempty"`
+	Policies *Policies `protobuf:"bytes,10,opt,name=policies,proto3" json:"policies,omitempty"`
+	// uint8[k], or empty for all 0. At 1 the market may leap, and may decline a
+	// stretch of over 2^20 ticks that it cannot leap. A longer one is sent only to
+	// a market that has leapt, so one that never does can ignore this.
+	Leaps         []byte `protobuf:"bytes,11,opt,name=leaps,proto3" json:"leaps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Stretches) Reset() {
 	*x = Stretches{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1960,7 +2741,7 @@ func (x *Stretches) String() string {
 func (*Stretches) ProtoMessage() {}
 
 func (x *Stretches) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1973,7 +2754,7 @@ func (x *Stretches) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stretches.ProtoReflect.Descriptor instead.
 func (*Stretches) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Stretches) GetSeeds() []byte {
@@ -2046,23 +2827,32 @@ func (x *Stretches) GetPolicies() *Policies {
 	return nil
 }
 
+func (x *Stretches) GetLeaps() []byte {
+	if x != nil {
+		return x.Leaps
+	}
+	return nil
+}
+
 type Paths struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// int64[k]: -1, or how many ticks had run when the state was seen to explode.
+	// int64[k]: how many ticks had run when the state was seen to explode; -1 if
+	// it did not, and -2 if the stretch was declined.
 	Exploded []byte `protobuf:"bytes,1,opt,name=exploded,proto3" json:"exploded,omitempty"`
-	// The rest leaves out the stretches that exploded.
+	// The rest leaves out the stretches that exploded or were declined.
 	States        []byte   `protobuf:"bytes,2,opt,name=states,proto3" json:"states,omitempty"`                              // float64[][n]
 	Moments       *Moments `protobuf:"bytes,3,opt,name=moments,proto3" json:"moments,omitempty"`                            // z wide
 	Samples       []byte   `protobuf:"bytes,4,opt,name=samples,proto3" json:"samples,omitempty"`                            // float64[][z]
 	TwinStates    []byte   `protobuf:"bytes,5,opt,name=twin_states,json=twinStates,proto3" json:"twin_states,omitempty"`    // float64[][n], for each twin
 	TwinSamples   []byte   `protobuf:"bytes,6,opt,name=twin_samples,json=twinSamples,proto3" json:"twin_samples,omitempty"` // float64[][z], for each twin
+	Leapt         []byte   `protobuf:"bytes,7,opt,name=leapt,proto3" json:"leapt,omitempty"`                                // int64[]: how many of the ticks were leapt; empty for all 0
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Paths) Reset() {
 	*x = Paths{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2074,7 +2864,7 @@ func (x *Paths) String() string {
 func (*Paths) ProtoMessage() {}
 
 func (x *Paths) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2087,7 +2877,7 @@ func (x *Paths) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Paths.ProtoReflect.Descriptor instead.
 func (*Paths) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Paths) GetExploded() []byte {
@@ -2132,11 +2922,18 @@ func (x *Paths) GetTwinSamples() []byte {
 	return nil
 }
 
+func (x *Paths) GetLeapt() []byte {
+	if x != nil {
+		return x.Leapt
+	}
+	return nil
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
 	"\n" +
-	"\fplugin.proto\x12\boligo.v1\"\x9f\x03\n" +
+	"\fplugin.proto\x12\boligo.v1\"\x9a\x05\n" +
 	"\aRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12-\n" +
 	"\bdescribe\x18\x02 \x01(\v2\x0f.oligo.v1.EmptyH\x00R\bdescribe\x127\n" +
@@ -2148,8 +2945,16 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04step\x18\x06 \x01(\v2\x0f.oligo.v1.StepsH\x00R\x04step\x12(\n" +
 	"\x06sample\x18\a \x01(\v2\x0e.oligo.v1.RowsH\x00R\x06sample\x12/\n" +
 	"\aadvance\x18\b \x01(\v2\x13.oligo.v1.StretchesH\x00R\aadvance\x12'\n" +
-	"\x05close\x18\t \x01(\v2\x0f.oligo.v1.EmptyH\x00R\x05closeB\x06\n" +
-	"\x04call\"\xfb\x02\n" +
+	"\x05close\x18\t \x01(\v2\x0f.oligo.v1.EmptyH\x00R\x05close\x12#\n" +
+	"\fopen_channel\x18\n" +
+	" \x01(\tH\x00R\vopenChannel\x12\x12\n" +
+	"\x03act\x18\v \x01(\fH\x00R\x03act\x125\n" +
+	"\bstrategy\x18\f \x01(\v2\x17.oligo.v1.StrategyQueryH\x00R\bstrategy\x12!\n" +
+	"\vlast_change\x18\r \x01(\x05H\x00R\n" +
+	"lastChange\x12+\n" +
+	"\x06finish\x18\x0e \x01(\v2\x11.oligo.v1.MembersH\x00R\x06finish\x129\n" +
+	"\x0fstep_with_costs\x18\x0f \x01(\v2\x0f.oligo.v1.StepsH\x00R\rstepWithCostsB\x06\n" +
+	"\x04call\"\xce\x04\n" +
 	"\x05Reply\x12-\n" +
 	"\afailure\x18\x01 \x01(\v2\x11.oligo.v1.FailureH\x00R\afailure\x12-\n" +
 	"\arefusal\x18\x02 \x01(\v2\x11.oligo.v1.RefusalH\x00R\arefusal\x12%\n" +
@@ -2158,7 +2963,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\tdecisions\x18\x05 \x01(\v2\x13.oligo.v1.DecisionsH\x00R\tdecisions\x12$\n" +
 	"\x04spec\x18\x06 \x01(\v2\x0e.oligo.v1.SpecH\x00R\x04spec\x12$\n" +
 	"\x04rows\x18\a \x01(\v2\x0e.oligo.v1.RowsH\x00R\x04rows\x12'\n" +
-	"\x05paths\x18\b \x01(\v2\x0f.oligo.v1.PathsH\x00R\x05pathsB\b\n" +
+	"\x05paths\x18\b \x01(\v2\x0f.oligo.v1.PathsH\x00R\x05paths\x12\x1a\n" +
+	"\aactions\x18\t \x01(\fH\x00R\aactions\x120\n" +
+	"\bstrategy\x18\n" +
+	" \x01(\v2\x12.oligo.v1.StrategyH\x00R\bstrategy\x12\x14\n" +
+	"\x04tick\x18\v \x01(\x03H\x00R\x04tick\x12:\n" +
+	"\fcosted_steps\x18\f \x01(\v2\x15.oligo.v1.CostedStepsH\x00R\vcostedSteps\x121\n" +
+	"\tabilities\x18\r \x01(\v2\x13.oligo.v1.AbilitiesR\tabilitiesB\b\n" +
 	"\x06answer\"\a\n" +
 	"\x05Empty\"5\n" +
 	"\aFailure\x12\x14\n" +
@@ -2166,7 +2977,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05stack\x18\x02 \x01(\tR\x05stack\"3\n" +
 	"\aRefusal\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xee\x01\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xe1\x02\n" +
 	"\vDescription\x12\"\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x0e.oligo.v1.KindR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2174,7 +2985,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05needs\x18\x04 \x01(\x0e2\x15.oligo.v1.InformationR\x05needs\x12'\n" +
 	"\x06params\x18\x05 \x03(\v2\x0f.oligo.v1.ParamR\x06params\x12!\n" +
 	"\fexample_json\x18\x06 \x01(\tR\vexampleJson\x12\x14\n" +
-	"\x05files\x18\a \x03(\tR\x05files\"\x82\x01\n" +
+	"\x05files\x18\a \x03(\tR\x05files\x12%\n" +
+	"\x0edirect_channel\x18\b \x01(\bR\rdirectChannel\x12.\n" +
+	"\bschedule\x18\t \x01(\v2\x12.oligo.v1.ScheduleR\bschedule\x12\x1a\n" +
+	"\battended\x18\n" +
+	" \x01(\bR\battended\"F\n" +
+	"\bSchedule\x12\x1d\n" +
+	"\n" +
+	"growth_key\x18\x01 \x01(\tR\tgrowthKey\x12\x1b\n" +
+	"\tdecay_key\x18\x02 \x01(\tR\bdecayKey\"\x82\x01\n" +
 	"\x05Param\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04type\x18\x02 \x01(\tR\x04type\x12\x12\n" +
@@ -2192,13 +3011,31 @@ const file_plugin_proto_rawDesc = "" +
 	"\x0eextends_curves\x18\x04 \x01(\bR\rextendsCurves\"5\n" +
 	"\x05Curve\x12\x14\n" +
 	"\x05state\x18\x01 \x03(\x01R\x05state\x12\x16\n" +
-	"\x06action\x18\x02 \x03(\x01R\x06action\"g\n" +
+	"\x06action\x18\x02 \x03(\x01R\x06action\"\x8b\x01\n" +
 	"\n" +
 	"OpenAgents\x12\"\n" +
 	"\x04seat\x18\x01 \x01(\v2\x0e.oligo.v1.SeatR\x04seat\x12\x1f\n" +
 	"\vparams_json\x18\x02 \x01(\tR\n" +
 	"paramsJson\x12\x14\n" +
-	"\x05seeds\x18\x03 \x03(\x06R\x05seeds\"\x92\x03\n" +
+	"\x05seeds\x18\x03 \x03(\x06R\x05seeds\x12\"\n" +
+	"\freplications\x18\x04 \x03(\x03R\freplications\"\x91\x01\n" +
+	"\tAbilities\x12\x14\n" +
+	"\x05actor\x18\x01 \x01(\bR\x05actor\x12\x18\n" +
+	"\achooser\x18\x02 \x01(\bR\achooser\x12\x1e\n" +
+	"\n" +
+	"strategist\x18\x03 \x01(\bR\n" +
+	"strategist\x12\x18\n" +
+	"\astabler\x18\x04 \x01(\bR\astabler\x12\x1a\n" +
+	"\bfinisher\x18\x05 \x01(\bR\bfinisher\"!\n" +
+	"\aMembers\x12\x16\n" +
+	"\x06agents\x18\x01 \x03(\x05R\x06agents\"=\n" +
+	"\rStrategyQuery\x12\x14\n" +
+	"\x05agent\x18\x01 \x01(\x05R\x05agent\x12\x16\n" +
+	"\x06states\x18\x02 \x01(\fR\x06states\"h\n" +
+	"\bStrategy\x12*\n" +
+	"\x06policy\x18\x01 \x01(\v2\x12.oligo.v1.PoliciesR\x06policy\x12\x16\n" +
+	"\x06states\x18\x02 \x01(\fR\x06states\x12\x18\n" +
+	"\aactions\x18\x03 \x01(\fR\aactions\"\xa1\x04\n" +
 	"\x04Seat\x127\n" +
 	"\vinformation\x18\x01 \x01(\x0e2\x15.oligo.v1.InformationR\vinformation\x12\x16\n" +
 	"\x06states\x18\x02 \x01(\x03R\x06states\x12\x18\n" +
@@ -2216,7 +3053,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05index\x18\v \x01(\x03R\x05index\x122\n" +
 	"\n" +
 	"equilibria\x18\f \x03(\v2\x12.oligo.v1.PoliciesR\n" +
-	"equilibria\"\xc1\x01\n" +
+	"equilibria\x12\x14\n" +
+	"\x05ticks\x18\r \x01(\x03R\x05ticks\x12\x18\n" +
+	"\aupdates\x18\x0e \x01(\x03R\aupdates\x12\x1d\n" +
+	"\n" +
+	"state_list\x18\x0f \x01(\fR\tstateList\x12\x1f\n" +
+	"\vaction_list\x18\x10 \x01(\fR\n" +
+	"actionList\x12\x1d\n" +
+	"\n" +
+	"mean_costs\x18\x11 \x03(\x01R\tmeanCosts\"\xc1\x01\n" +
 	"\fObservations\x12\x16\n" +
 	"\x06agents\x18\x01 \x01(\fR\x06agents\x12\x14\n" +
 	"\x05ticks\x18\x02 \x01(\fR\x05ticks\x12\x16\n" +
@@ -2234,11 +3079,12 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05holds\x18\x02 \x01(\fR\x05holds\x12)\n" +
 	"\x10diagnostic_names\x18\x03 \x03(\tR\x0fdiagnosticNames\x12'\n" +
 	"\x0fdiagnostic_keys\x18\x04 \x01(\fR\x0ediagnosticKeys\x12+\n" +
-	"\x11diagnostic_values\x18\x05 \x01(\fR\x10diagnosticValues\"-\n" +
+	"\x11diagnostic_values\x18\x05 \x01(\fR\x10diagnosticValues\"I\n" +
 	"\n" +
 	"OpenMarket\x12\x1f\n" +
 	"\vparams_json\x18\x01 \x01(\tR\n" +
-	"paramsJson\"\xc1\x02\n" +
+	"paramsJson\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\rR\brevision\"\xfd\x03\n" +
 	"\x04Spec\x12\x1a\n" +
 	"\bdiscount\x18\x01 \x01(\x01R\bdiscount\x12\x14\n" +
 	"\x05start\x18\x02 \x03(\x01R\x05start\x12\x16\n" +
@@ -2250,17 +3096,33 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"conditions\x18\b \x03(\v2\x13.oligo.v1.ConditionR\n" +
 	"conditions\x12 \n" +
-	"\vcontraction\x18\t \x01(\x01R\vcontraction\"\x80\x01\n" +
+	"\vcontraction\x18\t \x01(\x01R\vcontraction\x12%\n" +
+	"\x05noise\x18\n" +
+	" \x01(\x0e2\x0f.oligo.v1.NoiseR\x05noise\x12\x1b\n" +
+	"\town_costs\x18\v \x01(\bR\bownCosts\x12\x1d\n" +
+	"\n" +
+	"state_list\x18\f \x01(\fR\tstateList\x12!\n" +
+	"\frandom_start\x18\r \x01(\bR\vrandomStart\x124\n" +
+	"\n" +
+	"benchmarks\x18\x0e \x01(\v2\x14.oligo.v1.BenchmarksR\n" +
+	"benchmarks\"8\n" +
+	"\n" +
+	"Benchmarks\x12\x12\n" +
+	"\x04nash\x18\x01 \x03(\x01R\x04nash\x12\x16\n" +
+	"\x06cartel\x18\x02 \x03(\x01R\x06cartel\"\xa1\x01\n" +
 	"\x06Player\x12\x18\n" +
 	"\aactions\x18\x01 \x01(\x03R\aactions\x12\"\n" +
 	"\x04cost\x18\x02 \x01(\v2\x0e.oligo.v1.FormR\x04cost\x12\x19\n" +
 	"\bmax_gain\x18\x03 \x01(\x01R\amaxGain\x12\x1d\n" +
 	"\n" +
-	"max_offset\x18\x04 \x01(\x01R\tmaxOffset\"Z\n" +
+	"max_offset\x18\x04 \x01(\x01R\tmaxOffset\x12\x1f\n" +
+	"\vaction_list\x18\x05 \x01(\fR\n" +
+	"actionList\"p\n" +
 	"\x06Metric\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\"\n" +
 	"\x04form\x18\x02 \x01(\v2\x0e.oligo.v1.FormR\x04form\x12\x18\n" +
-	"\asampled\x18\x03 \x01(\bR\asampled\"x\n" +
+	"\asampled\x18\x03 \x01(\bR\asampled\x12\x14\n" +
+	"\x05share\x18\x04 \x01(\bR\x05share\"\x92\x01\n" +
 	"\x06Affine\x12\x14\n" +
 	"\x05drift\x18\x01 \x03(\x01R\x05drift\x12\x1e\n" +
 	"\n" +
@@ -2269,7 +3131,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\acontrol\x18\x03 \x03(\x01R\acontrol\x12\x1e\n" +
 	"\n" +
 	"covariance\x18\x04 \x03(\x01R\n" +
-	"covariance\"5\n" +
+	"covariance\x12\x18\n" +
+	"\aloading\x18\x05 \x03(\x01R\aloading\"5\n" +
 	"\tCondition\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05holds\x18\x02 \x01(\bR\x05holds\"Q\n" +
@@ -2278,7 +3141,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\aactions\x18\x02 \x01(\fR\aactions\x12\x16\n" +
 	"\x06shocks\x18\x03 \x01(\fR\x06shocks\" \n" +
 	"\x04Rows\x12\x18\n" +
-	"\anumbers\x18\x01 \x01(\fR\anumbers\"\xa8\x02\n" +
+	"\anumbers\x18\x01 \x01(\fR\anumbers\"U\n" +
+	"\vCostedSteps\x12\x16\n" +
+	"\x06states\x18\x01 \x01(\fR\x06states\x12\x14\n" +
+	"\x05costs\x18\x02 \x01(\fR\x05costs\x12\x18\n" +
+	"\asampled\x18\x03 \x01(\fR\asampled\"\xbe\x02\n" +
 	"\tStretches\x12\x14\n" +
 	"\x05seeds\x18\x01 \x01(\fR\x05seeds\x12\x16\n" +
 	"\x06firsts\x18\x02 \x01(\fR\x06firsts\x12\x14\n" +
@@ -2291,7 +3158,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\vtwin_states\x18\t \x01(\fR\n" +
 	"twinStates\x12.\n" +
 	"\bpolicies\x18\n" +
-	" \x01(\v2\x12.oligo.v1.PoliciesR\bpolicies\"\xc6\x01\n" +
+	" \x01(\v2\x12.oligo.v1.PoliciesR\bpolicies\x12\x14\n" +
+	"\x05leaps\x18\v \x01(\fR\x05leaps\"\xdc\x01\n" +
 	"\x05Paths\x12\x1a\n" +
 	"\bexploded\x18\x01 \x01(\fR\bexploded\x12\x16\n" +
 	"\x06states\x18\x02 \x01(\fR\x06states\x12+\n" +
@@ -2299,7 +3167,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\asamples\x18\x04 \x01(\fR\asamples\x12\x1f\n" +
 	"\vtwin_states\x18\x05 \x01(\fR\n" +
 	"twinStates\x12!\n" +
-	"\ftwin_samples\x18\x06 \x01(\fR\vtwinSamples*=\n" +
+	"\ftwin_samples\x18\x06 \x01(\fR\vtwinSamples\x12\x14\n" +
+	"\x05leapt\x18\a \x01(\fR\x05leapt*=\n" +
 	"\x04Kind\x12\x14\n" +
 	"\x10KIND_UNSPECIFIED\x10\x00\x12\x0e\n" +
 	"\n" +
@@ -2308,7 +3177,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\vInformation\x12\x17\n" +
 	"\x13INFORMATION_PRIVATE\x10\x00\x12\x19\n" +
 	"\x15INFORMATION_AGGREGATE\x10\x01\x12\x14\n" +
-	"\x10INFORMATION_FULL\x10\x022;\n" +
+	"\x10INFORMATION_FULL\x10\x02*O\n" +
+	"\x05Noise\x12\x10\n" +
+	"\fNOISE_NORMAL\x10\x00\x12\x11\n" +
+	"\rNOISE_UNIFORM\x10\x01\x12\x0e\n" +
+	"\n" +
+	"NOISE_SIGN\x10\x02\x12\x11\n" +
+	"\rNOISE_LAPLACE\x10\x032;\n" +
 	"\x06Plugin\x121\n" +
 	"\aSession\x12\x11.oligo.v1.Request\x1a\x0f.oligo.v1.Reply(\x010\x01B0Z.github.com/oligo-sim/oligo/plugins/internal/pbb\x06proto3"
 
@@ -2324,81 +3199,99 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
+var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
 var file_plugin_proto_goTypes = []any{
-	(Kind)(0),            // 0: oligo.v1.Kind
-	(Information)(0),     // 1: oligo.v1.Information
-	(*Request)(nil),      // 2: oligo.v1.Request
-	(*Reply)(nil),        // 3: oligo.v1.Reply
-	(*Empty)(nil),        // 4: oligo.v1.Empty
-	(*Failure)(nil),      // 5: oligo.v1.Failure
-	(*Refusal)(nil),      // 6: oligo.v1.Refusal
-	(*Description)(nil),  // 7: oligo.v1.Description
-	(*Param)(nil),        // 8: oligo.v1.Param
-	(*Form)(nil),         // 9: oligo.v1.Form
-	(*Policies)(nil),     // 10: oligo.v1.Policies
-	(*Curve)(nil),        // 11: oligo.v1.Curve
-	(*OpenAgents)(nil),   // 12: oligo.v1.OpenAgents
-	(*Seat)(nil),         // 13: oligo.v1.Seat
-	(*Observations)(nil), // 14: oligo.v1.Observations
-	(*Moments)(nil),      // 15: oligo.v1.Moments
-	(*Decisions)(nil),    // 16: oligo.v1.Decisions
-	(*OpenMarket)(nil),   // 17: oligo.v1.OpenMarket
-	(*Spec)(nil),         // 18: oligo.v1.Spec
-	(*Player)(nil),       // 19: oligo.v1.Player
-	(*Metric)(nil),       // 20: oligo.v1.Metric
-	(*Affine)(nil),       // 21: oligo.v1.Affine
-	(*Condition)(nil),    // 22: oligo.v1.Condition
-	(*Steps)(nil),        // 23: oligo.v1.Steps
-	(*Rows)(nil),         // 24: oligo.v1.Rows
-	(*Stretches)(nil),    // 25: oligo.v1.Stretches
-	(*Paths)(nil),        // 26: oligo.v1.Paths
+	(Kind)(0),             // 0: oligo.v1.Kind
+	(Information)(0),      // 1: oligo.v1.Information
+	(Noise)(0),            // 2: oligo.v1.Noise
+	(*Request)(nil),       // 3: oligo.v1.Request
+	(*Reply)(nil),         // 4: oligo.v1.Reply
+	(*Empty)(nil),         // 5: oligo.v1.Empty
+	(*Failure)(nil),       // 6: oligo.v1.Failure
+	(*Refusal)(nil),       // 7: oligo.v1.Refusal
+	(*Description)(nil),   // 8: oligo.v1.Description
+	(*Schedule)(nil),      // 9: oligo.v1.Schedule
+	(*Param)(nil),         // 10: oligo.v1.Param
+	(*Form)(nil),          // 11: oligo.v1.Form
+	(*Policies)(nil),      // 12: oligo.v1.Policies
+	(*Curve)(nil),         // 13: oligo.v1.Curve
+	(*OpenAgents)(nil),    // 14: oligo.v1.OpenAgents
+	(*Abilities)(nil),     // 15: oligo.v1.Abilities
+	(*Members)(nil),       // 16: oligo.v1.Members
+	(*StrategyQuery)(nil), // 17: oligo.v1.StrategyQuery
+	(*Strategy)(nil),      // 18: oligo.v1.Strategy
+	(*Seat)(nil),          // 19: oligo.v1.Seat
+	(*Observations)(nil),  // 20: oligo.v1.Observations
+	(*Moments)(nil),       // 21: oligo.v1.Moments
+	(*Decisions)(nil),     // 22: oligo.v1.Decisions
+	(*OpenMarket)(nil),    // 23: oligo.v1.OpenMarket
+	(*Spec)(nil),          // 24: oligo.v1.Spec
+	(*Benchmarks)(nil),    // 25: oligo.v1.Benchmarks
+	(*Player)(nil),        // 26: oligo.v1.Player
+	(*Metric)(nil),        // 27: oligo.v1.Metric
+	(*Affine)(nil),        // 28: oligo.v1.Affine
+	(*Condition)(nil),     // 29: oligo.v1.Condition
+	(*Steps)(nil),         // 30: oligo.v1.Steps
+	(*Rows)(nil),          // 31: oligo.v1.Rows
+	(*CostedSteps)(nil),   // 32: oligo.v1.CostedSteps
+	(*Stretches)(nil),     // 33: oligo.v1.Stretches
+	(*Paths)(nil),         // 34: oligo.v1.Paths
 }
 var file_plugin_proto_depIdxs = []int32{
-	4,  // 0: oligo.v1.Request.describe:type_name -> oligo.v1.Empty
-	12, // 1: oligo.v1.Request.open_agents:type_name -> oligo.v1.OpenAgents
-	14, // 2: oligo.v1.Request.decide:type_name -> oligo.v1.Observations
-	17, // 3: oligo.v1.Request.open_market:type_name -> oligo.v1.OpenMarket
-	23, // 4: oligo.v1.Request.step:type_name -> oligo.v1.Steps
-	24, // 5: oligo.v1.Request.sample:type_name -> oligo.v1.Rows
-	25, // 6: oligo.v1.Request.advance:type_name -> oligo.v1.Stretches
-	4,  // 7: oligo.v1.Request.close:type_name -> oligo.v1.Empty
-	5,  // 8: oligo.v1.Reply.failure:type_name -> oligo.v1.Failure
-	6,  // 9: oligo.v1.Reply.refusal:type_name -> oligo.v1.Refusal
-	4,  // 10: oligo.v1.Reply.done:type_name -> oligo.v1.Empty
-	7,  // 11: oligo.v1.Reply.description:type_name -> oligo.v1.Description
-	16, // 12: oligo.v1.Reply.decisions:type_name -> oligo.v1.Decisions
-	18, // 13: oligo.v1.Reply.spec:type_name -> oligo.v1.Spec
-	24, // 14: oligo.v1.Reply.rows:type_name -> oligo.v1.Rows
-	26, // 15: oligo.v1.Reply.paths:type_name -> oligo.v1.Paths
-	0,  // 16: oligo.v1.Description.kind:type_name -> oligo.v1.Kind
-	1,  // 17: oligo.v1.Description.needs:type_name -> oligo.v1.Information
-	8,  // 18: oligo.v1.Description.params:type_name -> oligo.v1.Param
-	11, // 19: oligo.v1.Policies.curves:type_name -> oligo.v1.Curve
-	13, // 20: oligo.v1.OpenAgents.seat:type_name -> oligo.v1.Seat
-	1,  // 21: oligo.v1.Seat.information:type_name -> oligo.v1.Information
-	9,  // 22: oligo.v1.Seat.cost:type_name -> oligo.v1.Form
-	18, // 23: oligo.v1.Seat.game:type_name -> oligo.v1.Spec
-	10, // 24: oligo.v1.Seat.equilibria:type_name -> oligo.v1.Policies
-	15, // 25: oligo.v1.Observations.seen:type_name -> oligo.v1.Moments
-	10, // 26: oligo.v1.Observations.policies:type_name -> oligo.v1.Policies
-	10, // 27: oligo.v1.Decisions.policies:type_name -> oligo.v1.Policies
-	19, // 28: oligo.v1.Spec.players:type_name -> oligo.v1.Player
-	20, // 29: oligo.v1.Spec.metrics:type_name -> oligo.v1.Metric
-	21, // 30: oligo.v1.Spec.affine:type_name -> oligo.v1.Affine
-	22, // 31: oligo.v1.Spec.conditions:type_name -> oligo.v1.Condition
-	9,  // 32: oligo.v1.Player.cost:type_name -> oligo.v1.Form
-	9,  // 33: oligo.v1.Metric.form:type_name -> oligo.v1.Form
-	10, // 34: oligo.v1.Stretches.policies:type_name -> oligo.v1.Policies
-	15, // 35: oligo.v1.Paths.moments:type_name -> oligo.v1.Moments
-	2,  // 36: oligo.v1.Plugin.Session:input_type -> oligo.v1.Request
-	3,  // 37: oligo.v1.Plugin.Session:output_type -> oligo.v1.Reply
-	37, // [37:38] is the sub-list for method output_type
-	36, // [36:37] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	5,  // 0: oligo.v1.Request.describe:type_name -> oligo.v1.Empty
+	14, // 1: oligo.v1.Request.open_agents:type_name -> oligo.v1.OpenAgents
+	20, // 2: oligo.v1.Request.decide:type_name -> oligo.v1.Observations
+	23, // 3: oligo.v1.Request.open_market:type_name -> oligo.v1.OpenMarket
+	30, // 4: oligo.v1.Request.step:type_name -> oligo.v1.Steps
+	31, // 5: oligo.v1.Request.sample:type_name -> oligo.v1.Rows
+	33, // 6: oligo.v1.Request.advance:type_name -> oligo.v1.Stretches
+	5,  // 7: oligo.v1.Request.close:type_name -> oligo.v1.Empty
+	17, // 8: oligo.v1.Request.strategy:type_name -> oligo.v1.StrategyQuery
+	16, // 9: oligo.v1.Request.finish:type_name -> oligo.v1.Members
+	30, // 10: oligo.v1.Request.step_with_costs:type_name -> oligo.v1.Steps
+	6,  // 11: oligo.v1.Reply.failure:type_name -> oligo.v1.Failure
+	7,  // 12: oligo.v1.Reply.refusal:type_name -> oligo.v1.Refusal
+	5,  // 13: oligo.v1.Reply.done:type_name -> oligo.v1.Empty
+	8,  // 14: oligo.v1.Reply.description:type_name -> oligo.v1.Description
+	22, // 15: oligo.v1.Reply.decisions:type_name -> oligo.v1.Decisions
+	24, // 16: oligo.v1.Reply.spec:type_name -> oligo.v1.Spec
+	31, // 17: oligo.v1.Reply.rows:type_name -> oligo.v1.Rows
+	34, // 18: oligo.v1.Reply.paths:type_name -> oligo.v1.Paths
+	18, // 19: oligo.v1.Reply.strategy:type_name -> oligo.v1.Strategy
+	32, // 20: oligo.v1.Reply.costed_steps:type_name -> oligo.v1.CostedSteps
+	15, // 21: oligo.v1.Reply.abilities:type_name -> oligo.v1.Abilities
+	0,  // 22: oligo.v1.Description.kind:type_name -> oligo.v1.Kind
+	1,  // 23: oligo.v1.Description.needs:type_name -> oligo.v1.Information
+	10, // 24: oligo.v1.Description.params:type_name -> oligo.v1.Param
+	9,  // 25: oligo.v1.Description.schedule:type_name -> oligo.v1.Schedule
+	13, // 26: oligo.v1.Policies.curves:type_name -> oligo.v1.Curve
+	19, // 27: oligo.v1.OpenAgents.seat:type_name -> oligo.v1.Seat
+	12, // 28: oligo.v1.Strategy.policy:type_name -> oligo.v1.Policies
+	1,  // 29: oligo.v1.Seat.information:type_name -> oligo.v1.Information
+	11, // 30: oligo.v1.Seat.cost:type_name -> oligo.v1.Form
+	24, // 31: oligo.v1.Seat.game:type_name -> oligo.v1.Spec
+	12, // 32: oligo.v1.Seat.equilibria:type_name -> oligo.v1.Policies
+	21, // 33: oligo.v1.Observations.seen:type_name -> oligo.v1.Moments
+	12, // 34: oligo.v1.Observations.policies:type_name -> oligo.v1.Policies
+	12, // 35: oligo.v1.Decisions.policies:type_name -> oligo.v1.Policies
+	26, // 36: oligo.v1.Spec.players:type_name -> oligo.v1.Player
+	27, // 37: oligo.v1.Spec.metrics:type_name -> oligo.v1.Metric
+	28, // 38: oligo.v1.Spec.affine:type_name -> oligo.v1.Affine
+	29, // 39: oligo.v1.Spec.conditions:type_name -> oligo.v1.Condition
+	2,  // 40: oligo.v1.Spec.noise:type_name -> oligo.v1.Noise
+	25, // 41: oligo.v1.Spec.benchmarks:type_name -> oligo.v1.Benchmarks
+	11, // 42: oligo.v1.Player.cost:type_name -> oligo.v1.Form
+	11, // 43: oligo.v1.Metric.form:type_name -> oligo.v1.Form
+	12, // 44: oligo.v1.Stretches.policies:type_name -> oligo.v1.Policies
+	21, // 45: oligo.v1.Paths.moments:type_name -> oligo.v1.Moments
+	3,  // 46: oligo.v1.Plugin.Session:input_type -> oligo.v1.Request
+	4,  // 47: oligo.v1.Plugin.Session:output_type -> oligo.v1.Reply
+	47, // [47:48] is the sub-list for method output_type
+	46, // [46:47] is the sub-list for method input_type
+	46, // [46:46] is the sub-list for extension type_name
+	46, // [46:46] is the sub-list for extension extendee
+	0,  // [0:46] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -2415,6 +3308,12 @@ func file_plugin_proto_init() {
 		(*Request_Sample)(nil),
 		(*Request_Advance)(nil),
 		(*Request_Close)(nil),
+		(*Request_OpenChannel)(nil),
+		(*Request_Act)(nil),
+		(*Request_Strategy)(nil),
+		(*Request_LastChange)(nil),
+		(*Request_Finish)(nil),
+		(*Request_StepWithCosts)(nil),
 	}
 	file_plugin_proto_msgTypes[1].OneofWrappers = []any{
 		(*Reply_Failure)(nil),
@@ -2425,14 +3324,18 @@ func file_plugin_proto_init() {
 		(*Reply_Spec)(nil),
 		(*Reply_Rows)(nil),
 		(*Reply_Paths)(nil),
+		(*Reply_Actions)(nil),
+		(*Reply_Strategy)(nil),
+		(*Reply_Tick)(nil),
+		(*Reply_CostedSteps)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
-			NumEnums:      2,
-			NumMessages:   25,
+			NumEnums:      3,
+			NumMessages:   32,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

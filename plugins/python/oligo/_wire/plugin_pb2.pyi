@@ -11,18 +11,46 @@ INFORMATION_PRIVATE: Information
 KIND_AGENT: Kind
 KIND_MARKET: Kind
 KIND_UNSPECIFIED: Kind
+NOISE_LAPLACE: Noise
+NOISE_NORMAL: Noise
+NOISE_SIGN: Noise
+NOISE_UNIFORM: Noise
+
+class Abilities(_message.Message):
+    __slots__ = ["actor", "chooser", "finisher", "stabler", "strategist"]
+    ACTOR_FIELD_NUMBER: _ClassVar[int]
+    CHOOSER_FIELD_NUMBER: _ClassVar[int]
+    FINISHER_FIELD_NUMBER: _ClassVar[int]
+    STABLER_FIELD_NUMBER: _ClassVar[int]
+    STRATEGIST_FIELD_NUMBER: _ClassVar[int]
+    actor: bool
+    chooser: bool
+    finisher: bool
+    stabler: bool
+    strategist: bool
+    def __init__(self, actor: bool = ..., chooser: bool = ..., strategist: bool = ..., stabler: bool = ..., finisher: bool = ...) -> None: ...
 
 class Affine(_message.Message):
-    __slots__ = ["control", "covariance", "drift", "transition"]
+    __slots__ = ["control", "covariance", "drift", "loading", "transition"]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
     COVARIANCE_FIELD_NUMBER: _ClassVar[int]
     DRIFT_FIELD_NUMBER: _ClassVar[int]
+    LOADING_FIELD_NUMBER: _ClassVar[int]
     TRANSITION_FIELD_NUMBER: _ClassVar[int]
     control: _containers.RepeatedScalarFieldContainer[float]
     covariance: _containers.RepeatedScalarFieldContainer[float]
     drift: _containers.RepeatedScalarFieldContainer[float]
+    loading: _containers.RepeatedScalarFieldContainer[float]
     transition: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, drift: _Optional[_Iterable[float]] = ..., transition: _Optional[_Iterable[float]] = ..., control: _Optional[_Iterable[float]] = ..., covariance: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, drift: _Optional[_Iterable[float]] = ..., transition: _Optional[_Iterable[float]] = ..., control: _Optional[_Iterable[float]] = ..., covariance: _Optional[_Iterable[float]] = ..., loading: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Benchmarks(_message.Message):
+    __slots__ = ["cartel", "nash"]
+    CARTEL_FIELD_NUMBER: _ClassVar[int]
+    NASH_FIELD_NUMBER: _ClassVar[int]
+    cartel: _containers.RepeatedScalarFieldContainer[float]
+    nash: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, nash: _Optional[_Iterable[float]] = ..., cartel: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Condition(_message.Message):
     __slots__ = ["holds", "name"]
@@ -31,6 +59,16 @@ class Condition(_message.Message):
     holds: bool
     name: str
     def __init__(self, name: _Optional[str] = ..., holds: bool = ...) -> None: ...
+
+class CostedSteps(_message.Message):
+    __slots__ = ["costs", "sampled", "states"]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    SAMPLED_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    costs: bytes
+    sampled: bytes
+    states: bytes
+    def __init__(self, states: _Optional[bytes] = ..., costs: _Optional[bytes] = ..., sampled: _Optional[bytes] = ...) -> None: ...
 
 class Curve(_message.Message):
     __slots__ = ["action", "state"]
@@ -55,22 +93,28 @@ class Decisions(_message.Message):
     def __init__(self, policies: _Optional[_Union[Policies, _Mapping]] = ..., holds: _Optional[bytes] = ..., diagnostic_names: _Optional[_Iterable[str]] = ..., diagnostic_keys: _Optional[bytes] = ..., diagnostic_values: _Optional[bytes] = ...) -> None: ...
 
 class Description(_message.Message):
-    __slots__ = ["example_json", "files", "kind", "name", "needs", "params", "summary"]
+    __slots__ = ["attended", "direct_channel", "example_json", "files", "kind", "name", "needs", "params", "schedule", "summary"]
+    ATTENDED_FIELD_NUMBER: _ClassVar[int]
+    DIRECT_CHANNEL_FIELD_NUMBER: _ClassVar[int]
     EXAMPLE_JSON_FIELD_NUMBER: _ClassVar[int]
     FILES_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     NEEDS_FIELD_NUMBER: _ClassVar[int]
     PARAMS_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    attended: bool
+    direct_channel: bool
     example_json: str
     files: _containers.RepeatedScalarFieldContainer[str]
     kind: Kind
     name: str
     needs: Information
     params: _containers.RepeatedCompositeFieldContainer[Param]
+    schedule: Schedule
     summary: str
-    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ..., direct_channel: bool = ..., schedule: _Optional[_Union[Schedule, _Mapping]] = ..., attended: bool = ...) -> None: ...
 
 class Empty(_message.Message):
     __slots__ = []
@@ -94,15 +138,23 @@ class Form(_message.Message):
     j: _containers.RepeatedScalarFieldContainer[int]
     def __init__(self, coefficients: _Optional[_Iterable[float]] = ..., i: _Optional[_Iterable[int]] = ..., j: _Optional[_Iterable[int]] = ...) -> None: ...
 
+class Members(_message.Message):
+    __slots__ = ["agents"]
+    AGENTS_FIELD_NUMBER: _ClassVar[int]
+    agents: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, agents: _Optional[_Iterable[int]] = ...) -> None: ...
+
 class Metric(_message.Message):
-    __slots__ = ["form", "name", "sampled"]
+    __slots__ = ["form", "name", "sampled", "share"]
     FORM_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     SAMPLED_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
     form: Form
     name: str
     sampled: bool
-    def __init__(self, name: _Optional[str] = ..., form: _Optional[_Union[Form, _Mapping]] = ..., sampled: bool = ...) -> None: ...
+    share: bool
+    def __init__(self, name: _Optional[str] = ..., form: _Optional[_Union[Form, _Mapping]] = ..., sampled: bool = ..., share: bool = ...) -> None: ...
 
 class Moments(_message.Message):
     __slots__ = ["comoments", "counts", "means", "width"]
@@ -133,20 +185,24 @@ class Observations(_message.Message):
     def __init__(self, agents: _Optional[bytes] = ..., ticks: _Optional[bytes] = ..., states: _Optional[bytes] = ..., seen: _Optional[_Union[Moments, _Mapping]] = ..., costs: _Optional[bytes] = ..., policies: _Optional[_Union[Policies, _Mapping]] = ...) -> None: ...
 
 class OpenAgents(_message.Message):
-    __slots__ = ["params_json", "seat", "seeds"]
+    __slots__ = ["params_json", "replications", "seat", "seeds"]
     PARAMS_JSON_FIELD_NUMBER: _ClassVar[int]
+    REPLICATIONS_FIELD_NUMBER: _ClassVar[int]
     SEAT_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
     params_json: str
+    replications: _containers.RepeatedScalarFieldContainer[int]
     seat: Seat
     seeds: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, seat: _Optional[_Union[Seat, _Mapping]] = ..., params_json: _Optional[str] = ..., seeds: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, seat: _Optional[_Union[Seat, _Mapping]] = ..., params_json: _Optional[str] = ..., seeds: _Optional[_Iterable[int]] = ..., replications: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class OpenMarket(_message.Message):
-    __slots__ = ["params_json"]
+    __slots__ = ["params_json", "revision"]
     PARAMS_JSON_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
     params_json: str
-    def __init__(self, params_json: _Optional[str] = ...) -> None: ...
+    revision: int
+    def __init__(self, params_json: _Optional[str] = ..., revision: _Optional[int] = ...) -> None: ...
 
 class Param(_message.Message):
     __slots__ = ["default_json", "help", "name", "required", "type"]
@@ -163,32 +219,36 @@ class Param(_message.Message):
     def __init__(self, name: _Optional[str] = ..., type: _Optional[str] = ..., help: _Optional[str] = ..., default_json: _Optional[str] = ..., required: bool = ...) -> None: ...
 
 class Paths(_message.Message):
-    __slots__ = ["exploded", "moments", "samples", "states", "twin_samples", "twin_states"]
+    __slots__ = ["exploded", "leapt", "moments", "samples", "states", "twin_samples", "twin_states"]
     EXPLODED_FIELD_NUMBER: _ClassVar[int]
+    LEAPT_FIELD_NUMBER: _ClassVar[int]
     MOMENTS_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
     TWIN_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     TWIN_STATES_FIELD_NUMBER: _ClassVar[int]
     exploded: bytes
+    leapt: bytes
     moments: Moments
     samples: bytes
     states: bytes
     twin_samples: bytes
     twin_states: bytes
-    def __init__(self, exploded: _Optional[bytes] = ..., states: _Optional[bytes] = ..., moments: _Optional[_Union[Moments, _Mapping]] = ..., samples: _Optional[bytes] = ..., twin_states: _Optional[bytes] = ..., twin_samples: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, exploded: _Optional[bytes] = ..., states: _Optional[bytes] = ..., moments: _Optional[_Union[Moments, _Mapping]] = ..., samples: _Optional[bytes] = ..., twin_states: _Optional[bytes] = ..., twin_samples: _Optional[bytes] = ..., leapt: _Optional[bytes] = ...) -> None: ...
 
 class Player(_message.Message):
-    __slots__ = ["actions", "cost", "max_gain", "max_offset"]
+    __slots__ = ["action_list", "actions", "cost", "max_gain", "max_offset"]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    ACTION_LIST_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAX_GAIN_FIELD_NUMBER: _ClassVar[int]
     MAX_OFFSET_FIELD_NUMBER: _ClassVar[int]
+    action_list: bytes
     actions: int
     cost: Form
     max_gain: float
     max_offset: float
-    def __init__(self, actions: _Optional[int] = ..., cost: _Optional[_Union[Form, _Mapping]] = ..., max_gain: _Optional[float] = ..., max_offset: _Optional[float] = ...) -> None: ...
+    def __init__(self, actions: _Optional[int] = ..., cost: _Optional[_Union[Form, _Mapping]] = ..., max_gain: _Optional[float] = ..., max_offset: _Optional[float] = ..., action_list: _Optional[bytes] = ...) -> None: ...
 
 class Policies(_message.Message):
     __slots__ = ["curves", "extends_curves", "numbers", "shapes"]
@@ -211,7 +271,10 @@ class Refusal(_message.Message):
     def __init__(self, key: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Reply(_message.Message):
-    __slots__ = ["decisions", "description", "done", "failure", "paths", "refusal", "rows", "spec"]
+    __slots__ = ["abilities", "actions", "costed_steps", "decisions", "description", "done", "failure", "paths", "refusal", "rows", "spec", "strategy", "tick"]
+    ABILITIES_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    COSTED_STEPS_FIELD_NUMBER: _ClassVar[int]
     DECISIONS_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
@@ -220,6 +283,11 @@ class Reply(_message.Message):
     REFUSAL_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     SPEC_FIELD_NUMBER: _ClassVar[int]
+    STRATEGY_FIELD_NUMBER: _ClassVar[int]
+    TICK_FIELD_NUMBER: _ClassVar[int]
+    abilities: Abilities
+    actions: bytes
+    costed_steps: CostedSteps
     decisions: Decisions
     description: Description
     done: Empty
@@ -228,29 +296,43 @@ class Reply(_message.Message):
     refusal: Refusal
     rows: Rows
     spec: Spec
-    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., refusal: _Optional[_Union[Refusal, _Mapping]] = ..., done: _Optional[_Union[Empty, _Mapping]] = ..., description: _Optional[_Union[Description, _Mapping]] = ..., decisions: _Optional[_Union[Decisions, _Mapping]] = ..., spec: _Optional[_Union[Spec, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., paths: _Optional[_Union[Paths, _Mapping]] = ...) -> None: ...
+    strategy: Strategy
+    tick: int
+    def __init__(self, failure: _Optional[_Union[Failure, _Mapping]] = ..., refusal: _Optional[_Union[Refusal, _Mapping]] = ..., done: _Optional[_Union[Empty, _Mapping]] = ..., description: _Optional[_Union[Description, _Mapping]] = ..., decisions: _Optional[_Union[Decisions, _Mapping]] = ..., spec: _Optional[_Union[Spec, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., paths: _Optional[_Union[Paths, _Mapping]] = ..., actions: _Optional[bytes] = ..., strategy: _Optional[_Union[Strategy, _Mapping]] = ..., tick: _Optional[int] = ..., costed_steps: _Optional[_Union[CostedSteps, _Mapping]] = ..., abilities: _Optional[_Union[Abilities, _Mapping]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["advance", "close", "decide", "describe", "id", "open_agents", "open_market", "sample", "step"]
+    __slots__ = ["act", "advance", "close", "decide", "describe", "finish", "id", "last_change", "open_agents", "open_channel", "open_market", "sample", "step", "step_with_costs", "strategy"]
+    ACT_FIELD_NUMBER: _ClassVar[int]
     ADVANCE_FIELD_NUMBER: _ClassVar[int]
     CLOSE_FIELD_NUMBER: _ClassVar[int]
     DECIDE_FIELD_NUMBER: _ClassVar[int]
     DESCRIBE_FIELD_NUMBER: _ClassVar[int]
+    FINISH_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
+    LAST_CHANGE_FIELD_NUMBER: _ClassVar[int]
     OPEN_AGENTS_FIELD_NUMBER: _ClassVar[int]
+    OPEN_CHANNEL_FIELD_NUMBER: _ClassVar[int]
     OPEN_MARKET_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    STEP_WITH_COSTS_FIELD_NUMBER: _ClassVar[int]
+    STRATEGY_FIELD_NUMBER: _ClassVar[int]
+    act: bytes
     advance: Stretches
     close: Empty
     decide: Observations
     describe: Empty
+    finish: Members
     id: int
+    last_change: int
     open_agents: OpenAgents
+    open_channel: str
     open_market: OpenMarket
     sample: Rows
     step: Steps
-    def __init__(self, id: _Optional[int] = ..., describe: _Optional[_Union[Empty, _Mapping]] = ..., open_agents: _Optional[_Union[OpenAgents, _Mapping]] = ..., decide: _Optional[_Union[Observations, _Mapping]] = ..., open_market: _Optional[_Union[OpenMarket, _Mapping]] = ..., step: _Optional[_Union[Steps, _Mapping]] = ..., sample: _Optional[_Union[Rows, _Mapping]] = ..., advance: _Optional[_Union[Stretches, _Mapping]] = ..., close: _Optional[_Union[Empty, _Mapping]] = ...) -> None: ...
+    step_with_costs: Steps
+    strategy: StrategyQuery
+    def __init__(self, id: _Optional[int] = ..., describe: _Optional[_Union[Empty, _Mapping]] = ..., open_agents: _Optional[_Union[OpenAgents, _Mapping]] = ..., decide: _Optional[_Union[Observations, _Mapping]] = ..., open_market: _Optional[_Union[OpenMarket, _Mapping]] = ..., step: _Optional[_Union[Steps, _Mapping]] = ..., sample: _Optional[_Union[Rows, _Mapping]] = ..., advance: _Optional[_Union[Stretches, _Mapping]] = ..., close: _Optional[_Union[Empty, _Mapping]] = ..., open_channel: _Optional[str] = ..., act: _Optional[bytes] = ..., strategy: _Optional[_Union[StrategyQuery, _Mapping]] = ..., last_change: _Optional[int] = ..., finish: _Optional[_Union[Members, _Mapping]] = ..., step_with_costs: _Optional[_Union[Steps, _Mapping]] = ...) -> None: ...
 
 class Rows(_message.Message):
     __slots__ = ["numbers"]
@@ -258,9 +340,18 @@ class Rows(_message.Message):
     numbers: bytes
     def __init__(self, numbers: _Optional[bytes] = ...) -> None: ...
 
+class Schedule(_message.Message):
+    __slots__ = ["decay_key", "growth_key"]
+    DECAY_KEY_FIELD_NUMBER: _ClassVar[int]
+    GROWTH_KEY_FIELD_NUMBER: _ClassVar[int]
+    decay_key: str
+    growth_key: str
+    def __init__(self, growth_key: _Optional[str] = ..., decay_key: _Optional[str] = ...) -> None: ...
+
 class Seat(_message.Message):
-    __slots__ = ["actions", "cost", "discount", "equilibria", "game", "hidden_cost", "index", "information", "max_gain", "max_offset", "pooled", "states"]
+    __slots__ = ["action_list", "actions", "cost", "discount", "equilibria", "game", "hidden_cost", "index", "information", "max_gain", "max_offset", "mean_costs", "pooled", "state_list", "states", "ticks", "updates"]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    ACTION_LIST_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     DISCOUNT_FIELD_NUMBER: _ClassVar[int]
     EQUILIBRIA_FIELD_NUMBER: _ClassVar[int]
@@ -270,8 +361,13 @@ class Seat(_message.Message):
     INFORMATION_FIELD_NUMBER: _ClassVar[int]
     MAX_GAIN_FIELD_NUMBER: _ClassVar[int]
     MAX_OFFSET_FIELD_NUMBER: _ClassVar[int]
+    MEAN_COSTS_FIELD_NUMBER: _ClassVar[int]
     POOLED_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
+    STATE_LIST_FIELD_NUMBER: _ClassVar[int]
+    TICKS_FIELD_NUMBER: _ClassVar[int]
+    UPDATES_FIELD_NUMBER: _ClassVar[int]
+    action_list: bytes
     actions: int
     cost: Form
     discount: float
@@ -282,31 +378,45 @@ class Seat(_message.Message):
     information: Information
     max_gain: float
     max_offset: float
+    mean_costs: _containers.RepeatedScalarFieldContainer[float]
     pooled: bool
+    state_list: bytes
     states: int
-    def __init__(self, information: _Optional[_Union[Information, str]] = ..., states: _Optional[int] = ..., actions: _Optional[int] = ..., discount: _Optional[float] = ..., max_gain: _Optional[float] = ..., max_offset: _Optional[float] = ..., cost: _Optional[_Union[Form, _Mapping]] = ..., hidden_cost: bool = ..., pooled: bool = ..., game: _Optional[_Union[Spec, _Mapping]] = ..., index: _Optional[int] = ..., equilibria: _Optional[_Iterable[_Union[Policies, _Mapping]]] = ...) -> None: ...
+    ticks: int
+    updates: int
+    def __init__(self, information: _Optional[_Union[Information, str]] = ..., states: _Optional[int] = ..., actions: _Optional[int] = ..., discount: _Optional[float] = ..., max_gain: _Optional[float] = ..., max_offset: _Optional[float] = ..., cost: _Optional[_Union[Form, _Mapping]] = ..., hidden_cost: bool = ..., pooled: bool = ..., game: _Optional[_Union[Spec, _Mapping]] = ..., index: _Optional[int] = ..., equilibria: _Optional[_Iterable[_Union[Policies, _Mapping]]] = ..., ticks: _Optional[int] = ..., updates: _Optional[int] = ..., state_list: _Optional[bytes] = ..., action_list: _Optional[bytes] = ..., mean_costs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Spec(_message.Message):
-    __slots__ = ["affine", "conditions", "contraction", "discount", "metrics", "players", "pooled", "shocks", "start"]
+    __slots__ = ["affine", "benchmarks", "conditions", "contraction", "discount", "metrics", "noise", "own_costs", "players", "pooled", "random_start", "shocks", "start", "state_list"]
     AFFINE_FIELD_NUMBER: _ClassVar[int]
+    BENCHMARKS_FIELD_NUMBER: _ClassVar[int]
     CONDITIONS_FIELD_NUMBER: _ClassVar[int]
     CONTRACTION_FIELD_NUMBER: _ClassVar[int]
     DISCOUNT_FIELD_NUMBER: _ClassVar[int]
     METRICS_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
+    OWN_COSTS_FIELD_NUMBER: _ClassVar[int]
     PLAYERS_FIELD_NUMBER: _ClassVar[int]
     POOLED_FIELD_NUMBER: _ClassVar[int]
+    RANDOM_START_FIELD_NUMBER: _ClassVar[int]
     SHOCKS_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
+    STATE_LIST_FIELD_NUMBER: _ClassVar[int]
     affine: Affine
+    benchmarks: Benchmarks
     conditions: _containers.RepeatedCompositeFieldContainer[Condition]
     contraction: float
     discount: float
     metrics: _containers.RepeatedCompositeFieldContainer[Metric]
+    noise: Noise
+    own_costs: bool
     players: _containers.RepeatedCompositeFieldContainer[Player]
     pooled: bool
+    random_start: bool
     shocks: int
     start: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, discount: _Optional[float] = ..., start: _Optional[_Iterable[float]] = ..., shocks: _Optional[int] = ..., players: _Optional[_Iterable[_Union[Player, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., affine: _Optional[_Union[Affine, _Mapping]] = ..., pooled: bool = ..., conditions: _Optional[_Iterable[_Union[Condition, _Mapping]]] = ..., contraction: _Optional[float] = ...) -> None: ...
+    state_list: bytes
+    def __init__(self, discount: _Optional[float] = ..., start: _Optional[_Iterable[float]] = ..., shocks: _Optional[int] = ..., players: _Optional[_Iterable[_Union[Player, _Mapping]]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., affine: _Optional[_Union[Affine, _Mapping]] = ..., pooled: bool = ..., conditions: _Optional[_Iterable[_Union[Condition, _Mapping]]] = ..., contraction: _Optional[float] = ..., noise: _Optional[_Union[Noise, str]] = ..., own_costs: bool = ..., state_list: _Optional[bytes] = ..., random_start: bool = ..., benchmarks: _Optional[_Union[Benchmarks, _Mapping]] = ...) -> None: ...
 
 class Steps(_message.Message):
     __slots__ = ["actions", "shocks", "states"]
@@ -318,9 +428,28 @@ class Steps(_message.Message):
     states: bytes
     def __init__(self, states: _Optional[bytes] = ..., actions: _Optional[bytes] = ..., shocks: _Optional[bytes] = ...) -> None: ...
 
+class Strategy(_message.Message):
+    __slots__ = ["actions", "policy", "states"]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    POLICY_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    actions: bytes
+    policy: Policies
+    states: bytes
+    def __init__(self, policy: _Optional[_Union[Policies, _Mapping]] = ..., states: _Optional[bytes] = ..., actions: _Optional[bytes] = ...) -> None: ...
+
+class StrategyQuery(_message.Message):
+    __slots__ = ["agent", "states"]
+    AGENT_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    agent: int
+    states: bytes
+    def __init__(self, agent: _Optional[int] = ..., states: _Optional[bytes] = ...) -> None: ...
+
 class Stretches(_message.Message):
-    __slots__ = ["firsts", "limits", "policies", "run_ups", "sample_counts", "samples", "seeds", "states", "ticks", "twin_states"]
+    __slots__ = ["firsts", "leaps", "limits", "policies", "run_ups", "sample_counts", "samples", "seeds", "states", "ticks", "twin_states"]
     FIRSTS_FIELD_NUMBER: _ClassVar[int]
+    LEAPS_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     POLICIES_FIELD_NUMBER: _ClassVar[int]
     RUN_UPS_FIELD_NUMBER: _ClassVar[int]
@@ -331,6 +460,7 @@ class Stretches(_message.Message):
     TICKS_FIELD_NUMBER: _ClassVar[int]
     TWIN_STATES_FIELD_NUMBER: _ClassVar[int]
     firsts: bytes
+    leaps: bytes
     limits: bytes
     policies: Policies
     run_ups: bytes
@@ -340,10 +470,13 @@ class Stretches(_message.Message):
     states: bytes
     ticks: bytes
     twin_states: bytes
-    def __init__(self, seeds: _Optional[bytes] = ..., firsts: _Optional[bytes] = ..., ticks: _Optional[bytes] = ..., limits: _Optional[bytes] = ..., states: _Optional[bytes] = ..., sample_counts: _Optional[bytes] = ..., samples: _Optional[bytes] = ..., run_ups: _Optional[bytes] = ..., twin_states: _Optional[bytes] = ..., policies: _Optional[_Union[Policies, _Mapping]] = ...) -> None: ...
+    def __init__(self, seeds: _Optional[bytes] = ..., firsts: _Optional[bytes] = ..., ticks: _Optional[bytes] = ..., limits: _Optional[bytes] = ..., states: _Optional[bytes] = ..., sample_counts: _Optional[bytes] = ..., samples: _Optional[bytes] = ..., run_ups: _Optional[bytes] = ..., twin_states: _Optional[bytes] = ..., policies: _Optional[_Union[Policies, _Mapping]] = ..., leaps: _Optional[bytes] = ...) -> None: ...
 
 class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Information(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Noise(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
