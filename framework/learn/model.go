@@ -17,7 +17,8 @@ func Dynamics(seat game.Seat, seen game.Moments, penalty float64) (game.Affine, 
 	}
 	step := game.Affine{Drift: fit.Intercept, Covariance: fit.Covariance}
 	for row := range slices.Chunk(fit.Slopes, n+d) {
-		step.Transition, step.Control = append(step.Transition, row[:n]...), append(step.Control, row[n:]...)
+		step.Transition = append(step.Transition, row[:n]...)
+		step.Control = append(step.Control, row[n:]...)
 	}
 	return step, nil
 }

@@ -28,7 +28,9 @@ var ErrSingular = errors.New("the regression is singular")
 //
 // The penalty β covers the intercept too.
 func Ridge(ticks game.Moments, inputs, outputs []int, penalty float64) (Regression, error) {
-	p, q, n := len(inputs), len(outputs), float64(ticks.Count)
+	p := len(inputs)
+	q := len(outputs)
+	n := float64(ticks.Count)
 	if ticks.Count == 0 || p == 0 || q == 0 {
 		return Regression{}, ErrSingular
 	}
@@ -38,7 +40,11 @@ func Ridge(ticks game.Moments, inputs, outputs []int, penalty float64) (Regressi
 	weight := n * penalty / (n + penalty)
 	sum := func(i, j int) float64 { return n*ticks.Covariance(i, j) + weight*ticks.Mean[i]*ticks.Mean[j] }
 	room := make([]float64, p*p+2*p*q+q+q*q)
-	take := func(size int) []float64 { part := room[:size:size]; room = room[size:]; return part }
+	take := func(size int) []float64 {
+		part := room[:size:size]
+		room = room[size:]
+		return part
+	}
 	gram, cross := take(p*p), take(p*q)
 	for i, z := range inputs {
 		for j, other := range inputs {
@@ -88,7 +94,8 @@ func (r Regression) residuals(ticks game.Moments, inputs, outputs []int, shrink 
 			if k == j {
 				c = max(c, 0) // rounding can take an exact fit below zero
 			}
-			r.Covariance[j*q+k], r.Covariance[k*q+j] = c, c
+			r.Covariance[j*q+k] = c
+			r.Covariance[k*q+j] = c
 		}
 	}
 }

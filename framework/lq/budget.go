@@ -1,6 +1,9 @@
 package lq
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 // Work is counted in rough multiply-adds, so that no answer depends on the clock.
 const (
@@ -28,10 +31,10 @@ func valueWork(states int) int64 {
 // budget decides how long a search goes on, and reports its progress.
 type budget struct {
 	*meter
-	ctx      context.Context
-	opts     Options
-	effort   int64 // the work of one evaluation of the players' equations
-	deadline int64 // the work at which this start ends
+	ctx            context.Context
+	opts           Options
+	evaluationWork int64 // the work of one evaluation of the players' equations
+	deadline       int64 // the work at which this start ends
 
 	done, planned int // starts
 	reported      int64
@@ -41,24 +44,24 @@ type budget struct {
 func newBudget(ctx context.Context, g *model, opts Options) budget {
 	actions := int64(g.actions)
 	b := budget{meter: &meter{}, ctx: ctx, opts: opts}
-	b.effort = int64(len(g.seats))*valueWork(g.states) + actions*actions*int64(g.states+2)/8
+	b.evaluationWork = int64(len(g.seats))*valueWork(g.states) + actions*actions*int64(g.states+2)/8
 	g.meter = b.meter
-	b.allow(1)
+	b.allowStarts(1)
 	return b
 }
 
-// allow sets the deadline for some starts' worth of work, within the search's limit.
-func (b *budget) allow(starts int64) {
-	b.deadline = b.work + starts*min(max(2*briefWork, 600*b.effort), 4000*b.effort)
+// allowStarts sets the deadline for some starts' worth of work, within the search's limit.
+func (b *budget) allowStarts(starts int64) {
+	b.deadline = b.work + starts*min(max(2*briefWork, 600*b.evaluationWork), 4000*b.evaluationWork)
 	if b.opts.Starts == 0 {
 		b.deadline = min(b.deadline, maxWork)
 	}
 }
 
-// lift takes the deadline off for work that has its own end, until the result is called.
-func (b *budget) lift() (restore func()) {
+// suspendDeadline takes the deadline off for work that has its own end, until the result is called.
+func (b *budget) suspendDeadline() (restore func()) {
 	before := b.deadline
-	b.deadline = 1 << 62
+	b.deadline = math.MaxInt64
 	return func() { b.deadline = before }
 }
 
@@ -72,21 +75,21 @@ func (b *budget) active() bool {
 
 // spend counts one evaluation, and says whether it may go ahead.
 func (b *budget) spend() bool {
-	b.charge(b.effort)
+	b.charge(b.evaluationWork)
 	return b.active()
 }
 
-// spent says whether the search has reached its limit.
-func (b *budget) spent() bool { return b.opts.Starts == 0 && b.work >= maxWork }
+// exhausted says whether the search has reached its limit.
+func (b *budget) exhausted() bool { return b.opts.Starts == 0 && b.work >= maxWork }
 
-// wants says whether to make another start, after some that took the given work.
+// wantsStart says whether to make another start, after some that took the given work.
 // Unless the caller set their number, a large game gets fewer than usual, and a
 // search with nothing to show gets more.
-func (b *budget) wants(made, usual int, work int64, found bool) bool {
+func (b *budget) wantsStart(made, usual int, work int64, found bool) bool {
 	switch {
 	case b.opts.Starts > 0:
 		return made < usual
-	case b.spent():
+	case b.exhausted():
 		return false
 	case found:
 		return made < usual && work < briefWork*2/3 || made < 2 && work < 10*briefWork
@@ -95,7 +98,8 @@ func (b *budget) wants(made, usual int, work int64, found bool) bool {
 }
 
 func (b *budget) report() {
-	if b.reported = b.work; b.opts.Progress == nil {
+	b.reported = b.work
+	if b.opts.Progress == nil {
 		return
 	}
 	b.share = max(b.share, float64(b.done)/float64(max(b.planned, 1)))

@@ -3,6 +3,8 @@ package lq
 import (
 	"math"
 	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // scalarSeat is a player with one action, whose cost in a scalar state is
@@ -21,8 +23,11 @@ func (g *model) scalarSeats() []scalarSeat {
 	}
 	seats := make([]scalarSeat, len(g.seats))
 	for m, s := range g.seats {
-		p, x, u, next := &seats[m], 1, 2+m, 2+g.actions
-		p.b = g.b.v[m]
+		p := &seats[m]
+		x := 1
+		u := 2 + m
+		next := 2 + g.actions
+		p.b = g.b.Data[m]
 		places := map[[2]int]*float64{{x, x}: &p.q, {x, u}: &p.n, {u, u}: &p.r, {x, next}: &p.w, {u, next}: &p.h, {next, next}: &p.s}
 		for _, t := range s.cost {
 			if t.I == 0 || t.I > t.J {
@@ -44,9 +49,10 @@ func (g *model) scalarSeats() []scalarSeat {
 //	vP = Rθ² + 2(N + Hk)θ + Q + 2Wk + Sk²
 //	0 = (R + bH)θ + N + Hk + b(W + Sk) + ρbkP
 func (p scalarSeat) roots(rho float64, k interval) [2]interval {
-	v := exactly(1).minus(k.times(k).scaled(rho)).meet(interval{0, 1})
+	v := exactly(1).minus(k.times(k).scaled(rho)).intersect(interval{0, 1})
 	future := k.scaled(rho).scaled(p.b)
-	cross, ahead := exactly(p.n).plus(k.scaled(p.h)), exactly(p.w).plus(k.scaled(p.s))
+	cross := exactly(p.n).plus(k.scaled(p.h))
+	ahead := exactly(p.w).plus(k.scaled(p.s))
 	rest := exactly(p.q).plus(k.times(ahead.plus(exactly(p.w))))
 	own := exactly(p.r).plus(exactly(p.h).scaled(p.b))
 	// aθ² + 2hθ + c = 0
@@ -62,8 +68,9 @@ func (p scalarSeat) roots(rho float64, k interval) [2]interval {
 	sums := [2]interval{root.minus(h), root.plus(h).scaled(-1)}
 	var roots [2]interval
 	for i := range roots {
-		theta := sums[i].over(a).meet(c.over(sums[1-i]))
-		if roots[i] = nothing; !theta.empty() {
+		theta := sums[i].dividedBy(a).intersect(c.dividedBy(sums[1-i]))
+		roots[i] = nothing
+		if !theta.empty() {
 			cost := theta.times(theta.scaled(p.r).plus(cross.scaled(2))).plus(rest)
 			if v.times(static).plus(cost.scaled(rho).scaled(p.b).scaled(p.b)).high >= 0 { // vD
 				roots[i] = theta
@@ -81,7 +88,7 @@ type enumeration struct {
 	resolved bool // every box was ruled out, or shrank to a root
 }
 
-// enumerate weighs every root of the gains' equations, and says whether it could
+// enumerate verifies every root of the gains' equations, and says whether it could
 // prove that it missed none.
 func (s *search) enumerate() bool {
 	e := enumeration{search: s, players: s.scalarSeats(), boxes: 2_000_000, resolved: true}
@@ -93,12 +100,13 @@ func (s *search) enumerate() bool {
 	for _, k := range []interval{{0, reach}, {-reach, 0}} {
 		e.explore(k, slices.Repeat([][2]interval{{everything, everything}}, len(s.seats)))
 	}
-	return e.resolved && !s.doubt && !s.continuum
+	return e.resolved && !s.unresolved && !s.continuum
 }
 
 // explore takes the roots that are still possible, and may overwrite them.
 func (e *enumeration) explore(k interval, live [][2]interval) {
-	if e.boxes -= len(live) + 2; e.boxes < 0 || e.satisfied() {
+	e.boxes -= len(live) + 2
+	if e.boxes < 0 || e.shouldStop() {
 		e.resolved = false
 		return
 	}
@@ -106,26 +114,34 @@ func (e *enumeration) explore(k interval, live [][2]interval) {
 		return
 	}
 	// Choose a player's root once k is too narrow to tell them apart, and else halve k.
-	blur, gap, undecided := k.width(), 0.0, -1
-	middle, widths := zeros(len(live), 1), zeros(len(live), 1)
+	uncertainty := k.width()
+	gap := 0.0
+	undecided := -1
+	middle := numeric.Zeros(len(live), 1)
+	widths := numeric.Zeros(len(live), 1)
 	for m, roots := range live {
 		b := math.Abs(e.players[m].b)
 		if b > 0 {
-			blur += b * max(roots[0].width(), roots[1].width())
+			uncertainty += b * max(roots[0].width(), roots[1].width())
 		}
-		between := -roots[0].meet(roots[1]).width()
+		between := -roots[0].intersect(roots[1]).width()
 		if !roots[0].empty() && !roots[1].empty() && b*between > gap {
 			gap, undecided = b*between, m
 		}
 		both := roots[0].hull(roots[1])
-		middle.v[m], widths.v[m] = -both.middle(), both.width()
+		middle.Data[m] = -both.middle()
+		widths.Data[m] = both.width()
 	}
-	switch half := k.middle(); {
-	case widths.in(e.unit.gain).largest() <= 0.1*same*max(middle.in(e.unit.gain).largest(), 1e-3) && finite(middle.v...):
-		e.settle(middle)
-	case gap > blur:
+	size := max(toUnits(middle, e.unit.gain).MaxAbs(), 1e-3)
+	isPoint := toUnits(widths, e.unit.gain).MaxAbs() <= 0.1*sameProfile*size
+	half := k.middle()
+	switch {
+	case isPoint && numeric.Finite(middle.Data...):
+		e.verifyBox(middle)
+	case gap > uncertainty:
 		other := slices.Clone(live)
-		live[undecided][1], other[undecided][0] = nothing, nothing
+		live[undecided][1] = nothing
+		other[undecided][0] = nothing
 		e.explore(k, live)
 		e.explore(k, other)
 	case half > k.low && half < k.high && k.width() > 1e-20:
@@ -133,7 +149,8 @@ func (e *enumeration) explore(k interval, live [][2]interval) {
 		e.explore(interval{half, k.high}, live)
 	default:
 		// A continuum or a double root, which would take all the budget that is left.
-		e.resolved, e.boxes = false, e.boxes/2
+		e.resolved = false
+		e.boxes = e.boxes / 2
 	}
 }
 
@@ -143,7 +160,8 @@ func (e *enumeration) narrow(k interval, live [][2]interval) bool {
 	after := make([]interval, len(live)+1) // Σbθ from each player on
 	for m, p := range slices.Backward(e.players) {
 		for i, root := range p.roots(e.rho, k) {
-			if live[m][i] = live[m][i].meet(root); live[m][i].empty() {
+			live[m][i] = live[m][i].intersect(root)
+			if live[m][i].empty() {
 				live[m][i] = nothing
 			}
 		}
@@ -153,10 +171,10 @@ func (e *enumeration) narrow(k interval, live [][2]interval) bool {
 		}
 		after[m] = after[m+1].plus(both.scaled(p.b))
 	}
-	left := k.minus(exactly(e.a.v[0]))
+	left := k.minus(exactly(e.a.Data[0]))
 	for m, p := range e.players {
 		for i, root := range live[m] {
-			if !root.empty() && root.scaled(p.b).meet(left.minus(after[m+1])).empty() {
+			if !root.empty() && root.scaled(p.b).intersect(left.minus(after[m+1])).empty() {
 				live[m][i] = nothing
 			}
 		}
@@ -169,14 +187,14 @@ func (e *enumeration) narrow(k interval, live [][2]interval) bool {
 	return true
 }
 
-// settle deals with a box so small that all its points count as one profile.
-func (e *enumeration) settle(gain matrix) {
-	if e.known(gain) {
+// verifyBox deals with a box so small that all its points count as one profile.
+func (e *enumeration) verifyBox(gain matrix) {
+	if e.isKnownRoot(gain) {
 		return
 	}
-	e.allow(1)
+	e.allowStarts(1)
 	e.boxes -= 100 * len(e.seats)
-	if root, ok := e.polish(gain); !ok || apart(root, gain, e.unit.gain) > 100*same {
+	if root, ok := e.findRoot(gain); !ok || relativeDistance(root, gain, e.unit.gain) > 100*sameProfile {
 		e.resolved = false
 	}
 }

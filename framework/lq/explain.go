@@ -9,25 +9,27 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// account gives [Solution.Complete] and [Solution.Search] once the search is over.
-func (s *search) account(enumerated bool) (bool, string) {
+// summary gives [Solution.Complete] and [Solution.Search] once the search is over.
+func (s *search) summary(enumerated bool) (bool, string) {
 	starts := fmt.Sprintf("%d starts", s.done)
 	if s.done == 1 {
 		starts = "1 start"
 	}
 	switch {
-	case len(s.found) == 0 && s.spent():
+	case len(s.found) == 0 && s.exhausted():
 		return false, "No equilibrium was found before the search reached its limit on work, in " + starts + ". " + liftLimit
 	case len(s.found) == 0:
-		return enumerated && !s.bounded(), s.explainNone(enumerated, starts)
-	case s.contracts() && !s.continuum:
+		return enumerated && !s.hasBounds(), s.explainNone(enumerated, starts)
+	case s.isContraction() && !s.continuum:
 		return true, fmt.Sprintf("Best responses contract by a factor of %.4g, so the equilibrium is unique.", s.contraction)
 	case s.continuum:
 		return false, "As far as double precision can tell, there is a continuum of equilibria. " +
 			"The list holds one of its points, and is only what the search found."
-	case enumerated && !s.bounded():
+	case enumerated && !s.hasBounds():
 		return true, "The state is scalar, so the equilibria were enumerated with interval arithmetic, and there are no others."
 	case s.opts.First:
 		return false, "The search stopped at the first equilibrium, and there may be others."
@@ -43,9 +45,9 @@ func (s *search) account(enumerated bool) (bool, string) {
 const liftLimit = "To search without that limit, set the number of starts (oracle.starts in a scenario)."
 
 func (s *search) explainNone(enumerated bool, starts string) string {
-	reason := s.obstacle()
+	reason := s.likelyCause()
 	switch {
-	case enumerated && !s.bounded():
+	case enumerated && !s.hasBounds():
 		if reason == "" {
 			reason = "at no stable profile is every player at the minimum of a convex problem"
 		}
@@ -56,24 +58,24 @@ func (s *search) explainNone(enumerated bool, starts string) string {
 	return "No equilibrium was found from " + starts + ": " + reason + "."
 }
 
-// obstacle is the most telling thing that went wrong, if anything did.
-func (s *search) obstacle() string {
-	s.allow(10)
-	if s.bounded() {
+// likelyCause is the most telling thing that went wrong, if anything did.
+func (s *search) likelyCause() string {
+	s.allowStarts(10)
+	if s.hasBounds() {
 		profile := s.admissibleStart(0)
-		if !s.facing(0, profile).stabilises(s.seats[0].of(profile).gain) {
+		if !s.responseProblem(0, profile).stabilises(s.seats[0].of(profile).gain) {
 			return "no gains within the bounds were found to keep the state stable; raise max_gain"
 		}
 	}
 	if s.rejection != nil && !errors.Is(s.rejection, errInadmissible) {
 		return "where the first-order conditions hold, " + s.rejection.Error()
 	}
-	profile := rule{s.respond(s.anchor, 2), zeros(s.actions, 1)}
+	profile := rule{s.iterateBestResponses(s.stableGains, 2), numeric.Zeros(s.actions, 1)}
 	for m, seat := range s.seats {
 		if !s.active() {
 			break
 		}
-		if _, err := s.facing(m, profile).best(s.origin(profile), seat.of(profile).gain, nil); err != nil {
+		if _, err := s.responseProblem(m, profile).boundedOptimum(s.referenceLaw(profile), seat.of(profile).gain, nil); err != nil {
 			return fmt.Sprintf("player %d had no best response to the others, since %s", m+1, cause(err))
 		}
 	}
@@ -83,7 +85,7 @@ func (s *search) obstacle() string {
 // cause is what an error says after [ErrInfeasible].
 func cause(err error) string { return strings.TrimPrefix(err.Error(), ErrInfeasible.Error()+": ") }
 
-func explainAlone(err error) string {
+func explainOnePlayer(err error) string {
 	switch {
 	case errors.Is(err, ErrInfeasible):
 		return "The one player has no best policy: " + cause(err) + "."
@@ -98,10 +100,11 @@ func (s *search) explainInstability() (bool, string) {
 	a, b := s.balanced()
 	hidden := unreachable(a, b)
 	var eigen mat.Eigen
-	if hidden.rows == 0 || !finite(a.v...) || !eigen.Factorize(hidden.mul(a.t()).mul(hidden.t()).dense(), mat.EigenRight) {
+	if hidden.Rows == 0 || !numeric.Finite(a.Data...) || !eigen.Factorize(hidden.Mul(a.T()).Mul(hidden.T()).Dense(), mat.EigenRight) {
 		return false, tooWeak
 	}
-	values, worst := eigen.Values(nil), 0
+	values := eigen.Values(nil)
+	worst := 0
 	for i, v := range values {
 		if cmplx.Abs(v) > cmplx.Abs(values[worst]) {
 			worst = i
@@ -116,8 +119,8 @@ func (s *search) explainInstability() (bool, string) {
 	var states []string
 	for j := range s.states {
 		weight := 0i
-		for i := range hidden.rows {
-			weight += vectors.At(i, worst) * complex(hidden.at(i, j), 0)
+		for i := range hidden.Rows {
+			weight += vectors.At(i, worst) * complex(hidden.At(i, j), 0)
 		}
 		if cmplx.Abs(weight) > 1e-6 {
 			states = append(states, strconv.Itoa(j+1))
@@ -127,15 +130,15 @@ func (s *search) explainInstability() (bool, string) {
 	if len(states) > 1 {
 		mode = "a combination of states " + strings.Join(states, ", ")
 	}
-	account := fmt.Sprintf("No player can steer %s, and its root of size %.6g is not stable under the discount, so no profile is. "+
+	summary := fmt.Sprintf("No player can steer %s, and its root of size %.6g is not stable under the discount, so no profile is. "+
 		"Give a player control over it, or set the discount below %.6g.", mode, size, min(1/(size*size), 1))
 	for i, value := range s.start {
-		if value == 0 && s.rho == 1 && s.frozen(i) {
-			account += fmt.Sprintf(" If state %d stands for a constant in other terms, give its value in the initial state.", i+1)
+		if value == 0 && s.rho == 1 && s.neverChanges(i) {
+			summary += fmt.Sprintf(" If state %d stands for a constant in other terms, give its value in the initial state.", i+1)
 			break
 		}
 	}
-	return true, account
+	return true, summary
 }
 
 const tooWeak = "No equilibrium was found: no gains were found that keep the state stable. " +
@@ -144,25 +147,27 @@ const tooWeak = "No equilibrium was found: no gains were found that keep the sta
 // unreachable gives as rows an orthonormal basis of the directions that no
 // sequence of actions can move the state in.
 func unreachable(a, b matrix) matrix {
-	basis := matrix{0, a.rows, nil}
+	basis := numeric.View(0, a.Rows, nil)
 	add := func(v matrix, floor float64) {
-		for i := 0; i < 2 && basis.rows > 0; i++ {
-			v = v.plusMul(-1, v.mul(basis.t()), basis)
+		for i := 0; i < 2 && basis.Rows > 0; i++ {
+			v = v.PlusMul(-1, v.Mul(basis.T()), basis)
 		}
-		if length := v.norm(); length > floor && basis.rows < a.rows {
-			basis.rows, basis.v = basis.rows+1, append(basis.v, v.scaled(1/length).v...)
+		if length := v.Norm(); length > floor && basis.Rows < a.Rows {
+			basis.Rows = basis.Rows + 1
+			basis.Data = append(basis.Data, v.Scaled(1/length).Data...)
 		}
 	}
-	columns, at := b.t(), a.t()
-	for i := range columns.rows {
-		add(columns.band(i, 1), 1e-13*columns.band(i, 1).norm())
+	columns, at := b.T(), a.T()
+	for i := range columns.Rows {
+		add(columns.Band(i, 1), 1e-13*columns.Band(i, 1).Norm())
 	}
-	for i := 0; i < basis.rows; i++ {
-		add(basis.band(i, 1).mul(at), 1e-13*a.largest())
+	for i := 0; i < basis.Rows; i++ {
+		add(basis.Band(i, 1).Mul(at), 1e-13*a.MaxAbs())
 	}
-	reached, axes := basis.rows, identity(a.rows)
-	for i := range a.rows {
-		add(axes.band(i, 1), 0.5/math.Sqrt(float64(a.rows)))
+	reached := basis.Rows
+	axes := numeric.Identity(a.Rows)
+	for i := range a.Rows {
+		add(axes.Band(i, 1), 0.5/math.Sqrt(float64(a.Rows)))
 	}
-	return basis.band(reached, basis.rows-reached)
+	return basis.Band(reached, basis.Rows-reached)
 }

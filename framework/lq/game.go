@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Game is a linear-quadratic game, written as the "lq" market's keys. A matrix
@@ -58,7 +59,8 @@ func (g Game) Spec() (game.Spec, error) {
 	if err := game.CheckCovariance(spec.Affine.Covariance, n); err != nil {
 		in.refuse("noise_covariance", "%v; give a symmetric matrix with no negative eigenvalue", err)
 	}
-	gains, offsets := in.bounds("max_gain", g.MaxGain, len(g.Players)), in.bounds("max_offset", g.MaxOffset, len(g.Players))
+	gains := in.bounds("max_gain", g.MaxGain, len(g.Players))
+	offsets := in.bounds("max_offset", g.MaxOffset, len(g.Players))
 	for m, p := range g.Players {
 		spec.Players = append(spec.Players, game.Player{Actions: len(p.Control[0]), MaxGain: gains[m], MaxOffset: offsets[m]})
 		spec.Pooled = spec.Pooled && slices.EqualFunc(p.Control, g.Players[0].Control, slices.Equal)
@@ -67,15 +69,15 @@ func (g Game) Spec() (game.Spec, error) {
 	for i := range n {
 		spec.Metrics = append(spec.Metrics, game.Metric{Name: fmt.Sprint("state_", i+1), Form: game.Form{}.Plus(1, game.One, z.State(i))})
 	}
-	control := zeros(n, z.Actions())
+	control := numeric.Zeros(n, z.Actions())
 	for m, p := range g.Players {
 		own := axis{"actions", spec.Players[m].Actions, z.Action(m, 0)}
 		b := in.matrix(fmt.Sprintf("players.%d.control", m+1), p.Control, states, own)
-		control.place(0, own.first-1-n, matrix{n, own.size, b})
+		control.SetBlock(0, own.first-1-n, numeric.View(n, own.size, b))
 		spec.Players[m].Cost = g.cost(&in, z, m, states, own)
 		spec.Metrics = append(spec.Metrics, game.Metric{Name: fmt.Sprint("cost_", m+1), Form: spec.Players[m].Cost})
 	}
-	spec.Affine.Control = control.v
+	spec.Affine.Control = control.Data
 	if in.err != nil {
 		return game.Spec{}, in.err
 	}
@@ -108,7 +110,8 @@ func (g Game) checkSizes() error {
 
 func (g Game) cost(in *reader, z game.Layout, m int, states, own axis) game.Form {
 	var form game.Form
-	p, prefix := g.Players[m], fmt.Sprintf("players.%d.", m+1)
+	p := g.Players[m]
+	prefix := fmt.Sprintf("players.%d.", m+1)
 	add := func(values []float64, rows, columns axis) {
 		for k, v := range values {
 			form = form.Plus(v, rows.first+k/columns.size, columns.first+k%columns.size)
@@ -126,7 +129,8 @@ func (g Game) cost(in *reader, z game.Layout, m int, states, own axis) game.Form
 	add(in.vector(prefix+"action_linear_cost", p.ActionLinearCost, own), one, own)
 	seen := map[int]bool{}
 	for k, rival := range p.Rivals {
-		key, j := fmt.Sprintf("rivals.%d.", k+1), rival.Player
+		key := fmt.Sprintf("rivals.%d.", k+1)
+		j := rival.Player
 		switch {
 		case j < 1 || j > len(g.Players):
 			in.refuse(prefix+key+"player", "there is no player %d; give a number from 1 to %d", j, len(g.Players))
@@ -181,7 +185,7 @@ func (in *reader) vector(key string, values []float64, along axis) []float64 {
 	case values == nil:
 	case len(values) != along.size:
 		in.refuse(key, "wrong shape: it has length %d; give a list of %d, one for each of the %s", len(values), along.size, along.name)
-	case !finite(values...):
+	case !numeric.Finite(values...):
 		in.refuse(key, "it holds NaN or an infinity; give finite numbers")
 	default:
 		return slices.Clone(values)
@@ -192,7 +196,7 @@ func (in *reader) vector(key string, values []float64, along axis) []float64 {
 func (in *reader) bounds(key string, values []float64, players int) []float64 {
 	switch {
 	case len(values) == 0:
-	case !finite(values...) || slices.Min(values) <= 0:
+	case !numeric.Finite(values...) || slices.Min(values) <= 0:
 		in.refuse(key, "a bound must be finite and above 0; leave the key out for no bound")
 	case len(values) == 1:
 		return slices.Repeat(values, players)

@@ -9,18 +9,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 type rows = [][]float64
 
-func (a matrix) asRows() rows { return slices.Collect(slices.Chunk(a.v, a.cols)) }
+func asRows(a matrix) rows { return slices.Collect(slices.Chunk(a.Data, a.Cols)) }
 
 func diagonal(values ...float64) rows {
-	a := zeros(len(values), len(values))
+	a := numeric.Zeros(len(values), len(values))
 	for i, v := range values {
-		a.row(i)[i] = v
+		a.Row(i)[i] = v
 	}
-	return a.asRows()
+	return asRows(a)
 }
 
 // regulators is the game with x' = ax + Σuₘ and costs x² + rₘuₘ².
@@ -36,23 +37,23 @@ func regulators(discount, a float64, r ...float64) Game {
 func randomGame(rng *rand.Rand, n int, actions []int, twist float64) Game {
 	definite := func(size int) matrix {
 		root := normals(rng, size, size, 1/math.Sqrt(float64(size)))
-		return root.mul(root.t()).plus(0.2, identity(size))
+		return root.Mul(root.T()).Plus(0.2, numeric.Identity(size))
 	}
 	a := normals(rng, n, n, 1)
 	g := Game{
-		Discount: []float64{0.6, 0.95, 1}[rng.IntN(3)], Transition: a.scaled((0.3 + rng.Float64()) / radius(a.eigenvalues())).asRows(),
-		Drift: normals(rng, n, 1, 1).v, NoiseCovariance: definite(n).asRows(), InitialState: normals(rng, n, 1, 1).v,
+		Discount: []float64{0.6, 0.95, 1}[rng.IntN(3)], Transition: asRows(a.Scaled((0.3 + rng.Float64()) / spectralRadius(a.Eigenvalues()))),
+		Drift: normals(rng, n, 1, 1).Data, NoiseCovariance: asRows(definite(n)), InitialState: normals(rng, n, 1, 1).Data,
 	}
 	for m, d := range actions {
 		p := Player{
-			Control: normals(rng, n, d, 1/math.Sqrt(float64(n))).asRows(), ActionCost: definite(d).asRows(),
-			StateCost:           definite(n).plus(1, normals(rng, n, n, twist)).asRows(),
-			NextStateActionCost: normals(rng, n, d, twist).asRows(), StateActionCost: normals(rng, n, d, twist).asRows(),
-			StateLinearCost: normals(rng, n, 1, 1).v, ActionLinearCost: normals(rng, d, 1, 1).v,
+			Control: asRows(normals(rng, n, d, 1/math.Sqrt(float64(n)))), ActionCost: asRows(definite(d)),
+			StateCost:           asRows(definite(n).Plus(1, normals(rng, n, n, twist))),
+			NextStateActionCost: asRows(normals(rng, n, d, twist)), StateActionCost: asRows(normals(rng, n, d, twist)),
+			StateLinearCost: normals(rng, n, 1, 1).Data, ActionLinearCost: normals(rng, d, 1, 1).Data,
 		}
 		for j, theirs := range actions {
 			if j != m && twist > 0 {
-				p.Rivals = append(p.Rivals, Rival{j + 1, normals(rng, theirs, theirs, twist).asRows(), normals(rng, theirs, d, twist).asRows()})
+				p.Rivals = append(p.Rivals, Rival{j + 1, asRows(normals(rng, theirs, theirs, twist)), asRows(normals(rng, theirs, d, twist))})
 			}
 		}
 		g.Players = append(g.Players, p)
@@ -141,7 +142,7 @@ func newAccount(g Game, profile []game.Policy) account {
 func (a account) moments(rho float64, first *mat.Dense) *mat.Dense {
 	size := len(a.Transition) + 1
 	var eigen mat.Eigen
-	if eigen.Factorize(a.next.Slice(0, size-1, 1, size), mat.EigenNone); math.Sqrt(rho)*radius(eigen.Values(nil)) >= 1 {
+	if eigen.Factorize(a.next.Slice(0, size-1, 1, size), mat.EigenNone); math.Sqrt(rho)*spectralRadius(eigen.Values(nil)) >= 1 {
 		return nil
 	}
 	var system, s mat.Dense
@@ -202,7 +203,7 @@ func tempted(g Game, profile []game.Policy, rng *rand.Rand) bool {
 	within := func(values []float64, rows int, bounds []float64) []float64 {
 		var svd mat.SVD
 		if svd.Factorize(mat.NewDense(rows, len(values)/rows, values), mat.SVDNone); bounds != nil && svd.Values(nil)[0] > bounds[0] {
-			return column(values).scaled(bounds[0] / svd.Values(nil)[0]).v
+			return numeric.Column(values).Scaled(bounds[0] / svd.Values(nil)[0]).Data
 		}
 		return values
 	}
@@ -215,8 +216,8 @@ func tempted(g Game, profile []game.Policy, rng *rand.Rand) bool {
 			gain, offset := normals(rng, len(p.Gain), 1, size), normals(rng, d, 1, size)
 			for _, sign := range []float64{1, -1} {
 				other := slices.Clone(profile)
-				other[m].Gain = within(column(p.Gain).plus(sign, gain).v, d, g.MaxGain)
-				other[m].Offset = within(column(p.Offset).plus(sign, offset).v, d, g.MaxOffset)
+				other[m].Gain = within(numeric.Column(p.Gain).Plus(sign, gain).Data, d, g.MaxGain)
+				other[m].Offset = within(numeric.Column(p.Offset).Plus(sign, offset).Data, d, g.MaxOffset)
 				if newAccount(g, other).cost(m, first) < cost-1e-10*(1+math.Abs(cost)) {
 					return true
 				}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Problem is one player's control problem, such as a learner believes it faces.
@@ -60,12 +61,12 @@ func (c *control) greedy(from law, rng *rand.Rand) (rule, error) {
 	switch {
 	case err != nil && c.maxGain == 0 && c.maxOffset == 0:
 		return rule{}, err
-	case c.plunges(free.gain, rng):
+	case c.unboundedBelow(free.gain, rng):
 		return rule{}, errUnbounded
 	case err == nil && c.admits(free):
 		return free, nil
 	}
-	return c.bounded(from, []matrix{free.gain}, err == nil, rng)
+	return c.searchBounds(from, []matrix{free.gain}, err == nil, rng)
 }
 
 func (p *Problem) check(state []float64, exploration float64) error {
@@ -80,16 +81,18 @@ func (p *Problem) check(state []float64, exploration float64) error {
 		len(step.Drift) != 0 && len(step.Drift) != n || len(step.Covariance) != 0 && len(step.Covariance) != n*n:
 		return fmt.Errorf("wrong shape: the drift, transition, control and covariance have %d, %d, %d and %d entries; give %d, %d×%[5]d, %[5]d×%[7]d and %[5]d×%[5]d",
 			len(step.Drift), len(step.Transition), len(step.Control), len(step.Covariance), n, n, p.Actions)
-	case !(p.MaxGain >= 0 && p.MaxOffset >= 0 && exploration >= 0) || !finite(p.MaxGain, p.MaxOffset, exploration):
+	case !(p.MaxGain >= 0 && p.MaxOffset >= 0 && exploration >= 0) || !numeric.Finite(p.MaxGain, p.MaxOffset, exploration):
 		return fmt.Errorf("the bounds are %v and %v and the exploration is %v; each must be finite and at least 0", p.MaxGain, p.MaxOffset, exploration)
 	}
 	for _, t := range p.Cost {
-		if last := 2*n + p.Actions; min(t.I, t.J) < 0 || max(t.I, t.J) > last || !finite(t.Coefficient) {
+		if last := 2*n + p.Actions; min(t.I, t.J) < 0 || max(t.I, t.J) > last || !numeric.Finite(t.Coefficient) {
 			return fmt.Errorf("the cost term %v·z[%d]·z[%d] needs a finite coefficient and positions from 0 to %d", t.Coefficient, t.I, t.J, last)
 		}
 	}
-	if !finite(step.Drift...) || !finite(step.Transition...) || !finite(step.Control...) || !finite(step.Covariance...) || !finite(state...) {
-		return errNotFinite
+	for _, values := range [...][]float64{step.Drift, step.Transition, step.Control, step.Covariance, state} {
+		if !numeric.Finite(values...) {
+			return errNotFinite
+		}
 	}
 	return nil
 }
@@ -97,13 +100,14 @@ func (p *Problem) check(state []float64, exploration float64) error {
 // control makes the problem a game of one player, and takes that player's seat.
 func (p *Problem) control(exploration float64) *control {
 	n, step := p.States, p.Step
-	step.Drift, step.Covariance = orZeros(step.Drift, n), orZeros(step.Covariance, n*n)
+	step.Drift = orZeros(step.Drift, n)
+	step.Covariance = orZeros(step.Covariance, n*n)
 	g := compile(&game.Spec{
 		Discount: p.Discount, Start: make([]float64, n), Affine: &step,
 		Players: []game.Player{{Actions: p.Actions, Cost: p.Cost, MaxGain: p.MaxGain, MaxOffset: p.MaxOffset}},
 	})
-	c := g.facing(0, g.idle())
-	c.noise = c.noise.plusMul(exploration*exploration, c.b, c.b.t())
+	c := g.responseProblem(0, g.zeroProfile())
+	c.noise = c.noise.PlusMul(exploration*exploration, c.b, c.b.T())
 	return c
 }
 
@@ -116,24 +120,31 @@ func orZeros(values []float64, size int) []float64 {
 
 // scalarGreedy allocates only its result, since a run calls it at every update.
 func (p *Problem) scalarGreedy(state, exploration float64) (game.Policy, error) {
-	s := scalar{rho: p.Discount, a: p.Step.Transition[0], b: p.Step.Control[0], maxGain: limit(p.MaxGain), maxOffset: limit(p.MaxOffset)}
+	s := scalar{
+		rho: p.Discount, a: p.Step.Transition[0], b: p.Step.Control[0],
+		maxGain: orInfinity(p.MaxGain), maxOffset: orInfinity(p.MaxOffset),
+	}
 	if len(p.Step.Drift) > 0 {
 		s.drift = p.Step.Drift[0]
 	}
 	tick := [4][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {s.drift, s.a, s.b}} // in terms of (1, x, u)
 	for _, t := range p.Cost {
-		i, j, half := &tick[t.I], &tick[t.J], t.Coefficient/2
+		i := &tick[t.I]
+		j := &tick[t.J]
+		half := t.Coefficient / 2
 		s.xx += t.Coefficient * i[1] * j[1]
 		s.uu += t.Coefficient * i[2] * j[2]
 		s.ux += half * (i[1]*j[2] + i[2]*j[1])
 		s.x1 += half * (i[0]*j[1] + i[1]*j[0])
 		s.u1 += half * (i[0]*j[2] + i[2]*j[0])
 	}
-	if s.plunges() {
+	if s.unboundedBelow() {
 		return game.Policy{}, errUnbounded
 	}
 	gain, offset, err := s.optimum()
-	if bounded := p.MaxGain > 0 || p.MaxOffset > 0; bounded && (err != nil || math.Abs(gain) > s.maxGain || math.Abs(offset) > s.maxOffset) {
+	hasBounds := p.MaxGain > 0 || p.MaxOffset > 0
+	admissible := err == nil && math.Abs(gain) <= s.maxGain && math.Abs(offset) <= s.maxOffset
+	if hasBounds && !admissible {
 		s.noise = exploration * exploration * s.b * s.b
 		if len(p.Step.Covariance) > 0 {
 			s.noise += max(p.Step.Covariance[0], 0)
@@ -141,7 +152,7 @@ func (p *Problem) scalarGreedy(state, exploration float64) (game.Policy, error) 
 		if s.noise == 0 {
 			s.noise = faintNoise(state * state)
 		}
-		gain, offset, err = s.bounded(state, 0)
+		gain, offset, err = s.searchBounds(state, 0)
 	}
 	if err != nil {
 		return game.Policy{}, err

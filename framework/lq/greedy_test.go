@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 func near(t *testing.T, what string, got, want []float64, tolerance float64) {
@@ -28,17 +29,17 @@ func firm(drift, persistence, impact float64) Problem {
 }
 
 func normals(rng *rand.Rand, rows, cols int, scale float64) matrix {
-	return randomMatrix(rows, cols, rng).scaled(scale)
+	return randomMatrix(rows, cols, rng).Scaled(scale)
 }
 
 // randomProblem has a convex cost, plus terms of either sign of size twist.
 func randomProblem(rng *rand.Rand, n, d int, twist float64) Problem {
 	noise, root := normals(rng, n, n, 0.5), normals(rng, n+d, n+d+1, 0.7)
 	p := Problem{Discount: []float64{0.7, 0.95, 1}[rng.IntN(3)], States: n, Actions: d, Step: game.Affine{
-		Drift: normals(rng, n, 1, 1).v, Transition: normals(rng, n, n, 0.9/math.Sqrt(float64(n))).v,
-		Control: normals(rng, n, d, 1).v, Covariance: noise.mul(noise.t()).plus(0.1, identity(n)).v,
+		Drift: normals(rng, n, 1, 1).Data, Transition: normals(rng, n, n, 0.9/math.Sqrt(float64(n))).Data,
+		Control: normals(rng, n, d, 1).Data, Covariance: noise.Mul(noise.T()).Plus(0.1, numeric.Identity(n)).Data,
 	}}
-	for k, v := range root.mul(root.t()).v {
+	for k, v := range root.Mul(root.T()).Data {
 		p.Cost = p.Cost.Plus(v, 1+k/(n+d), 1+k%(n+d))
 	}
 	for i := 1; i <= 2*n+d; i++ {
@@ -159,7 +160,7 @@ func BenchmarkGreedy(b *testing.B) {
 		p    Problem
 	}{{"scalar", firm(12, 0.8, -0.06)}, {"scalar-bound", tight}, {"three-states", three}, {"three-states-bound", threeTight}} {
 		b.Run(c.name, func(b *testing.B) {
-			state := normals(rng, c.p.States, 1, 1).v
+			state := normals(rng, c.p.States, 1, 1).Data
 			for b.Loop() {
 				if _, err := c.p.Greedy(state, 0.1, rng); err != nil {
 					b.Fatal(err)
@@ -167,19 +168,4 @@ func BenchmarkGreedy(b *testing.B) {
 			}
 		})
 	}
-}
-
-func BenchmarkProduct(b *testing.B) {
-	a := normals(fixedRand(), 3, 3, 1)
-	b.Run("matrix", func(b *testing.B) {
-		for b.Loop() {
-			a.mul(a)
-		}
-	})
-	b.Run("gonum", func(b *testing.B) {
-		dense := a.dense()
-		for b.Loop() {
-			zeros(3, 3).dense().Mul(dense, dense)
-		}
-	})
 }

@@ -27,7 +27,9 @@ func (a interval) width() float64 { return a.high - a.low }
 
 func (a interval) middle() float64 { return (a.low + a.high) / 2 }
 
-func (a interval) meet(b interval) interval { return interval{max(a.low, b.low), min(a.high, b.high)} }
+func (a interval) intersect(b interval) interval {
+	return interval{max(a.low, b.low), min(a.high, b.high)}
+}
 
 func (a interval) hull(b interval) interval { return interval{min(a.low, b.low), max(a.high, b.high)} }
 
@@ -47,8 +49,8 @@ func (a interval) scaled(s float64) interval {
 
 func (a interval) times(b interval) interval { return a.scaled(b.low).hull(a.scaled(b.high)) }
 
-// over encloses every x with b·x = a.
-func (a interval) over(b interval) interval {
+// dividedBy encloses every x with b·x = a.
+func (a interval) dividedBy(b interval) interval {
 	zero := func(c interval) bool { return c.low <= 0 && c.high >= 0 }
 	switch {
 	case zero(b) && zero(a), b.low < 0 && b.high > 0:

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // operator is a linear map, known only by what it does to a column. A Jacobian
@@ -22,39 +24,45 @@ type arnoldi struct {
 }
 
 func newArnoldi(apply operator, first matrix) *arnoldi {
-	return &arnoldi{apply, []matrix{first.scaled(1 / first.norm())}}
+	return &arnoldi{apply, []matrix{first.Scaled(1 / first.Norm())}}
 }
 
 // extend adds a vector, and returns the new column of the Hessenberg matrix.
 func (a *arnoldi) extend() []float64 {
-	w := a.apply(a.basis[len(a.basis)-1]).clone()
+	w := a.apply(a.basis[len(a.basis)-1]).Clone()
 	h := make([]float64, len(a.basis)+1)
 	for range 2 {
 		for i, v := range a.basis {
-			along := v.dot(w)
+			along := v.Dot(w)
 			h[i] += along
-			floats.AddScaled(w.v, -along, v.v)
+			floats.AddScaled(w.Data, -along, v.Data)
 		}
 	}
-	h[len(a.basis)] = w.norm()
-	a.basis = append(a.basis, w.scaled(1/w.norm()))
+	h[len(a.basis)] = w.Norm()
+	a.basis = append(a.basis, w.Scaled(1/w.Norm()))
 	return h
 }
+
+// givens is a rotation in a plane.
+type givens struct{ cos, sin float64 }
+
+func (g givens) apply(a, b float64) (float64, float64) { return g.cos*a + g.sin*b, g.cos*b - g.sin*a }
 
 // gmres solves Jx = b to a relative tolerance, for a J whose natural size is 1.
 // If J is singular it gives the least residual that it can reach.
 func gmres(apply operator, b matrix, tolerance float64) matrix {
-	x := zeros(b.rows, 1)
-	if b.largest() == 0 {
+	x := numeric.Zeros(b.Rows, 1)
+	if b.MaxAbs() == 0 {
 		return x
 	}
-	space, rhs := newArnoldi(apply, b), []float64{b.norm()}
+	space := newArnoldi(apply, b)
+	rhs := []float64{b.Norm()}
 	var triangle [][]float64
-	var turns [][2]float64
-	for k := 0; k < min(b.rows, maxKrylov) && math.Abs(rhs[k]) > tolerance*b.norm(); k++ {
+	var rotations []givens
+	for k := 0; k < min(b.Rows, maxKrylov) && math.Abs(rhs[k]) > tolerance*b.Norm(); k++ {
 		h := space.extend()
-		for i, t := range turns {
-			h[i], h[i+1] = t[0]*h[i]+t[1]*h[i+1], t[0]*h[i+1]-t[1]*h[i]
+		for i, r := range rotations {
+			h[i], h[i+1] = r.apply(h[i], h[i+1])
 		}
 		pivot := math.Hypot(h[k], h[k+1])
 		if !(pivot > 1e-12) {
@@ -62,46 +70,48 @@ func gmres(apply operator, b matrix, tolerance float64) matrix {
 		}
 		cos, sin := h[k]/pivot, h[k+1]/pivot
 		h[k] = pivot
-		turns, triangle = append(turns, [2]float64{cos, sin}), append(triangle, h)
+		rotations = append(rotations, givens{cos, sin})
+		triangle = append(triangle, h)
 		rhs = append(rhs[:k], cos*rhs[k], -sin*rhs[k])
 	}
 	for k, h := range slices.Backward(triangle) {
 		y := rhs[k] / h[k]
 		floats.AddScaled(rhs[:k], -y, h[:k])
-		floats.AddScaled(x.v, y, space.basis[k].v)
+		floats.AddScaled(x.Data, y, space.basis[k].Data)
 	}
 	return x
 }
 
-// leastStretch estimates the least singular value of J, by one step of inverse iteration.
-func leastStretch(apply operator, size int) float64 {
+// minSingularValue estimates the least singular value of J, by one step of inverse iteration.
+func minSingularValue(apply operator, size int) float64 {
 	b := randomMatrix(size, 1, fixedRand())
 	x := gmres(apply, b, 1e-6)
-	if size <= maxKrylov && !(apply(x).plus(-1, b).norm() < 1e-2*b.norm()) {
+	if size <= maxKrylov && !(apply(x).Plus(-1, b).Norm() < 1e-2*b.Norm()) {
 		return 0
 	}
-	return b.norm() / x.norm()
+	return b.Norm() / x.Norm()
 }
 
 // responseSpectrum gives the distinct eigenvalues of I − J, for a J that is right
 // to the given precision. Beyond maxKrylov dimensions it gives estimates, of which
 // the outermost are the best.
 func responseSpectrum(apply operator, size int, precision float64) []complex128 {
-	space := newArnoldi(func(v matrix) matrix { return v.plus(-1, apply(v)) }, randomMatrix(size, 1, fixedRand()))
+	space := newArnoldi(func(v matrix) matrix { return v.Plus(-1, apply(v)) }, randomMatrix(size, 1, fixedRand()))
 	most := min(size, maxKrylov)
-	hessenberg, last := zeros(most+1, most), math.NaN()
+	hessenberg := numeric.Zeros(most+1, most)
+	last := math.NaN()
 	for k := 1; ; k++ {
 		h := space.extend()
-		hessenberg.place(0, k-1, column(h))
+		hessenberg.SetBlock(0, k-1, numeric.Column(h))
 		done := k == most || !(h[k] > precision)
 		if !done && (k%10 != 0 || size <= 40) {
 			continue
 		}
-		values := hessenberg.block(0, 0, k, k).eigenvalues()
-		if done || math.Abs(radius(values)-last) <= max(precision, 1e-8)*last {
+		values := hessenberg.Block(0, 0, k, k).Eigenvalues()
+		if done || math.Abs(spectralRadius(values)-last) <= max(precision, 1e-8)*last {
 			return values
 		}
-		last = radius(values)
+		last = spectralRadius(values)
 	}
 }
 
@@ -115,25 +125,40 @@ func newton(f equations, x matrix, precision float64) (matrix, bool) {
 	if jacobian == nil {
 		return x, false
 	}
-	for i, slow := 0, 0; i < 60 && slow < 5; i++ {
-		relative := r.largest() / magnitude(x)
+	slowSteps := 0
+	for i := 0; i < 60 && slowSteps < 5; i++ {
+		relative := r.MaxAbs() / magnitude(x)
 		if relative <= precision {
 			break
 		}
 		step := gmres(jacobian, r, max(min(1e-3, relative), 0.1*precision/relative))
-		improved := false
-		for length := 1.0; length > 1e-4 && !improved && (length == 1 || relative > 1e4*precision); length /= 3 {
-			y := x.plus(-length, step)
-			if s, j := f(y); j != nil && s.norm() < r.norm() {
-				if slow++; s.norm() < 0.8*r.norm() {
-					slow = 0
-				}
-				x, r, jacobian, improved = y, s, j, true
-			}
+		shortest := 1e-4
+		if !(relative > 1e4*precision) { // so near a root, a full step fails only by rounding
+			shortest = 0.5
 		}
-		if !improved {
+		y, next, nextJacobian := backtrack(f, x, step, r.Norm(), shortest)
+		if nextJacobian == nil {
 			break
 		}
+		slowSteps++
+		if next.Norm() < 0.8*r.Norm() {
+			slowSteps = 0
+		}
+		x, r = y, next
+		jacobian = nextJacobian
 	}
-	return x, r.largest() <= 1e-4*magnitude(x)
+	return x, r.MaxAbs() <= 1e-4*magnitude(x)
+}
+
+// backtrack shortens a step from x until the residual's norm falls below norm. The
+// Jacobian is nil if it never does.
+func backtrack(f equations, x, step matrix, norm, shortest float64) (y, residual matrix, jacobian operator) {
+	for length := 1.0; length > shortest; length /= 3 {
+		y = x.Plus(-length, step)
+		residual, jacobian = f(y)
+		if jacobian != nil && residual.Norm() < norm {
+			return y, residual, jacobian
+		}
+	}
+	return x, matrix{}, nil
 }

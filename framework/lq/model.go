@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // model is an affine game as matrices.
@@ -36,23 +37,25 @@ func newModel(spec *game.Spec) (*model, error) {
 		return nil, err
 	}
 	g := compile(spec)
-	if g.constants = g.findConstants(); g.rho == 1 && g.constants != nil {
+	g.constants = g.findConstants()
+	if g.rho == 1 && g.constants != nil {
 		g.foldConstants()
 	}
 	return g, nil
 }
 
 func compile(spec *game.Spec) *model {
-	n, step := len(spec.Start), spec.Affine
+	n := len(spec.Start)
+	step := spec.Affine
 	g := &model{
 		rho: spec.Discount, states: n, start: spec.Start,
-		drift: column(step.Drift), a: matrix{n, n, step.Transition}, noise: matrix{n, n, step.Covariance},
+		drift: numeric.Column(step.Drift), a: numeric.View(n, n, step.Transition), noise: numeric.View(n, n, step.Covariance),
 	}
 	for _, p := range spec.Players {
 		g.seats = append(g.seats, seat{g.actions, p.Actions, symmetrise(p.Cost), p.MaxGain, p.MaxOffset})
 		g.actions += p.Actions
 	}
-	g.b = matrix{n, g.actions, step.Control}
+	g.b = numeric.View(n, g.actions, step.Control)
 	return g
 }
 
@@ -80,15 +83,16 @@ func symmetrise(cost game.Form) sparse {
 
 // between is leftᵀ·C·right.
 func (c sparse) between(left, right matrix) matrix {
-	product, row := zeros(left.cols, right.cols), make([]float64, right.cols)
+	product := numeric.Zeros(left.Cols, right.Cols)
+	row := make([]float64, right.Cols)
 	for k, t := range c {
-		floats.AddScaled(row, t.Coefficient, right.row(t.J))
+		floats.AddScaled(row, t.Coefficient, right.Row(t.J))
 		if k+1 < len(c) && c[k+1].I == t.I {
 			continue
 		}
-		for i, v := range left.row(t.I) {
+		for i, v := range left.Row(t.I) {
 			if v != 0 {
-				floats.AddScaled(product.row(i), v, row)
+				floats.AddScaled(product.Row(i), v, row)
 			}
 		}
 		clear(row)
@@ -96,25 +100,27 @@ func (c sparse) between(left, right matrix) matrix {
 	return product
 }
 
-// idle is the profile in which nobody acts.
-func (g *model) idle() rule { return rule{zeros(g.actions, g.states), zeros(g.actions, 1)} }
+// zeroProfile is the profile in which nobody acts.
+func (g *model) zeroProfile() rule {
+	return rule{numeric.Zeros(g.actions, g.states), numeric.Zeros(g.actions, 1)}
+}
 
 // of is a view of the seat's part of a profile.
 func (s seat) of(profile rule) rule {
-	return rule{profile.gain.band(s.first, s.actions), profile.offset.band(s.first, s.actions)}
+	return rule{profile.gain.Band(s.first, s.actions), profile.offset.Band(s.first, s.actions)}
 }
 
-// play overwrites the seat's part of a profile.
-func (s seat) play(profile, own rule) {
-	profile.gain.place(s.first, 0, own.gain)
-	profile.offset.place(s.first, 0, own.offset)
+// set overwrites the seat's part of a profile.
+func (s seat) set(profile, own rule) {
+	profile.gain.SetBlock(s.first, 0, own.gain)
+	profile.offset.SetBlock(s.first, 0, own.offset)
 }
 
 func (g *model) stack(policies []game.Policy) (rule, error) {
 	if len(policies) != len(g.seats) {
 		return rule{}, fmt.Errorf("the profile has %d policies for %d players; give one each", len(policies), len(g.seats))
 	}
-	profile := g.idle()
+	profile := g.zeroProfile()
 	for m, s := range g.seats {
 		if policies[m].Curve != nil {
 			return rule{}, fmt.Errorf("player %d's policy is a curve; give a gain and an offset", m+1)
@@ -122,8 +128,8 @@ func (g *model) stack(policies []game.Policy) (rule, error) {
 		if err := policies[m].Check(g.states, s.actions); err != nil {
 			return rule{}, fmt.Errorf("player %d: %w", m+1, err)
 		}
-		copy(s.of(profile).gain.v, policies[m].Gain)
-		copy(s.of(profile).offset.v, policies[m].Offset)
+		copy(s.of(profile).gain.Data, policies[m].Gain)
+		copy(s.of(profile).offset.Data, policies[m].Offset)
 	}
 	return profile, nil
 }
@@ -139,59 +145,79 @@ func (g *model) policies(profile rule) []game.Policy {
 // tick stacks z = (1, x, u, x') without its noise, as a linear function of some
 // columns, from the first three parts as such. An empty part is zero.
 func (g *model) tick(one, x, u matrix) matrix {
-	z := zeros(1+2*g.states+g.actions, u.cols)
-	z.place(0, 0, one)
-	z.place(1, 0, x)
-	z.place(1+g.states, 0, u)
-	next := g.next(z).accumulate(1, g.b, u)
-	if one.v != nil {
-		next.accumulate(1, g.drift, z.band(0, 1))
+	z := numeric.Zeros(1+2*g.states+g.actions, u.Cols)
+	z.SetBlock(0, 0, one)
+	z.SetBlock(1, 0, x)
+	z.SetBlock(1+g.states, 0, u)
+	next := g.next(z).AddProduct(1, g.b, u)
+	if one.Data != nil {
+		next.AddProduct(1, g.drift, z.Band(0, 1))
 	}
-	if x.v != nil {
-		next.accumulate(1, g.a, z.band(1, g.states))
+	if x.Data != nil {
+		next.AddProduct(1, g.a, z.Band(1, g.states))
 	}
 	return z
 }
 
-// next is a view of the rows of x' in a tick.
-func (g *model) next(z matrix) matrix { return z.band(1+g.states+g.actions, g.states) }
+// stateEffect is the tick as a linear function of x, under some gains.
+func (g *model) stateEffect(gain matrix) matrix {
+	return g.tick(matrix{}, numeric.Identity(g.states), gain.Scaled(-1))
+}
 
-// facing is player m's problem while the others keep to the profile.
-func (g *model) facing(m int, profile rule) *control {
+// closedLoop is K = A − BF.
+func (g *model) closedLoop(gain matrix) matrix { return g.a.PlusMul(-1, g.b, gain) }
+
+// next is a view of the rows of x' in a tick.
+func (g *model) next(z matrix) matrix { return z.Band(1+g.states+g.actions, g.states) }
+
+// responseProblem is player m's problem while the others keep to the profile.
+func (g *model) responseProblem(m int, profile rule) *control {
 	s, n := g.seats[m], g.states
 	g.meter.charge(valueWork(n) + int64(g.actions*(n+2)*(n+2)))
-	w := identity(1 + n + s.actions) // the columns are (1, x, own u)
-	u := zeros(g.actions, w.cols)
+	w := numeric.Identity(1 + n + s.actions) // the columns are (1, x, own u)
+	u := numeric.Zeros(g.actions, w.Cols)
 	for i := range g.actions {
-		u.row(i)[0] = profile.offset.v[i]
-		for j, v := range profile.gain.row(i) {
-			u.row(i)[1+j] = -v
+		u.Row(i)[0] = profile.offset.Data[i]
+		for j, v := range profile.gain.Row(i) {
+			u.Row(i)[1+j] = -v
 		}
 	}
-	u.place(s.first, 0, w.band(1+n, s.actions))
-	z := g.tick(w.band(0, 1), w.band(1, n), u)
-	step, cost := g.next(z), s.cost.between(z, z)
+	u.SetBlock(s.first, 0, w.Band(1+n, s.actions))
+	z := g.tick(w.Band(0, 1), w.Band(1, n), u)
+	step := g.next(z)
+	cost := s.cost.between(z, z)
 	return &control{
-		meter: g.meter, rho: g.rho, drift: step.block(0, 0, n, 1), a: step.block(0, 1, n, n), b: step.block(0, 1+n, n, s.actions), noise: g.noise,
-		xx: cost.block(1, 1, n, n), ux: cost.block(1+n, 1, s.actions, n), uu: cost.block(1+n, 1+n, s.actions, s.actions),
-		x1: cost.block(1, 0, n, 1), u1: cost.block(1+n, 0, s.actions, 1), maxGain: s.maxGain, maxOffset: s.maxOffset,
+		rho:       g.rho,
+		drift:     step.Block(0, 0, n, 1),
+		a:         step.Block(0, 1, n, n),
+		b:         step.Block(0, 1+n, n, s.actions),
+		noise:     g.noise,
+		xx:        cost.Block(1, 1, n, n),
+		ux:        cost.Block(1+n, 1, s.actions, n),
+		uu:        cost.Block(1+n, 1+n, s.actions, s.actions),
+		x1:        cost.Block(1, 0, n, 1),
+		u1:        cost.Block(1+n, 0, s.actions, 1),
+		maxGain:   s.maxGain,
+		maxOffset: s.maxOffset,
+		meter:     g.meter,
 	}
 }
 
 // stationary is the state's stationary law under a profile and a noise, if it has one.
 func (g *model) stationary(profile rule, noise matrix) (law, bool) {
-	k, push := g.a.plusMul(-1, g.b, profile.gain), g.drift.plusMul(1, g.b, profile.offset)
-	g.pin(k, push)
+	k := g.closedLoop(profile.gain)
+	push := g.drift.PlusMul(1, g.b, profile.offset)
+	g.pinConstants(k, push)
 	l, ok := closeLoop(1, k)
 	if !ok {
 		return law{}, false
 	}
-	return law{l.lag().solve(push), l.spread(noise)}, true
+	return law{l.oneMinusK().Solve(push), l.covariance(noise)}, true
 }
 
-// origin is the law from which policies are compared: the profile's stationary
+// referenceLaw is the law from which policies are compared: the profile's stationary
 // law, or the game's first state if it has none.
-func (g *model) origin(profile rule) law {
+func (g *model) referenceLaw(profile rule) law {
 	if x, ok := g.stationary(profile, g.noise); ok {
 		return x
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 func load(spec *game.Spec, policies []game.Policy) (*model, rule, error) {
@@ -29,7 +30,7 @@ func BestResponse(spec *game.Spec, profile []game.Policy, seat int) (game.Policy
 	if seat < 0 || seat >= len(g.seats) {
 		return game.Policy{}, fmt.Errorf("there is no seat %d; give one from 0 to %d", seat, len(g.seats)-1)
 	}
-	best, err := g.facing(seat, all).best(g.origin(all), g.seats[seat].of(all).gain, fixedRand())
+	best, err := g.responseProblem(seat, all).boundedOptimum(g.referenceLaw(all), g.seats[seat].of(all).gain, fixedRand())
 	if err != nil {
 		return game.Policy{}, fmt.Errorf("player %d has no best response: %w", seat+1, err)
 	}
@@ -45,12 +46,14 @@ func Exploitability(spec *game.Spec, profile []game.Policy) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	gains, from := make([]float64, len(g.seats)), g.origin(all)
+	gains := make([]float64, len(g.seats))
+	from := g.referenceLaw(all)
 	for m, s := range g.seats {
-		c, own := g.facing(m, all), s.of(all)
+		c := g.responseProblem(m, all)
+		own := s.of(all)
 		gains[m] = math.NaN()
-		if best, err := c.best(from, own.gain, fixedRand()); err == nil {
-			gains[m] = max(c.excess(own, best, from), 0)
+		if best, err := c.boundedOptimum(from, own.gain, fixedRand()); err == nil {
+			gains[m] = max(c.excessCost(own, best, from), 0)
 		}
 	}
 	return gains, nil
@@ -70,20 +73,23 @@ func Values(spec *game.Spec, profile []game.Policy) ([]Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	z, w := g.tick(matrix{}, identity(g.states), all.gain.scaled(-1)), g.tick(identity(1), matrix{}, all.offset)
+	z := g.stateEffect(all.gain)
+	w := g.tick(numeric.Identity(1), matrix{}, all.offset)
 	l, ok := closeLoop(g.rho, g.next(z))
 	if !ok {
 		return nil, errors.New("the profile does not keep the state stable under the discount, so it has no values")
 	}
-	values, push, shock := make([]Value, len(g.seats)), g.next(w), zeros(z.rows, g.states)
-	g.next(shock).place(0, 0, identity(g.states))
+	values := make([]Value, len(g.seats))
+	push := g.next(w)
+	shock := numeric.Zeros(z.Rows, g.states)
+	g.next(shock).SetBlock(0, 0, numeric.Identity(g.states))
 	for m, s := range g.seats {
 		p := l.value(s.cost.between(z, z))
-		half := l.lag().t().solve(s.cost.between(z, w).accumulate(g.rho, l.k.t(), p.mul(push)))
-		values[m] = Value{Quadratic: p.v, Linear: half.scaled(2).v}
+		half := l.oneMinusK().T().Solve(s.cost.between(z, w).AddProduct(g.rho, l.k.T(), p.Mul(push)))
+		values[m] = Value{Quadratic: p.Data, Linear: half.Scaled(2).Data}
 		if g.rho < 1 {
-			now := s.cost.between(w, w).v[0] + s.cost.between(shock, shock).dot(g.noise)
-			values[m].Constant = (now + g.rho*(push.dot(half.scaled(2).accumulate(1, p, push))+p.dot(g.noise))) / (1 - g.rho)
+			now := s.cost.between(w, w).Data[0] + s.cost.between(shock, shock).Dot(g.noise)
+			values[m].Constant = (now + g.rho*(push.Dot(half.Scaled(2).AddProduct(1, p, push))+p.Dot(g.noise))) / (1 - g.rho)
 		}
 	}
 	return values, nil
@@ -96,26 +102,26 @@ func Stationary(spec *game.Spec, profile []game.Policy) (mean, covariance []floa
 	if err != nil {
 		return nil, nil, err
 	}
-	scales := zeros(g.actions, g.actions)
+	scales := numeric.Zeros(g.actions, g.actions)
 	for m, s := range g.seats {
 		for i := s.first; i < s.first+s.actions; i++ {
-			scales.row(i)[i] = profile[m].Exploration
+			scales.Row(i)[i] = profile[m].Exploration
 		}
 	}
 	explored := g.tick(matrix{}, matrix{}, scales)
-	fresh := explored.mul(explored.t()) // what a tick's own draws add to its covariance
-	next := fresh.rows - g.states
-	noise := fresh.block(next, next, g.states, g.states).plus(1, g.noise)
-	fresh.place(next, next, noise)
+	fresh := explored.Mul(explored.T()) // what a tick's own draws add to its covariance
+	next := fresh.Rows - g.states
+	noise := fresh.Block(next, next, g.states, g.states).Plus(1, g.noise)
+	fresh.SetBlock(next, next, noise)
 	x, ok := g.stationary(all, noise)
 	if !ok {
 		return nil, nil, fmt.Errorf("the state has no stationary law: the closed loop's spectral radius is %.6g",
-			radius(g.a.plusMul(-1, g.b, all.gain).eigenvalues()))
+			spectralRadius(g.closedLoop(all.gain).Eigenvalues()))
 	}
-	z := g.tick(matrix{}, identity(g.states), all.gain.scaled(-1))
-	mean = g.tick(identity(1), x.mean, all.offset.plusMul(-1, all.gain, x.mean)).v
-	covariance = fresh.accumulate(1, z.mul(x.covariance), z.t()).symmetric().v
-	if !finite(mean...) || !finite(covariance...) {
+	z := g.stateEffect(all.gain)
+	mean = g.tick(numeric.Identity(1), x.mean, all.offset.PlusMul(-1, all.gain, x.mean)).Data
+	covariance = fresh.AddProduct(1, z.Mul(x.covariance), z.T()).Symmetric().Data
+	if !numeric.Finite(mean...) || !numeric.Finite(covariance...) {
 		return nil, nil, errors.New("the stationary law overflows; choose larger units")
 	}
 	return mean, covariance, nil
@@ -134,7 +140,7 @@ func Cartel(spec *game.Spec) ([]game.Policy, error) {
 	}
 	team := *g
 	team.seats = []seat{{actions: g.actions, cost: symmetrise(joint)}}
-	best, err := team.facing(0, g.idle()).optimum(matrix{})
+	best, err := team.responseProblem(0, g.zeroProfile()).optimum(matrix{})
 	if err != nil {
 		return nil, fmt.Errorf("the cartel has no best policy: %w", err)
 	}
@@ -150,10 +156,10 @@ func StateBound(spec *game.Spec) float64 {
 	if err != nil {
 		return math.NaN()
 	}
-	bound := matrix{g.states, g.states, spec.Affine.Transition}.norm()
+	bound := numeric.View(g.states, g.states, spec.Affine.Transition).Norm()
 	for _, s := range g.seats {
-		if reach := g.b.block(0, s.first, g.states, s.actions).norm(); reach > 0 {
-			bound += reach * limit(s.maxGain)
+		if reach := g.b.Block(0, s.first, g.states, s.actions).Norm(); reach > 0 {
+			bound += reach * orInfinity(s.maxGain)
 		}
 	}
 	return bound

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 func profileOf(gain ...float64) (profile []game.Policy) {
@@ -78,8 +79,8 @@ func TestFiguresAgreeWithTheAccount(t *testing.T) {
 			other := slices.Clone(profile)
 			other[m] = must(BestResponse(spec, profile, m))
 			near(t, "exploitability", []float64{gain}, []float64{own.cost(m, own.origin()) - newAccount(g, other).cost(m, own.origin())}, 1e-9)
-			if v, x := must(Values(spec, profile))[m], column(g.InitialState); g.Discount < 1 {
-				value := x.dot(column(v.Linear).plusMul(1, matrix{4, 4, v.Quadratic}, x)) + v.Constant
+			if v, x := must(Values(spec, profile))[m], numeric.Column(g.InitialState); g.Discount < 1 {
+				value := x.Dot(numeric.Column(v.Linear).PlusMul(1, numeric.View(4, 4, v.Quadratic), x)) + v.Constant
 				near(t, "the value", []float64{(1 - g.Discount) * value}, []float64{own.cost(m, product(w, w.T()))}, 1e-9)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 func randomSizes(rng *rand.Rand, players int) []int {
@@ -50,7 +51,7 @@ func TestNoPlayerGainsByDeviating(t *testing.T) {
 		}
 		solved++
 		wrong := s.Equilibria[0].Policies
-		wrong[0].Gain = column(wrong[0].Gain).scaled(0.99).v
+		wrong[0].Gain = numeric.Column(wrong[0].Gain).Scaled(0.99).Data
 		if tempted(g, wrong, rng) {
 			caught++
 		}
@@ -80,18 +81,18 @@ func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 		return all
 	}
 	var own, jacobian []float64
-	before := column(responses())
+	before := numeric.Column(responses())
 	for _, p := range e.Policies {
 		for _, values := range [][]float64{p.Gain, p.Offset} {
 			for i, v := range values {
 				values[i] += 1e-7
-				jacobian = append(jacobian, column(responses()).plus(-1, before).scaled(1e7).v...)
+				jacobian = append(jacobian, numeric.Column(responses()).Plus(-1, before).Scaled(1e7).Data...)
 				values[i], own = v, append(own, v)
 			}
 		}
 	}
-	near(t, "the best responses", before.v, own, 1e-10)
-	near(t, "the spectral radius", []float64{e.SpectralRadius}, []float64{radius(matrix{len(own), len(own), jacobian}.eigenvalues())}, 1e-5)
+	near(t, "the best responses", before.Data, own, 1e-10)
+	near(t, "the spectral radius", []float64{e.SpectralRadius}, []float64{spectralRadius(numeric.View(len(own), len(own), jacobian).Eigenvalues())}, 1e-5)
 }
 
 // inUnits restates a game with z[i] counted in multiples of unit[i].
@@ -131,7 +132,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				gain[k] *= unit[1+n+k/n] / unit[1+k%n]
 			}
 			near(t, "the gains", gain, gains(Equilibrium{Policies: want}), 1e-8)
-			near(t, "the offsets", column(offset).times(column(unit[1+n:])).v, offsets(Equilibrium{Policies: want}), 1e-8)
+			near(t, "the offsets", fromUnits(numeric.Column(offset), numeric.Column(unit[1+n:])).Data, offsets(Equilibrium{Policies: want}), 1e-8)
 		}
 		first := func() []game.Policy {
 			return must(Solve(t.Context(), spec, Options{First: true})).Equilibria[0].Policies
@@ -174,7 +175,7 @@ func TestSearchFindsWhatEnumerationDoes(t *testing.T) {
 	several := 0
 	for i := range fewerIfShort(15) {
 		rng := rand.New(rand.NewPCG(uint64(i), 10))
-		g := regulators(0.95, 1+2*float64(i%3)+rng.Float64(), normals(rng, 2+i%2, 1, 0.3).plus(1, column([]float64{1, 2, 3}[:2+i%2])).v...)
+		g := regulators(0.95, 1+2*float64(i%3)+rng.Float64(), normals(rng, 2+i%2, 1, 0.3).Plus(1, numeric.Column([]float64{1, 2, 3}[:2+i%2])).Data...)
 		want := solve(t, g, Options{})
 		g.Transition = diagonal(g.Transition[0][0], 0)
 		for m := range g.Players {

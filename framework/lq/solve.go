@@ -64,33 +64,33 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 	}
 	s := newSearch(ctx, g, opts)
 	s.contraction = spec.Contraction
-	complete, account := s.run()
+	complete, summary := s.run()
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}
-	if len(s.found) == 0 && !slices.ContainsFunc(s.levers, func(u lever) bool { return factorise(u.own).convex }) {
-		account += " Players minimise: if the costs given are payoffs, change their signs."
+	if len(s.found) == 0 && !slices.ContainsFunc(s.effects, func(u actionEffect) bool { return factorise(u.own).convex }) {
+		summary += " Players minimise: if the costs given are payoffs, change their signs."
 	}
-	slices.SortStableFunc(s.found, s.order)
-	solution := Solution{Complete: complete, Search: account}
+	slices.SortStableFunc(s.found, s.compare)
+	solution := Solution{Complete: complete, Search: summary}
 	for _, e := range s.found {
 		solution.Equilibria = append(solution.Equilibria, Equilibrium{g.policies(e.profile), e.radius, e.residual, e.bound})
 	}
 	return solution, nil
 }
 
-// order passes over entries that differ only by rounding, as symmetry makes them.
-func (s *search) order(a, b equilibrium) int {
+// compare passes over entries that differ only by rounding, as symmetry makes them.
+func (s *search) compare(a, b equilibrium) int {
 	switch {
-	case a.attracts() && !b.attracts():
+	case a.isStable() && !b.isStable():
 		return -1
-	case b.attracts() && !a.attracts():
+	case b.isStable() && !a.isStable():
 		return 1
 	}
 	x, y := s.flatten(a.profile), s.flatten(b.profile)
-	for i := range x.v {
-		if math.Abs(x.v[i]-y.v[i]) > 1e-9*max(math.Abs(x.v[i]), 1) {
-			return cmp.Compare(y.v[i], x.v[i])
+	for i := range x.Data {
+		if math.Abs(x.Data[i]-y.Data[i]) > 1e-9*max(math.Abs(x.Data[i]), 1) {
+			return cmp.Compare(y.Data[i], x.Data[i])
 		}
 	}
 	return 0

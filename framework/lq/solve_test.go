@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // In a game of regulators at discount 1, with k = a − ΣF, each player has
@@ -178,7 +180,7 @@ func TestNoEquilibriumAtInfinity(t *testing.T) {
 		{Control: rows{{-1}, {-2}}, ActionCost: rows{{1}}, StateCost: diagonal(-1, 1)},
 	}}
 	for _, e := range solve(t, g, Options{Starts: 48}).Equilibria {
-		if column(gains(e)).largest() > 1e3 {
+		if numeric.Column(gains(e)).MaxAbs() > 1e3 {
 			t.Errorf("%+v is no equilibrium", e)
 		}
 	}
@@ -187,8 +189,8 @@ func TestNoEquilibriumAtInfinity(t *testing.T) {
 func TestLongFiniteGamesLeadToJuddsEquilibrium(t *testing.T) {
 	g := must(newModel(specOf(t, judd(1))))
 	s := newSearch(t.Context(), g, Options{})
-	s.anchor = zeros(g.actions, g.states)
-	near(t, "player 1's gain", s.induct().v[:6], []float64{0.24367, 0.02724, 0, 0.39237, 0.13970, 0}, 1e-3)
+	s.stableGains = numeric.Zeros(g.actions, g.states)
+	near(t, "player 1's gain", s.backwardInduction().Data[:6], []float64{0.24367, 0.02724, 0, 0.39237, 0.13970, 0}, 1e-3)
 }
 
 func TestAContinuumIsListedOnce(t *testing.T) {
@@ -239,7 +241,7 @@ func TestNoEquilibriumSaysWhy(t *testing.T) {
 func TestCertificateRejects(t *testing.T) {
 	certify := func(g Game, gain, offset []float64) error {
 		m := compile(specOf(t, g))
-		_, err := m.certify(rule{matrix{m.actions, m.states, gain}, column(offset)}, m.naturalUnits().rule)
+		_, err := m.certify(rule{numeric.View(m.actions, m.states, gain), numeric.Column(offset)}, m.naturalUnits().rule)
 		return err
 	}
 	// At discount 1 without noise, every gain that stabilises has the same average cost.
@@ -289,8 +291,8 @@ func TestSearchRepeatsReportsAndStops(t *testing.T) {
 }
 
 func TestTooLargeAGameStopsAtTheLimit(t *testing.T) {
-	p := Player{Control: zeros(200, 1).asRows(), ActionCost: rows{{1}}}
-	s := solve(t, Game{Discount: 0.9, Transition: zeros(200, 200).asRows(), Players: slices.Repeat([]Player{p}, 20)}, Options{})
+	p := Player{Control: asRows(numeric.Zeros(200, 1)), ActionCost: rows{{1}}}
+	s := solve(t, Game{Discount: 0.9, Transition: asRows(numeric.Zeros(200, 200)), Players: slices.Repeat([]Player{p}, 20)}, Options{})
 	if len(s.Equilibria) > 0 || s.Complete || !strings.Contains(s.Search, "limit on work") {
 		t.Errorf("%+v", s)
 	}

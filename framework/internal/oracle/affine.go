@@ -14,21 +14,26 @@ import (
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
-func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Options) error {
+// affineSolver serves linear-quadratic games.
+type affineSolver struct{}
+
+func (affineSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error {
 	spec := market.Spec()
 	o.Solution.StateBound = numeric.Number(lq.StateBound(spec))
 	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
 	if err != nil {
 		return err
 	}
-	o.Solution.Complete, o.Solution.Search = found.Complete, found.Search
+	o.Solution.Complete = found.Complete
+	o.Solution.Search = found.Search
 	for _, e := range found.Equilibria {
 		law := gaussianLaw(spec, e.Policies)
 		profile, err := describe(market, e.Policies, law)
 		if err != nil {
 			return err
 		}
-		profile.SpectralRadius, profile.Residual = numeric.Number(e.SpectralRadius), numeric.Number(e.Residual)
+		profile.SpectralRadius = numeric.Number(e.SpectralRadius)
+		profile.Residual = numeric.Number(e.Residual)
 		for m, bound := range e.Bound {
 			profile.Players[m].Bound = bound
 		}
@@ -40,6 +45,14 @@ func (o *Oracle) solveAffine(ctx context.Context, market cohort.Market, opts Opt
 		return err
 	}
 	return nil
+}
+
+func (affineSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
+	if slices.ContainsFunc(profile, func(p game.Policy) bool { return p.Curve != nil }) {
+		return bellmanSolver{}.exploitability(o, market, profile)
+	}
+	gains, _ := lq.Exploitability(market.Spec(), profile) // nil if a fitted policy is not finite
+	return gains, nil
 }
 
 // gaussianLaw is the stationary law of an affine profile, or nil if it has none.
@@ -58,7 +71,8 @@ func gaussianLaw(spec *game.Spec, profile []game.Policy) *law {
 		size = 2048
 	}
 	rule := bellman.NewRule(len(factors), size)
-	l.ticks, l.weights = slices.Repeat(mean, len(rule.Weights)), rule.Weights
+	l.ticks = slices.Repeat(mean, len(rule.Weights))
+	l.weights = rule.Weights
 	for q := range rule.Weights {
 		for k, factor := range factors {
 			floats.AddScaled(l.ticks[q*len(mean):][:len(mean)], rule.Points[q*len(factors)+k], factor)

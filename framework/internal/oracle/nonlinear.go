@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -25,39 +26,74 @@ type metered struct {
 }
 
 func (m *metered) Step(next, states, actions, shocks []float64) error {
-	if m.spent += len(states) + len(actions) + len(shocks); m.spent > m.limit {
+	m.spent += len(states) + len(actions) + len(shocks)
+	if m.spent > m.limit {
 		return bellman.Unsolved("the search reached its limit on work")
 	}
 	m.report(float64(m.spent) / float64(m.limit))
 	return m.Market.Step(next, states, actions, shocks)
 }
 
-func (o *Oracle) solveNonlinear(ctx context.Context, market cohort.Market, opts Options) error {
-	e, err := bellman.Solve(ctx, &metered{market, 0, maxNumbers, func(share float64) { opts.report(share / 2) }})
-	if unsolved(err) {
+// bellmanSolver serves markets with a scalar state whose step is not affine.
+type bellmanSolver struct{}
+
+func (s bellmanSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error {
+	meter := func(done float64) *metered {
+		return &metered{Market: market, limit: maxNumbers, report: func(share float64) { opts.report(done + share/2) }}
+	}
+	e, err := bellman.Solve(ctx, meter(0))
+	switch {
+	case unsolved(err):
 		o.Solution.Search = fmt.Sprintf("No equilibrium was found: %v.", err)
-	} else if err != nil {
+	case err != nil:
 		return err
-	} else {
-		profile, law, err := describeCurves(ctx, market, &e.Solution)
-		if err != nil {
+	default:
+		if err := s.add(ctx, o, market, e); err != nil {
 			return err
 		}
-		knots := e.Policies[0].Curve.State
-		o.Solution.Search = fmt.Sprintf("The coupled Bellman equations were solved for states from %.6g to %.6g. That method finds one equilibrium.",
-			knots[0], knots[len(knots)-1])
-		profile.SpectralRadius, o.RunUp = numeric.Number(e.SpectralRadius), e.RunUp
-		o.add(market.Spec(), e.Policies, profile, law)
 	}
-	cartel, err := bellman.Cartel(ctx, &metered{market, 0, maxNumbers, func(share float64) { opts.report((1 + share) / 2) }})
+	cartel, err := bellman.Cartel(ctx, meter(0.5))
 	if unsolved(err) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	profile, _, err := describeCurves(ctx, market, cartel)
 	o.Solution.Cartel = &profile
 	return err
+}
+
+func (bellmanSolver) add(ctx context.Context, o *Oracle, market cohort.Market, e *bellman.Equilibrium) error {
+	profile, law, err := describeCurves(ctx, market, &e.Solution)
+	if err != nil {
+		return err
+	}
+	knots := e.Policies[0].Curve.State
+	o.Solution.Search = fmt.Sprintf("The coupled Bellman equations were solved for states from %.6g to %.6g. That method finds one equilibrium.",
+		knots[0], knots[len(knots)-1])
+	o.RunUp = e.RunUp
+	profile.SpectralRadius = numeric.Number(e.SpectralRadius)
+	o.add(market.Spec(), e.Policies, profile, law)
+	return nil
+}
+
+func (bellmanSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
+	gains, err := bellman.Exploitability(market, profile, o.usualStates(market.Spec()))
+	if unsolved(err) {
+		return nil, nil
+	}
+	return gains, err
+}
+
+// usualStates is where a scalar state spends its time at the first equilibrium, or else where it starts.
+func (o *Oracle) usualStates(spec *game.Spec) bellman.Range {
+	if len(o.Equilibria) == 0 || o.Equilibria[0].Mean == nil {
+		return bellman.Range{Low: spec.Start[0], High: spec.Start[0]}
+	}
+	mean := o.Equilibria[0].Mean[0]
+	reach := 8 * math.Sqrt(o.Equilibria[0].Covariance[0])
+	return bellman.Range{Low: mean - reach, High: mean + reach}
 }
 
 // unsolved tells the lack of an answer from a failure.

@@ -1,17 +1,17 @@
 // Package oracle is all that the program knows of a market's equilibria. It
-// answers from package lq for an affine market, and from package bellman for any other.
+// picks a solver for the kind of game: package lq's for an affine market, and
+// package bellman's for any other.
 package oracle
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
-	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
-	"github.com/oligo-sim/oligo/framework/lq"
 )
 
 // Options steer the search for equilibria.
@@ -38,7 +38,23 @@ type Oracle struct {
 	// million times closer. It is 0 for an affine market, or if they do not.
 	RunUp int64
 
-	broken bool
+	solver solver
+}
+
+// solver is the method for one kind of game. Its market is passed to each call,
+// since every worker has its own. An error is the market's or the context's.
+type solver interface {
+	// solve fills in the oracle's equilibria and cartel, or says why there are none.
+	solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error
+	// exploitability is as in [Oracle.Exploitability], or nil where no seat's is defined.
+	exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error)
+}
+
+func solverFor(spec *game.Spec) solver {
+	if spec.Affine != nil {
+		return affineSolver{}
+	}
+	return bellmanSolver{}
 }
 
 // Equilibrium is a feedback Nash equilibrium.
@@ -53,19 +69,25 @@ type Equilibrium struct {
 func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, error) {
 	spec := market.Spec()
 	o := blank(spec)
-	var err error
-	if spec.Affine != nil {
-		err = o.solveAffine(ctx, market, opts)
-	} else {
-		err = o.solveNonlinear(ctx, market, opts)
-	}
-	if err != nil {
+	o.solver = solverFor(spec)
+	if err := o.solver.solve(ctx, o, market, opts); err != nil {
 		return nil, err
 	}
 	o.Solution.Warnings = o.warnings(spec)
 	return o, nil
 }
 
+// Broken stands for the oracle of a market that broke down while it was being
+// solved. The search tries states and actions that a run may never meet, so the
+// market can still be played.
+func Broken(spec *game.Spec, cause error) *Oracle {
+	o := blank(spec)
+	o.Solution.Search = fmt.Sprintf("No equilibrium was found, since the market failed at a point that the search tried: %v.", cause)
+	o.Solution.Warnings = []string{o.Solution.Search + " Runs are not scored."}
+	return o
+}
+
+// blank is an oracle that knows nothing, and has no solver.
 func blank(spec *game.Spec) *Oracle {
 	o := &Oracle{Solution: Solution{
 		Zeta: numeric.Undefined, Exponent: numeric.Undefined, StateBound: numeric.Undefined,
@@ -84,30 +106,17 @@ func blank(spec *game.Spec) *Oracle {
 //
 // Exploration is ignored. An entry is NaN where that is undefined, or the market
 // is one that no method covers. An error comes only from the market's calls.
-func Exploitability(market cohort.Market, o *Oracle, profile []game.Policy) ([]float64, error) {
-	spec := market.Spec()
-	undefined := slices.Repeat([]float64{math.NaN()}, len(spec.Players))
-	if spec.Affine != nil && !slices.ContainsFunc(profile, func(p game.Policy) bool { return p.Curve != nil }) {
-		if gains, err := lq.Exploitability(spec, profile); err == nil {
-			return gains, nil
-		}
-		return undefined, nil
+func (o *Oracle) Exploitability(market cohort.Market, profile []game.Policy) (gains []float64, err error) {
+	if o.solver != nil {
+		gains, err = o.solver.exploitability(o, market, profile)
 	}
-	if o.broken {
-		return undefined, nil
-	}
-	gains, err := bellman.Exploitability(market, profile, o.usualStates(spec))
-	if unsolved(err) {
-		return undefined, nil
+	if gains == nil {
+		gains = slices.Repeat([]float64{math.NaN()}, len(profile))
 	}
 	return gains, err
 }
 
-// usualStates is where a scalar state spends its time at the first equilibrium, or else where it starts.
-func (o *Oracle) usualStates(spec *game.Spec) bellman.Range {
-	if len(o.Equilibria) == 0 || o.Equilibria[0].Mean == nil {
-		return bellman.Range{Low: spec.Start[0], High: spec.Start[0]}
-	}
-	mean, reach := o.Equilibria[0].Mean[0], 8*math.Sqrt(o.Equilibria[0].Covariance[0])
-	return bellman.Range{Low: mean - reach, High: mean + reach}
+// Exploitability calls the method of that name.
+func Exploitability(market cohort.Market, o *Oracle, profile []game.Policy) ([]float64, error) {
+	return o.Exploitability(market, profile)
 }

@@ -62,7 +62,7 @@ func TestStaticCournotByHand(t *testing.T) {
 		}
 		near(t, "the spectral radius", o.Solution.Equilibria[0].SpectralRadius, 0.25, 1e-3)
 		// A firm loses the square of its distance from its best output, 21.25 or 10.
-		gains, err := Exploitability(market, o, []game.Policy{game.Constant(20), game.Constant(5)})
+		gains, err := o.Exploitability(market, []game.Policy{game.Constant(20), game.Constant(5)})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -30,7 +30,7 @@ type Solution struct {
 	Warnings []string `json:"warnings"`
 }
 
-// Profile is a policy for each player, with its figures in the long run.
+// Profile is a policy for each player, with its statistics in the long run.
 type Profile struct {
 	Players []Player `json:"players"`
 	// SpectralRadius is that of the best-response map's Jacobian.

@@ -6,8 +6,6 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
@@ -24,7 +22,9 @@ func Predict(s *Solution, growth, decay []float64) {
 	if len(growth) == 0 || len(decay) != len(growth) {
 		return
 	}
-	lambda, slowest, fastest := slices.Min(growth), slices.Min(decay), slices.Max(decay)
+	lambda := slices.Min(growth)
+	slowest := slices.Min(decay)
+	fastest := slices.Max(decay)
 	if s.Zeta > 0 && s.Zeta < 1 && s.StateBound < 1 && lambda > 1 && lambda == slices.Max(growth) && slowest > 0 && fastest < 0.5 {
 		s.Exponent = numeric.Number(min(-math.Log(float64(s.Zeta))/math.Log(lambda), 0.5-fastest, slowest))
 	}
@@ -32,7 +32,8 @@ func Predict(s *Solution, growth, decay []float64) {
 
 // warnings says where theory predicts cycles or explosions.
 func (o *Oracle) warnings(spec *game.Spec) []string {
-	warnings, s := []string{}, &o.Solution
+	warnings := []string{}
+	s := &o.Solution
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	radius := math.Inf(1) // the least, or NaN if one is unknown
 	for _, e := range s.Equilibria {
@@ -60,11 +61,12 @@ func (o *Oracle) warnings(spec *game.Spec) []string {
 
 // openLoopRadius is the spectral radius of an affine market's transition, and else 0.
 func openLoopRadius(spec *game.Spec) (radius float64) {
-	var eigen mat.Eigen
-	if n := len(spec.Start); spec.Affine != nil && eigen.Factorize(mat.NewDense(n, n, spec.Affine.Transition), mat.EigenNone) {
-		for _, v := range eigen.Values(nil) {
-			radius = max(radius, cmplx.Abs(v))
-		}
+	if spec.Affine == nil {
+		return 0
+	}
+	n := len(spec.Start)
+	for _, v := range numeric.View(n, n, spec.Affine.Transition).Eigenvalues() {
+		radius = max(radius, cmplx.Abs(v))
 	}
 	return radius
 }

@@ -53,7 +53,7 @@ func Solve(ctx context.Context, market cohort.Market) (*Equilibrium, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Equilibrium{*solution, m.radius(solution.Policies, law), m.runUp(solution.Policies)}
+	e := &Equilibrium{*solution, m.spectralRadius(solution.Policies, law), m.runUp(solution.Policies)}
 	if m.err != nil {
 		return nil, m.err
 	}
@@ -67,12 +67,14 @@ func Cartel(ctx context.Context, market cohort.Market) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	joint, risk := slices.Concat(m.costs...), 0.0
-	for _, r := range m.risk {
+	joint := slices.Concat(m.costs...)
+	risk := 0.0
+	for _, r := range m.varianceCost {
 		risk += r
 	}
 	for seat := range m.players {
-		m.costs[seat], m.risk[seat] = joint, risk
+		m.costs[seat] = joint
+		m.varianceCost[seat] = risk
 	}
 	solution, _, err := m.solve(true)
 	return solution, err
@@ -81,8 +83,9 @@ func Cartel(ctx context.Context, market cohort.Market) (*Solution, error) {
 // solve tries ever longer backward inductions until one gives a rough solution to refine.
 func (m *model) solve(team bool) (solution *Solution, law *stateLaw, reason error) {
 	for _, ticks := range []int{6, 30, 150} {
-		rough, wanted, err := m.explore(ticks)
-		if reason = err; err == nil {
+		rough, wanted, err := m.solveCoarsely(ticks)
+		reason = err
+		if err == nil {
 			solution, law, reason = rough.refine(wanted, team)
 			break
 		}
@@ -101,30 +104,31 @@ const (
 
 var errNoLaw = Unsolved("the state has no stationary law under the policies that the search reached, so no range of states can hold them")
 
-// explore solves the game roughly, and moves the grid until it fits the states
+// solveCoarsely solves the game roughly, and moves the grid until it fits the states
 // that the solution visits.
-func (m *model) explore(ticks int) (*stage, Range, error) {
-	idle, rule := slices.Repeat([]game.Policy{game.Constant(0)}, m.players), m.rule(roughPoints)
+func (m *model) solveCoarsely(ticks int) (*stage, Range, error) {
+	idle := slices.Repeat([]game.Policy{game.Constant(0)}, m.players)
+	rule := m.rule(roughPoints)
 	g := grid{m.firstGuess(), roughKnots}
-	first := m.stage(idle, g, rule).around(idle, m.start)
+	first := m.stage(idle, g, rule).oneTickRange(idle, m.start)
 	g.Range = g.with(first.Low, first.High)
 	for round := 0; ; round++ {
 		s := m.stage(idle, g, rule)
-		if err := s.induct(ticks); err != nil {
-			return nil, nowhere, err
+		if err := s.backwardInduction(ticks); err != nil {
+			return nil, emptyRange, err
 		}
-		distance, err := s.settle(nearlySettled)
+		distance, err := s.iteratePolicies(nearlyConverged)
 		if err != nil {
-			return nil, nowhere, err
+			return nil, emptyRange, err
 		}
-		_, wanted, err := s.survey()
+		_, wanted, err := s.requiredRange()
 		if err != nil {
-			return nil, nowhere, err
+			return nil, emptyRange, err
 		}
 		fits := g.with(wanted.Low, wanted.High).width() < 1.25*min(g.width(), 1.5*wanted.width())
 		if fits || round == 4 {
 			if distance > 1e-3 && ticks < 100 {
-				return nil, nowhere, Unsolved("the search did not settle")
+				return nil, emptyRange, Unsolved("the search did not settle")
 			}
 			return s, wanted, nil
 		}
@@ -132,15 +136,16 @@ func (m *model) explore(ticks int) (*stage, Range, error) {
 	}
 }
 
-// survey finds the profile's stationary law, and the range that a solution must
+// requiredRange finds the profile's stationary law, and the range that a solution must
 // cover: that law, the first state, and where one tick may lead from either.
-func (s *stage) survey() (*stateLaw, Range, error) {
+func (s *stage) requiredRange() (*stateLaw, Range, error) {
 	profile := s.curves()
-	law := s.locate(profile, grid{s.grid.Range, 65}, s.model.rule(17))
+	law := s.stationaryLaw(profile, grid{s.grid.Range, 65}, s.model.rule(17))
 	if law == nil {
-		return nil, nowhere, errNoLaw
+		return nil, emptyRange, errNoLaw
 	}
-	first, usual := s.around(profile, s.start), s.around(profile, law.mean())
+	first := s.oneTickRange(profile, s.start)
+	usual := s.oneTickRange(profile, law.mean())
 	return law, law.support.with(first.Low, first.High, usual.Low, usual.High), nil
 }
 
@@ -158,16 +163,18 @@ type candidate struct {
 // where noise does not smooth them, wrinkles in rivals' policies feed on each other.
 func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
 	const negligible, maxKnots = 2e-5, 257
-	const costly = 15_000 // beyond this, an answer that passes is not worth refining
+	const costly = 15_000 // beyond this, an answer that passes is not qValue refining
 	best := candidate{stage: s, wanted: wanted, certificate: certificate{worst: math.Inf(1)}}
 	var reason error
 	m := s.model
 	for knots, points := 65, roughPoints; knots <= maxKnots; {
-		finer, check := m.stage(best.curves(), grid{best.wanted, knots}, m.rule(points)), m.rule(points+14)
-		c, err := finer.polish(check, team)
+		finer := m.stage(best.curves(), grid{best.wanted, knots}, m.rule(points))
+		check := m.rule(points + 14)
+		c, err := finer.solveAndCertify(check, team)
 		progress := err == nil && c.worst < 0.7*best.worst
 		if err == nil && (best.law == nil || c.worst < best.worst) {
-			best, reason = c, c.verdict()
+			best = c
+			reason = c.err()
 		} else if best.law == nil {
 			reason = err
 		}
@@ -188,15 +195,15 @@ func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
 	return &Solution{best.curves(), best.residual}, best.law, nil
 }
 
-// polish solves from a good start, and certifies the result by the given rule.
-func (s *stage) polish(check Rule, team bool) (candidate, error) {
-	distance, err := s.settle(settled)
+// solveAndCertify solves from a good start, and certifies the result by the given rule.
+func (s *stage) solveAndCertify(check Rule, team bool) (candidate, error) {
+	distance, err := s.iteratePolicies(converged)
 	if err == nil && distance > 1e-3 {
 		// A state whose stage game has no equilibrium upsets the acceleration at all
 		// the others, and plain iteration does better.
 		plain := *s
-		if plain.induct(8) == nil {
-			if nearer, err := plain.settle(math.MaxFloat64); err == nil && nearer < 2*distance {
+		if plain.backwardInduction(8) == nil {
+			if nearer, err := plain.iteratePolicies(math.MaxFloat64); err == nil && nearer < 2*distance {
 				s = &plain
 			}
 		}
@@ -204,7 +211,7 @@ func (s *stage) polish(check Rule, team bool) (candidate, error) {
 	if err != nil {
 		return candidate{}, err
 	}
-	law, wanted, err := s.survey()
+	law, wanted, err := s.requiredRange()
 	if err != nil {
 		return candidate{}, err
 	}

@@ -45,7 +45,7 @@ func TestAgreesWithLQAtCurvatureOne(t *testing.T) {
 
 			want.Policies[0].Gain[0] *= 0.9
 			want.Policies[1].Offset[0]++
-			gains := must(Exploitability(market, want.Policies, nowhere))
+			gains := must(Exploitability(market, want.Policies, emptyRange))
 			for m, gain := range must(lq.Exploitability(market.Spec(), want.Policies)) {
 				near(t, "exploitability", gains[m], gain, 1e-4*gain)
 			}
@@ -132,12 +132,12 @@ func TestCertificateRejectsAWrongCurve(t *testing.T) {
 		s := m.stage(right, grid{Range{knots[0], knots[len(knots)-1]}, len(knots)}, m.rule(roughPoints))
 		s.evaluate()
 		spoil(s)
-		law, _, err := s.survey()
+		law, _, err := s.requiredRange()
 		if err != nil {
 			t.Fatal(err)
 		}
 		c := s.certify(m.rule(21), law, false)
-		return c.verdict()
+		return c.err()
 	}
 	if err := verdict(func(*stage) {}); err != nil {
 		t.Error(err)

@@ -4,15 +4,16 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// checkLadder reaches four times the largest action on either side, more densely near the policy's own.
-var checkLadder = func() []float64 {
-	ladder := floats.LogSpan(make([]float64, 6), 1.0/512, 1.0/16)
-	return append(append(ladder, floats.Span(make([]float64, 16), 1.0/8, 2)...), 2.5, 3, 4)
+// checkOffsets reaches four times the largest action on either side, more densely near the policy's own.
+var checkOffsets = func() []float64 {
+	offsets := floats.LogSpan(make([]float64, 6), 1.0/512, 1.0/16)
+	return slices.Concat(offsets, floats.Span(make([]float64, 16), 1.0/8, 2), []float64{2.5, 3, 4})
 }()
 
 // certificate holds the errors in the Bellman equations, relative to the stage cost.
@@ -31,7 +32,7 @@ const (
 	valueTolerance = 5e-3
 )
 
-func (c *certificate) note(residual, tolerance float64, format string, args ...any) {
+func (c *certificate) record(residual, tolerance float64, format string, args ...any) {
 	if math.IsNaN(residual) {
 		residual = math.Inf(1)
 	}
@@ -42,8 +43,8 @@ func (c *certificate) note(residual, tolerance float64, format string, args ...a
 	}
 }
 
-// verdict is nil if the certificate passes.
-func (c *certificate) verdict() error {
+// err is nil if the certificate passes.
+func (c *certificate) err() error {
 	if c.worst <= 1 {
 		return nil
 	}
@@ -65,34 +66,38 @@ func (s *stage) certify(rule Rule, law *stateLaw, team bool) (c certificate) {
 		states[i] = s.states[i] + (0.2+0.6*along)*(s.states[i+1]-s.states[i])
 	}
 	check := &stage{s.model.play(s.curves(), states, rule), s.grid, s.values, s.scale}
-	responses, units := check.respond(check.actions, checkLadder, 1e-5), check.units(law)
-	mismatch, window := make([]float64, len(responses)), len(states)/16
+	responses := check.bestActions(check.actions, checkOffsets, 1e-5)
+	units := check.costScales(law)
+	mismatch := make([]float64, len(responses))
+	window := len(states) / 16
 	for pair, r := range responses {
-		x, seat := states[pair/s.players], pair%s.players
+		x := states[pair/s.players]
+		seat := pair % s.players
 		if math.IsNaN(r.action) {
-			c.note(math.Inf(1), gainTolerance, "%v", check.unbounded(pair))
+			c.record(math.Inf(1), gainTolerance, "%v", check.unbounded(pair))
 		}
-		c.note(r.gain/units[pair], gainTolerance, "at state %.6g player %d does better with action %.6g than with %.6g",
+		c.record(r.gain/units[pair], gainTolerance, "at state %.6g player %d does better with action %.6g than with %.6g",
 			x, seat+1, r.action, check.actions[pair])
-		mismatch[pair] = math.Abs(r.worth-s.values[seat].level-s.grid.at(s.values[seat].relative, x)) / units[pair]
+		mismatch[pair] = math.Abs(r.qValue-s.values[seat].level-s.grid.at(s.values[seat].relative, x)) / units[pair]
 	}
 	for seat := range s.players {
 		errors := check.column(mismatch, seat)
 		for i := 0; i < len(states); i += window {
-			c.note(floats.Sum(errors[i:i+window])/float64(window), valueTolerance, "near state %.6g player %d's value does not match its policy",
+			c.record(floats.Sum(errors[i:i+window])/float64(window), valueTolerance, "near state %.6g player %d's value does not match its policy",
 				states[i+window/2], seat+1)
 		}
 	}
 	c.residual = max(c.residual, floats.Max(mismatch))
 	if team && s.players > 1 {
 		trials := check.jointTrials()
-		for k, worth := range check.worth(trials) {
-			if pair := trials[k].pair; worth < responses[pair].worth {
-				c.note((responses[pair].worth-worth)/units[pair], gainTolerance, "at state %.6g the players do better by moving together", states[pair/s.players])
+		for k, qValue := range check.qValues(trials) {
+			pair := trials[k].pair
+			if gain := responses[pair].qValue - qValue; gain > 0 {
+				c.record(gain/units[pair], gainTolerance, "at state %.6g the players do better by moving together", states[pair/s.players])
 			}
 		}
 	}
-	c.note(math.Abs(law.meanOf(s.outside)), gainTolerance, "the state leaves the range from %.6g to %.6g", s.grid.Low, s.grid.High)
+	c.record(math.Abs(law.meanOf(s.outside)), gainTolerance, "the state leaves the range from %.6g to %.6g", s.grid.Low, s.grid.High)
 	return c
 }
 
@@ -104,12 +109,13 @@ func (s *stage) outside(x float64) float64 {
 	return 0
 }
 
-// units is the size of each pair's stage cost: that at its state plus its stationary
+// costScales is the size of each pair's stage cost: that at its state plus its stationary
 // mean. A little of the mean over all the states is added, since both may be 0.
-func (s *stage) units(law *stateLaw) []float64 {
+func (s *stage) costScales(law *stateLaw) []float64 {
 	_, costs := s.tabulate()
 	costs.Apply(func(_, _ int, c float64) float64 { return math.Abs(c) }, costs)
-	usual, units := make([]float64, s.players), make([]float64, len(s.actions))
+	usual := make([]float64, s.players)
+	units := make([]float64, len(s.actions))
 	for k, x := range law.grid.states() {
 		floats.AddScaled(usual, max(law.masses[k], 0), costs.RawRowView(floats.NearestIdx(s.states, x)))
 	}
@@ -122,7 +128,7 @@ func (s *stage) units(law *stateLaw) []float64 {
 	return units
 }
 
-// quadratureError is the most that another rule changes a pair's worth, relative to the stage cost.
+// quadratureError is the most that another rule changes a pair's Q-value, relative to the stage cost.
 func (s *stage) quadratureError(other Rule, law *stateLaw) float64 {
 	trials := make([]trial, len(s.actions))
 	for pair, u := range s.actions {
@@ -130,9 +136,9 @@ func (s *stage) quadratureError(other Rule, law *stateLaw) float64 {
 	}
 	again := *s
 	again.rule = other
-	change := again.worth(trials)
-	floats.Sub(change, s.worth(trials))
-	floats.Div(change, s.units(law))
+	change := again.qValues(trials)
+	floats.Sub(change, s.qValues(trials))
+	floats.Div(change, s.costScales(law))
 	return floats.Norm(change, math.Inf(1))
 }
 
@@ -140,7 +146,8 @@ func (s *stage) quadratureError(other Rule, law *stateLaw) float64 {
 func (s *stage) jointTrials() (trials []trial) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for k := range 96 {
-		length, shift := math.Exp2(float64(k%6-4)), make([]float64, s.players)
+		length := math.Exp2(float64(k%6 - 4))
+		shift := make([]float64, s.players)
 		for seat := range shift {
 			shift[seat] = length * s.scale[seat] * (2*random.Float64() - 1)
 		}

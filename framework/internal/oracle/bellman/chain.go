@@ -6,11 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// forEver is the discount that stands for the long run. Below 1, it gives a chain
+// longRunDiscount is the discount that stands for the long run. Below 1, it gives a chain
 // with several laws, or a periodic one, the law that follows from its start.
-const forEver = 1 - 1e-10
+const longRunDiscount = 1 - 1e-10
 
 // negligibleLeak is the share of a law that may leave its grid in a tick.
 const negligibleLeak = 1e-7
@@ -24,7 +26,7 @@ type chain struct {
 
 func (c *chain) row(knot int) []float64 { return c.next[knot*len(c.weights):][:len(c.weights)] }
 
-func (c *chain) defined() bool { return finite(floats.Sum(c.next)) }
+func (c *chain) defined() bool { return numeric.Finite(floats.Sum(c.next)) }
 
 // transition is the matrix P with (Pf)ᵢ = E f(x') from knot i, for an interpolation of f.
 func (c *chain) transition(interpolate func(float64) stencil) *mat.Dense {
@@ -53,16 +55,18 @@ func (c *chain) values(costs *mat.Dense, discount float64) []value {
 		return nil
 	}
 	// W is 0 at the middle knot, so the level takes its place among the unknowns.
-	a, middle := c.resolvent(c.grid.stencil, discount), c.grid.knots/2
+	a := c.resolvent(c.grid.stencil, discount)
+	middle := c.grid.knots / 2
 	a.SetCol(middle, slices.Repeat([]float64{1}, c.grid.knots))
 	var solved mat.Dense
-	if solved.Solve(a, costs) != nil || !finite(mat.Sum(&solved)) {
+	if solved.Solve(a, costs) != nil || !numeric.Finite(mat.Sum(&solved)) {
 		return nil
 	}
 	values := make([]value, solved.RawMatrix().Cols)
 	for seat := range values {
 		w := mat.Col(nil, seat, &solved)
-		values[seat], w[middle] = value{w[middle], w}, 0
+		values[seat] = value{w[middle], w}
+		w[middle] = 0
 	}
 	return values
 }
@@ -86,7 +90,7 @@ func (c *chain) occupancy(interpolate func(float64) stencil, discount float64) f
 // the grid. On a side where some does, the range goes on beyond, since a slow
 // drift may have far to go.
 func (c *chain) reach(masses []float64) (r Range, leak float64) {
-	r = nowhere
+	r = emptyRange
 	var below, above float64
 	width := c.grid.width()
 	for i, mass := range masses {

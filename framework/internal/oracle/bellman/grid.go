@@ -4,20 +4,22 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Range is an interval of states.
 type Range struct{ Low, High float64 }
 
-// nowhere is the empty range, from which others are grown.
-var nowhere = Range{math.Inf(1), math.Inf(-1)}
+// emptyRange is the one from which others are grown.
+var emptyRange = Range{math.Inf(1), math.Inf(-1)}
 
 func (r Range) width() float64 { return r.High - r.Low }
 
 // with grows the range to hold the finite ones among the states.
 func (r Range) with(states ...float64) Range {
 	for _, x := range states {
-		if finite(x) {
+		if numeric.Finite(x) {
 			r = Range{min(r.Low, x), max(r.High, x)}
 		}
 	}
@@ -29,8 +31,6 @@ func (r Range) atLeast(width float64) Range {
 	pad := max(width-r.width(), 0) / 2
 	return Range{r.Low - pad, r.High + pad}
 }
-
-func finite(x float64) bool { return x*0 == 0 }
 
 // grid is evenly spaced knots, one more than a multiple of 8.
 type grid struct {
@@ -52,7 +52,8 @@ type stencil struct {
 // stencil is Catmull and Rom's cubic inside the grid and made of parabolas outside,
 // so it is exact for the quadratic values of a linear market.
 func (g grid) stencil(x float64) stencil {
-	t, last := g.position(x), g.knots-1
+	t := g.position(x)
+	last := g.knots - 1
 	if t >= 1 && t < float64(last-1) {
 		i := int(t)
 		a, b, c, d := cubic(t - float64(i))
@@ -60,7 +61,9 @@ func (g grid) stencil(x float64) stencil {
 	}
 	edge, inward := 0, 1
 	if t > 1 {
-		edge, inward, t = last, -1, float64(last)-t
+		edge = last
+		inward = -1
+		t = float64(last) - t
 	}
 	if t >= 0 {
 		a, b, c := parabola(t)
@@ -69,7 +72,8 @@ func (g grid) stencil(x float64) stencil {
 	// The parabola through the nearest quarter of the grid gives way to that through
 	// all of it, lest a wrinkle at the edge be magnified far away.
 	t /= float64(last)
-	far, eighth := t*t/(t*t+0.25), inward*last/8
+	far := t * t / (t*t + 0.25)
+	eighth := inward * last / 8
 	a, b, c := parabola(8 * t)
 	d, e, f := parabola(2 * t)
 	return stencil{
@@ -89,8 +93,8 @@ func parabola(t float64) (a, b, c float64) {
 	return (t - 1) * (t - 2) / 2, t * (2 - t), t * (t - 1) / 2
 }
 
-// chord is linear interpolation, held at the edges. Its weights are probabilities.
-func (g grid) chord(x float64) stencil {
+// linearStencil is linear interpolation, held at the edges. Its weights are probabilities.
+func (g grid) linearStencil(x float64) stencil {
 	t := min(max(g.position(x), 0), float64(g.knots-1))
 	i := min(int(t), g.knots-2)
 	t -= float64(i)

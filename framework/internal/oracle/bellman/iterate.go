@@ -1,44 +1,48 @@
 package bellman
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Tolerances on actions, in scales. A search ends at the vertex of a parabola, so
-// where the worth is smooth it does far better than searchPrecision.
+// where the Q-value is smooth it does far better than searchPrecision.
 const (
 	searchPrecision = 1e-6
-	settled         = 1e-8
-	// nearlySettled is enough to go on with: a kink leaves noise of about the search's precision.
-	nearlySettled = 1e-5
+	converged       = 1e-8
+	// nearlyConverged is enough to go on with: a kink leaves noise of about the search's precision.
+	nearlyConverged = 1e-5
 )
 
-// improve gives the actions after one step of Newton's method towards the Nash
+// newtonStep gives the actions after one step of Newton's method towards the Nash
 // equilibrium of each state's stage game, and the distance to the best responses.
 // With R those responses and D their Jacobian, the step is (I − D)⁻¹(R(u) − u),
 // which does not need best responses to converge. last is the previous distance.
-func (s *stage) improve(last float64) (actions []float64, distance float64, err error) {
-	ladder := wideLadder
+func (s *stage) newtonStep(last float64) (actions []float64, distance float64, err error) {
+	offsets := wideOffsets
 	if last < 1e-3 {
-		ladder = nearLadder
+		offsets = nearOffsets
 	}
-	responses := s.respond(s.actions, ladder, min(max(last/100, searchPrecision), 1e-2))
+	responses := s.bestActions(s.actions, offsets, min(max(last/100, searchPrecision), 1e-2))
 	best := make([]float64, len(responses))
 	for pair, r := range responses {
-		if best[pair] = r.action; math.IsNaN(r.action) {
+		best[pair] = r.action
+		if math.IsNaN(r.action) {
 			return nil, 0, s.unbounded(pair)
 		}
 	}
-	s.cover(best)
+	s.growScales(best)
 	steps := floats.SubTo(make([]float64, len(best)), best, s.actions)
 	distance = s.size(steps)
 	if s.players > 1 {
-		s.couple(steps, best)
+		s.applyJacobian(steps, best)
 	}
 	return floats.AddTo(steps, steps, s.actions), distance, nil
 }
@@ -56,10 +60,10 @@ func (s *stage) size(steps []float64) (size float64) {
 	return size
 }
 
-// couple multiplies each state's steps by (I − D)⁻¹, with D taken by differences
+// applyJacobian multiplies each state's steps by (I − D)⁻¹, with D taken by differences
 // at the best responses. In a large game rivals are nudged in groups, whose members
 // are taken to matter alike; that affects the speed, not the answer.
-func (s *stage) couple(steps, best []float64) {
+func (s *stage) applyJacobian(steps, best []float64) {
 	const nudge, maxGroups = 1e-3, 8
 	groups := min(s.players, maxGroups)
 	if s.players > maxGroups && s.market.Spec().Pooled {
@@ -80,17 +84,21 @@ func (s *stage) couple(steps, best []float64) {
 		}
 		trials = append(trials, trial{pair: pair, action: u})
 	}
-	worth, each := s.worth(trials), 2*groups+3
+	qValue := s.qValues(trials)
+	each := 2*groups + 3
 	a := mat.NewDense(s.players, s.players, nil)
 	for i := range s.states {
 		for seat := range s.players {
-			w, row := worth[(i*s.players+seat)*each:][:each], a.RawRowView(seat)
-			below, above, at := w[each-3], w[each-2], w[each-1]
+			w := qValue[(i*s.players+seat)*each:][:each]
+			row := a.RawRowView(seat)
+			below := w[each-3]
+			above := w[each-2]
+			at := w[each-1]
 			for g, shift := range shifts[:groups] {
-				// −∂²/∂uₘ∂uⱼ over ∂²/∂uₘ², or 0 where the worth is not convex.
+				// −∂²/∂uₘ∂uⱼ over ∂²/∂uₘ², or 0 where the Q-value is not convex.
 				d := -nudge * s.scale[seat] * (w[2*g+1] - w[2*g] - above + below) /
 					(2 * max(above+below-2*at, 0) * (floats.Sum(shift) - shift[seat]))
-				if !finite(d) {
+				if !numeric.Finite(d) {
 					d = 0
 				}
 				for j := g; j < s.players; j += groups {
@@ -116,59 +124,68 @@ func (s *stage) solveStep(a *mat.Dense, step []float64) {
 
 var errNoValues = Unsolved("the search met policies under which the step or the values are undefined")
 
-// induct goes back in time by up to the given number of ticks. That is slow, but
+// backwardInduction goes back in time by up to the given number of ticks. That is slow, but
 // needs no good start, and picks the equilibrium that long finite games approach.
-func (s *stage) induct(ticks int) (err error) {
+func (s *stage) backwardInduction(ticks int) (err error) {
 	distance := 1.0
 	for tick := range ticks {
-		if s.actions, distance, err = s.improve(distance); err != nil {
+		s.actions, distance, err = s.newtonStep(distance)
+		if err != nil {
 			return err
 		}
 		if !s.backUp() {
 			return errNoValues
 		}
-		if tick > 1 && distance < nearlySettled {
+		if tick > 1 && distance < nearlyConverged {
 			break
 		}
 	}
 	return nil
 }
 
-// settle is policy iteration with Anderson's acceleration, which converges on an
+// iteratePolicies is policy iteration with Anderson's acceleration, which converges on an
 // equilibrium nearby even if plain iteration would leave it. It keeps the best
 // profile that it meets, and returns that one's distance from its best responses.
-func (s *stage) settle(goal float64) (least float64, err error) {
-	var past history
-	actions, values := s.actions, s.values
-	least, distance := math.Inf(1), 1e-2
-	for sweep, idle := 0, 0; sweep < 60 && least > goal && idle < 6 && (idle < 2 || least > nearlySettled); sweep++ {
-		var improved []float64
-		if err = errNoValues; s.evaluate() {
-			improved, distance, err = s.improve(distance)
+func (s *stage) iteratePolicies(goal float64) (least float64, err error) {
+	var past anderson
+	actions := s.actions
+	values := s.values
+	least = math.Inf(1)
+	distance := 1e-2
+	idle := 0 // sweeps without progress
+	for sweep := 0; sweep < 60 && least > goal && idle < 6; sweep++ {
+		if idle >= 2 && least <= nearlyConverged || !s.evaluate() {
+			break
 		}
+		var improved []float64
+		improved, distance, err = s.newtonStep(distance)
 		if err != nil {
 			break
 		}
-		if idle++; distance < 0.8*least {
+		idle++
+		if distance < 0.8*least {
 			idle = 0
 		}
 		if distance < least {
-			least, actions, values = distance, s.actions, s.values
+			least = distance
+			actions = s.actions
+			values = s.values
 		}
 		s.actions = past.extrapolate(s.actions, improved, s.scale)
 	}
-	s.actions, s.values = actions, values
-	if finite(least) {
-		err = nil
+	s.actions = actions
+	s.values = values
+	if numeric.Finite(least) {
+		return least, nil
 	}
-	return least, err
+	return least, cmp.Or(err, error(errNoValues))
 }
 
-// history holds the last images G(u) of an iteration, and their residuals G(u) − u.
-type history struct{ images, residuals [][]float64 }
+// anderson holds the last images G(u) of an iteration, and their residuals G(u) − u.
+type anderson struct{ images, residuals [][]float64 }
 
 // extrapolate returns the mixture of the images whose residuals cancel best.
-func (h *history) extrapolate(u, image, scale []float64) []float64 {
+func (h *anderson) extrapolate(u, image, scale []float64) []float64 {
 	const memory = 6
 	residual := floats.SubTo(make([]float64, len(u)), image, u)
 	for pair := range residual {
@@ -191,6 +208,7 @@ func (h *history) extrapolate(u, image, scale []float64) []float64 {
 		}
 	}
 	keep := max(len(h.images)+1-memory, 0)
-	h.images, h.residuals = append(h.images[keep:], image), append(h.residuals[keep:], residual)
+	h.images = append(h.images[keep:], image)
+	h.residuals = append(h.residuals[keep:], residual)
 	return mixed
 }

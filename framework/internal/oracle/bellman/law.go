@@ -8,6 +8,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Law is a stationary law as a quadrature rule over ticks. The weights sum to 1.
@@ -25,14 +26,17 @@ func Stationary(ctx context.Context, market cohort.Market, profile []game.Policy
 		return nil, err
 	}
 	rule := m.rule(65)
-	l := m.locate(profile, grid{m.firstGuess(), 129}, rule)
+	l := m.stationaryLaw(profile, grid{m.firstGuess(), 129}, rule)
 	if l == nil {
 		return nil, m.err
 	}
-	p, law := m.play(profile, l.grid.states(), rule), &Law{}
+	p := m.play(profile, l.grid.states(), rule)
+	law := &Law{}
 	for i, x := range p.states {
 		for q, next := range l.row(i) {
-			law.Ticks = append(append(append(law.Ticks, 1, x), p.actions[i*m.players:][:m.players]...), next)
+			law.Ticks = append(law.Ticks, 1, x)
+			law.Ticks = append(law.Ticks, p.actions[i*m.players:][:m.players]...)
+			law.Ticks = append(law.Ticks, next)
 			law.Weights = append(law.Weights, l.masses[i]*rule.Weights[q])
 		}
 	}
@@ -65,24 +69,25 @@ func (l *stateLaw) meanOf(f func(x float64) float64) float64 {
 
 func (l *stateLaw) mean() float64 { return floats.Dot(l.masses, l.grid.states()) }
 
-// locate finds a profile's stationary law, or nil. It moves the grid to where the
+// stationaryLaw finds a profile's stationary law, or nil. It moves the grid to where the
 // Markov chain on its knots spends its time, until the two agree. That chain blurs
 // the law, so the masses themselves come from cubic interpolation.
-func (m *model) locate(profile []game.Policy, g grid, rule Rule) *stateLaw {
+func (m *model) stationaryLaw(profile []game.Policy, g grid, rule Rule) *stateLaw {
 	guess := g.width()
 	for range 40 {
-		p, c := m.play(profile, g.states(), rule), &chain{grid: g, weights: rule.Weights}
-		p.run(p.follow(0, p.actions), func(_ int, o *outcome) { c.next = append(c.next, o.next...) })
+		p := m.play(profile, g.states(), rule)
+		c := &chain{grid: g, weights: rule.Weights}
+		p.run(p.trialsOf(0, p.actions), func(_ int, o *outcome) { c.next = append(c.next, o.next...) })
 		defined := c.defined()
-		c.sendHome(m.start)
+		c.resetUndefined(m.start)
 		first := make([]float64, g.knots)
-		g.chord(m.start).spread(first, 1)
-		longRun := c.occupancy(g.chord, forEver)
+		g.linearStencil(m.start).spread(first, 1)
+		longRun := c.occupancy(g.linearStencil, longRunDiscount)
 		masses := longRun(first)
 		r, leak := c.reach(masses)
 		// Without noise the law is a point, on which the grid would close in for ever.
 		r = r.atLeast(1e-6 * max(guess, math.Abs(r.Low)))
-		if m.err != nil || !finite(r.width()) {
+		if m.err != nil || !numeric.Finite(r.width()) {
 			return nil
 		}
 		if defined && leak < negligibleLeak && r.width() > g.width()/2 {
@@ -90,7 +95,8 @@ func (m *model) locate(profile []game.Policy, g grid, rule Rule) *stateLaw {
 			if !(floats.Distance(masses, longRun(masses), 1) < 1e-3) {
 				return nil
 			}
-			if masses = c.occupancy(g.stencil, forEver)(masses); floats.HasNaN(masses) {
+			masses = c.occupancy(g.stencil, longRunDiscount)(masses)
+			if floats.HasNaN(masses) {
 				return nil
 			}
 			return &stateLaw{c, masses, r}
@@ -100,12 +106,12 @@ func (m *model) locate(profile []game.Policy, g grid, rule Rule) *stateLaw {
 	return nil
 }
 
-// sendHome sends the state home from where the step is undefined, as at a
+// resetUndefined sends the state back to its start from where the step is undefined, as at a
 // negative stock, so that a grid which overshoots can draw back.
-func (c *chain) sendHome(home float64) {
+func (c *chain) resetUndefined(start float64) {
 	for k, x := range c.next {
-		if !finite(x) {
-			c.next[k] = home
+		if !numeric.Finite(x) {
+			c.next[k] = start
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 const (
@@ -29,8 +30,8 @@ type model struct {
 	players, shocks int
 	discount, start float64
 	costs           []game.Form
-	// risk is each cost's coefficient on x'², the only term in which the spread of x' counts.
-	risk []float64
+	// varianceCost is each cost's coefficient on x'², the only term in which the spread of x' counts.
+	varianceCost []float64
 
 	batch struct{ next, states, actions, shocks []float64 }
 }
@@ -58,7 +59,8 @@ func newModel(ctx context.Context, market cohort.Market) (*model, error) {
 				risk += t.Coefficient
 			}
 		}
-		m.costs, m.risk = append(m.costs, p.Cost), append(m.risk, risk)
+		m.costs = append(m.costs, p.Cost)
+		m.varianceCost = append(m.varianceCost, risk)
 	}
 	return m, nil
 }
@@ -106,11 +108,11 @@ type outcome struct {
 }
 
 func (m *model) cost(seat int, o *outcome) float64 {
-	return m.costs[seat].At(o.tick) + m.risk[seat]*o.variance
+	return m.costs[seat].At(o.tick) + m.varianceCost[seat]*o.variance
 }
 
-// follow lists the trials in which one seat takes its entries of actions, a trial a state.
-func (p *play) follow(seat int, actions []float64) []trial {
+// trialsOf lists the trials in which one seat takes its entries of actions, a trial a state.
+func (p *play) trialsOf(seat int, actions []float64) []trial {
 	trials := make([]trial, len(p.states))
 	for i := range trials {
 		trials[i] = trial{pair: i*p.players + seat, action: actions[i*p.players+seat]}
@@ -121,13 +123,16 @@ func (p *play) follow(seat int, actions []float64) []trial {
 // run steps the market for every trial and every point of the rule, in as few
 // calls as memory allows, and visits the outcomes in order.
 func (p *play) run(trials []trial, visit func(k int, o *outcome)) {
-	points, done := len(p.rule.Weights), 0
+	points := len(p.rule.Weights)
+	done := 0
 	o := outcome{tick: make([]float64, p.players+3)}
 	o.tick[game.One] = 1
-	for part := range slices.Chunk(trials, max(1, batchNumbers/(points*(2+p.players+p.shocks)))) {
+	perTrial := points * (2 + p.players + p.shocks)
+	for part := range slices.Chunk(trials, max(1, batchNumbers/perTrial)) {
 		p.step(part)
 		for k := range part {
-			o.next, o.variance = p.batch.next[k*points:][:points], 0
+			o.next = p.batch.next[k*points:][:points]
+			o.variance = 0
 			mean := 0.0
 			for q, x := range o.next {
 				mean += p.rule.Weights[q] * x
@@ -135,7 +140,8 @@ func (p *play) run(trials []trial, visit func(k int, o *outcome)) {
 			for q, x := range o.next {
 				o.variance += p.rule.Weights[q] * (x - mean) * (x - mean)
 			}
-			o.tick[1], o.tick[2+p.players] = p.batch.states[k*points], mean
+			o.tick[1] = p.batch.states[k*points]
+			o.tick[2+p.players] = mean
 			copy(o.tick[2:2+p.players], p.batch.actions[k*points*p.players:])
 			visit(done+k, &o)
 		}
@@ -144,12 +150,16 @@ func (p *play) run(trials []trial, visit func(k int, o *outcome)) {
 }
 
 func (p *play) step(trials []trial) {
-	b, points := &p.batch, len(p.rule.Weights)
+	b := &p.batch
+	points := len(p.rule.Weights)
 	rows := len(trials) * points
-	b.next, b.states = resize(b.next, rows), resize(b.states, rows)
-	b.actions, b.shocks = resize(b.actions, rows*p.players), resize(b.shocks, rows*p.shocks)
+	numeric.Resize(&b.next, rows)
+	numeric.Resize(&b.states, rows)
+	numeric.Resize(&b.actions, rows*p.players)
+	numeric.Resize(&b.shocks, rows*p.shocks)
 	for k, t := range trials {
-		state, actions := t.pair/p.players, b.actions[k*points*p.players:][:points*p.players]
+		state := t.pair / p.players
+		actions := b.actions[k*points*p.players:][:points*p.players]
 		copy(actions, p.actions[state*p.players:][:p.players])
 		for j, shift := range t.shift {
 			actions[j] += shift
@@ -179,5 +189,3 @@ func (m *model) call(next, states, actions, shocks []float64) {
 		}
 	}
 }
-
-func resize(buffer []float64, size int) []float64 { return slices.Grow(buffer[:0], size)[:size] }

@@ -3,57 +3,64 @@ package bellman
 import (
 	"math"
 	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// A ladder lists the distances, in scales and on either side, at which a search first looks.
+// These list the distances, in scales and on either side, at which a search first looks.
 var (
-	nearLadder = []float64{1.0 / 64}
-	wideLadder = []float64{1.0 / 16, 1.0 / 6, 1.0 / 3, 2.0 / 3, 2}
+	nearOffsets = []float64{1.0 / 64}
+	wideOffsets = []float64{1.0 / 16, 1.0 / 6, 1.0 / 3, 2.0 / 3, 2}
 )
 
 // response is a pair's best action with the others' held.
 type response struct {
 	// action is NaN if the cost has no least value.
 	action float64
-	// worth is that of the action that the search began at, and gain what the best saves on it.
-	worth, gain float64
+	// qValue is that of the action that the search began at, and gain what the best saves on it.
+	qValue, gain float64
 }
 
-// respond minimises the worth of every pair's action at once, starting from the
-// given ones, to within precision scales. It compares worths and takes no
+// bestActions minimises the Q-value of every pair's action at once, starting from the
+// given ones, to within precision scales. It compares Q-values and takes no
 // derivative, so a kink costs only more rounds. Each round is one batch.
-func (s *stage) respond(from, ladder []float64, precision float64) []response {
+func (s *stage) bestActions(from, offsets []float64, precision float64) []response {
 	var trials []trial
 	for pair, u := range from {
 		scale := s.scale[pair%s.players]
 		trials = append(trials, trial{pair: pair, action: u})
-		for _, rungs := range [][]float64{{precision}, ladder} {
-			for _, rung := range rungs {
-				trials = append(trials, trial{pair: pair, action: u - rung*scale}, trial{pair: pair, action: u + rung*scale})
+		for _, distances := range [][]float64{{precision}, offsets} {
+			for _, distance := range distances {
+				trials = append(trials, trial{pair: pair, action: u - distance*scale}, trial{pair: pair, action: u + distance*scale})
 			}
 		}
 	}
-	responses, brackets := make([]response, len(from)), make([]bracket, len(from))
+	responses := make([]response, len(from))
+	brackets := make([]bracket, len(from))
 	var points []point
 	var proposed []float64
 	for round := 0; len(trials) > 0; round++ {
-		worth := s.worth(trials)
+		qValue := s.qValues(trials)
 		var next []trial
 		for k := 0; k < len(trials); {
 			pair := trials[k].pair
 			for points = points[:0]; k < len(trials) && trials[k].pair == pair; k++ {
-				points = append(points, point{trials[k].action, worth[k]})
+				points = append(points, point{trials[k].action, qValue[k]})
 			}
-			b, r, scale := &brackets[pair], &responses[pair], s.scale[pair%s.players]
+			b := &brackets[pair]
+			r := &responses[pair]
+			scale := s.scale[pair%s.players]
 			if round == 0 {
-				*b, r.worth = bracket{points[0], points[0], points[0]}, points[0].worth
+				*b = bracket{points[0], points[0], points[0]}
+				r.qValue = points[0].qValue
 			}
 			b.narrow(points)
-			if !finite(b.best.worth) || math.Abs(b.best.action) > 1e12*scale || round > 100 {
+			if !numeric.Finite(b.best.qValue) || math.Abs(b.best.action) > 1e12*scale || round > 100 {
 				r.action, r.gain = math.NaN(), math.Inf(1)
 				continue
 			}
-			r.action, r.gain = b.vertex(), r.worth-b.best.worth
+			r.action = b.vertex()
+			r.gain = r.qValue - b.best.qValue
 			proposed = b.propose(proposed[:0], precision*scale)
 			for _, u := range proposed {
 				next = append(next, trial{pair: pair, action: u})
@@ -64,24 +71,24 @@ func (s *stage) respond(from, ladder []float64, precision float64) []response {
 	return responses
 }
 
-type point struct{ action, worth float64 }
+type point struct{ action, qValue float64 }
 
 // bracket is the best point so far between its nearest neighbours. On a side where
 // it has none, it stands in for one itself.
 type bracket struct{ left, best, right point }
 
-// noise is the least difference in worth that is not rounding.
-func (b *bracket) noise() float64 {
-	if !finite(b.best.worth) {
+// rounding is the least difference in Q-value that is not rounding.
+func (b *bracket) rounding() float64 {
+	if !numeric.Finite(b.best.qValue) {
 		return 0
 	}
-	return 2e-15 * math.Abs(b.best.worth)
+	return 2e-15 * math.Abs(b.best.qValue)
 }
 
 func (b *bracket) narrow(points []point) {
 	known := [3]point{b.left, b.best, b.right}
 	for _, p := range points {
-		if p.worth < b.best.worth-b.noise() {
+		if p.qValue < b.best.qValue-b.rounding() {
 			b.best = p
 		}
 	}
@@ -98,13 +105,17 @@ func (b *bracket) narrow(points []point) {
 }
 
 // flat says that the neighbours are as good as the best.
-func (b *bracket) flat() bool { return max(b.left.worth, b.right.worth)-b.best.worth <= 2*b.noise() }
+func (b *bracket) flat() bool {
+	return max(b.left.qValue, b.right.qValue)-b.best.qValue <= 2*b.rounding()
+}
 
 // vertex is the lowest point of the parabola through the three, or else the best action.
 func (b *bracket) vertex() float64 {
-	before, after := b.best.action-b.left.action, b.right.action-b.best.action
-	fall, rise := max(b.left.worth-b.best.worth, 0)/before, max(b.right.worth-b.best.worth, 0)/after
-	if step := (fall*after - rise*before) / (2 * (fall + rise)); finite(step) && !b.flat() {
+	before := b.best.action - b.left.action
+	after := b.right.action - b.best.action
+	fall := max(b.left.qValue-b.best.qValue, 0) / before
+	rise := max(b.right.qValue-b.best.qValue, 0) / after
+	if step := (fall*after - rise*before) / (2 * (fall + rise)); numeric.Finite(step) && !b.flat() {
 		return b.best.action + step
 	}
 	return b.best.action
@@ -112,7 +123,9 @@ func (b *bracket) vertex() float64 {
 
 // propose appends the actions to try next, and none once the best is known to within precision.
 func (b *bracket) propose(actions []float64, precision float64) []float64 {
-	left, best, right := b.left.action, b.best.action, b.right.action
+	left := b.left.action
+	best := b.best.action
+	right := b.right.action
 	precision = max(precision, 1e-9*math.Abs(best))
 	if left == best || right == best {
 		outward := 2*best - left - right

@@ -51,7 +51,8 @@ func lattice(size int, strides ...int) (r Rule) {
 		for _, stride := range strides {
 			t := 1.94 * (float64(2*(i*stride%size)+1)/float64(size) - 1)
 			x := 2 * math.Sinh(t)
-			r.Points, weight = append(r.Points, x), weight*math.Cosh(t)*math.Exp(-x*x/2)
+			r.Points = append(r.Points, x)
+			weight = weight * math.Cosh(t) * math.Exp(-x*x/2)
 		}
 		r.Weights = append(r.Weights, weight)
 	}
@@ -60,12 +61,14 @@ func lattice(size int, strides ...int) (r Rule) {
 
 // hermite is the product of Gauss–Hermite rules with the given number of points.
 func hermite(dimension, order int) (r Rule) {
-	x, w := make([]float64, order), make([]float64, order)
+	x := make([]float64, order)
+	w := make([]float64, order)
 	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
 	for i := range int(math.Pow(float64(order), float64(dimension))) {
 		weight := 1.0
 		for range dimension {
-			r.Points, weight = append(r.Points, math.Sqrt2*x[i%order]), weight*w[i%order]
+			r.Points = append(r.Points, math.Sqrt2*x[i%order])
+			weight = weight * w[i%order]
 			i /= order
 		}
 		r.Weights = append(r.Weights, weight)

@@ -11,37 +11,41 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// radius is the spectral radius of the best-response map's Jacobian among affine
+// spectralRadius is the spectral radius of the best-response map's Jacobian among affine
 // changes of policy: each seat's curve is raised or tilted, and a line is fitted to
 // the change in each rival's response, where the state spends its time. In a linear
 // market that is the Jacobian in gains and offsets. Policy iteration is Newton's
 // method, so one step of it gives the change exactly to first order.
-func (m *model) radius(profile []game.Policy, law *stateLaw) float64 {
+func (m *model) spectralRadius(profile []game.Policy, law *stateLaw) float64 {
 	const fewPlayers, nudge = 16, 1e-4
 	if m.players > fewPlayers {
 		return math.NaN()
 	}
 	knots := profile[0].Curve.State
 	s := m.stage(profile, grid{Range{knots[0], knots[len(knots)-1]}, 33}, m.rule(roughPoints))
-	mean, cell := law.mean(), s.states[1]-s.states[0]
+	mean := law.mean()
+	cell := s.states[1] - s.states[0]
 	variance := max(law.meanOf(func(x float64) float64 { return (x - mean) * (x - mean) }), cell*cell)
 	var tilt, weights []float64
 	for _, x := range s.states {
-		tilt, weights = append(tilt, (x-mean)/s.grid.width()), append(weights, math.Exp(-(x-mean)*(x-mean)/(2*variance)))
+		tilt = append(tilt, (x-mean)/s.grid.width())
+		weights = append(weights, math.Exp(-(x-mean)*(x-mean)/(2*variance)))
 	}
 	own := s.actions
 	responses := func() []float64 {
 		best := slices.Repeat([]float64{math.NaN()}, len(own))
 		if s.evaluate() {
-			for pair, r := range s.respond(own, nearLadder, searchPrecision) {
+			for pair, r := range s.bestActions(own, nearOffsets, searchPrecision) {
 				best[pair] = r.action / (nudge * s.scale[pair%m.players])
 			}
 		}
 		return best
 	}
-	before, jacobian := responses(), mat.NewDense(2*m.players, 2*m.players, nil)
+	before := responses()
+	jacobian := mat.NewDense(2*m.players, 2*m.players, nil)
 	for column := range 2 * m.players {
 		rival := column / 2
 		s.actions = slices.Clone(own)
@@ -59,7 +63,7 @@ func (m *model) radius(profile []game.Policy, law *stateLaw) float64 {
 		}
 	}
 	var eigen mat.Eigen
-	if !finite(mat.Sum(jacobian)) || !eigen.Factorize(jacobian, mat.EigenNone) {
+	if !numeric.Finite(mat.Sum(jacobian)) || !eigen.Factorize(jacobian, mat.EigenNone) {
 		return math.NaN()
 	}
 	radius := 0.0
@@ -76,15 +80,18 @@ func (m *model) runUp(profile []game.Policy) int64 {
 	const pairs, maxTicks, closer = 16, 256, 1e-6
 	knots := profile[0].Curve.State
 	states := slices.Repeat([]float64{knots[0], knots[len(knots)-1]}, pairs)
-	width, random := states[1]-states[0], rand.New(rand.NewPCG(1, 1))
-	shocks, gaps := make([]float64, 2*pairs*m.shocks), []float64{1}
+	width := states[1] - states[0]
+	random := rand.New(rand.NewPCG(1, 1))
+	shocks := make([]float64, 2*pairs*m.shocks)
+	gaps := []float64{1}
 	for tick := int64(1); tick <= maxTicks; tick++ {
 		for k := range pairs * m.shocks {
 			at := k + k/m.shocks*m.shocks
 			shocks[at] = random.NormFloat64()
 			shocks[at+m.shocks] = shocks[at]
 		}
-		next, gap := make([]float64, len(states)), 0.0
+		next := make([]float64, len(states))
+		gap := 0.0
 		m.call(next, states, m.play(profile, states, Rule{}).actions, shocks)
 		for pair := range slices.Chunk(next, 2) {
 			gap = max(gap, math.Abs(pair[1]-pair[0])/width)
@@ -92,9 +99,11 @@ func (m *model) runUp(profile []game.Policy) int64 {
 		if gap <= closer {
 			return tick
 		}
-		states, gaps = next, append(gaps, gap)
+		states = next
+		gaps = append(gaps, gap)
 	}
-	early, late := math.Log(gaps[maxTicks*3/4]/gaps[maxTicks/2]), math.Log(gaps[maxTicks]/gaps[maxTicks*3/4])
+	early := math.Log(gaps[maxTicks*3/4] / gaps[maxTicks/2])
+	late := math.Log(gaps[maxTicks] / gaps[maxTicks*3/4])
 	if !(late < -1e-6 && late < early/2) {
 		return 0
 	}

@@ -32,7 +32,7 @@ type stage struct {
 func (m *model) stage(profile []game.Policy, g grid, rule Rule) *stage {
 	s := &stage{play: m.play(profile, g.states(), rule), grid: g, scale: make([]float64, m.players)}
 	s.values = slices.Repeat([]value{{relative: make([]float64, g.knots)}}, m.players)
-	s.cover(s.actions)
+	s.growScales(s.actions)
 	largest := slices.Max(s.scale)
 	for seat, scale := range s.scale {
 		// An action that is zero but for rounding says nothing of its units.
@@ -43,8 +43,8 @@ func (m *model) stage(profile []game.Policy, g grid, rule Rule) *stage {
 	return s
 }
 
-// cover grows the scales to the size of some actions.
-func (s *stage) cover(actions []float64) {
+// growScales grows the scales to the size of some actions.
+func (s *stage) growScales(actions []float64) {
 	for pair, u := range actions {
 		if seat := pair % s.players; math.Abs(u) > s.scale[seat] {
 			s.scale[seat] = math.Abs(u)
@@ -70,26 +70,29 @@ func (s *stage) column(byPair []float64, seat int) []float64 {
 	return column
 }
 
-// worth is E[c + ρW(x')] for the seat that makes each trial, or +Inf where the
+// qValues is E[c + ρW(x')] for the seat that makes each trial, or +Inf where the
 // market's step is undefined.
-func (s *stage) worth(trials []trial) []float64 {
-	worth := make([]float64, len(trials))
+func (s *stage) qValues(trials []trial) []float64 {
+	qValue := make([]float64, len(trials))
 	s.run(trials, func(k int, o *outcome) {
-		seat, future := trials[k].pair%s.players, 0.0
+		seat := trials[k].pair % s.players
+		future := 0.0
 		for q, x := range o.next {
 			future += s.rule.Weights[q] * s.grid.at(s.values[seat].relative, x)
 		}
-		if worth[k] = s.cost(seat, o) + s.discount*future; math.IsNaN(worth[k]) {
-			worth[k] = math.Inf(1)
+		qValue[k] = s.cost(seat, o) + s.discount*future
+		if math.IsNaN(qValue[k]) {
+			qValue[k] = math.Inf(1)
 		}
 	})
-	return worth
+	return qValue
 }
 
 // tabulate steps the profile, and gives its chain and the expected costs, a row a knot.
 func (s *stage) tabulate() (*chain, *mat.Dense) {
-	c, costs := &chain{grid: s.grid, weights: s.rule.Weights}, mat.NewDense(len(s.states), s.players, nil)
-	s.run(s.follow(0, s.actions), func(i int, o *outcome) {
+	c := &chain{grid: s.grid, weights: s.rule.Weights}
+	costs := mat.NewDense(len(s.states), s.players, nil)
+	s.run(s.trialsOf(0, s.actions), func(i int, o *outcome) {
 		c.next = append(c.next, o.next...)
 		for seat := range s.players {
 			costs.Set(i, seat, s.cost(seat, o))
@@ -115,7 +118,8 @@ func (s *stage) backUp() bool {
 	if !c.defined() {
 		return false
 	}
-	transition, values := c.transition(c.grid.stencil), make([]value, s.players)
+	transition := c.transition(c.grid.stencil)
+	values := make([]value, s.players)
 	for seat, v := range s.values {
 		w := make([]float64, s.grid.knots)
 		for i := range w {
@@ -128,12 +132,12 @@ func (s *stage) backUp() bool {
 	return true
 }
 
-// around is where the state is likely to go from x in one tick, under the profile
+// oneTickRange is where the state is likely to go from x in one tick, under the profile
 // and when one seat moves its action by a quarter of its scale. Values are needed
 // there even in a market without noise, whose stationary law is a point.
-func (s *stage) around(profile []game.Policy, x float64) Range {
+func (s *stage) oneTickRange(profile []game.Policy, x float64) Range {
 	p := s.model.play(profile, []float64{x}, s.rule)
-	trials := p.follow(0, p.actions)
+	trials := p.trialsOf(0, p.actions)
 	for seat, u := range p.actions {
 		trials = append(trials, trial{pair: seat, action: u - s.scale[seat]/4}, trial{pair: seat, action: u + s.scale[seat]/4})
 	}

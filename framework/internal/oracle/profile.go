@@ -29,10 +29,11 @@ func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile Profile, l
 			}
 		}
 	}
-	o.Equilibria, o.Solution.Equilibria = append(o.Equilibria, e), append(o.Solution.Equilibria, profile)
+	o.Equilibria = append(o.Equilibria, e)
+	o.Solution.Equilibria = append(o.Solution.Equilibria, profile)
 }
 
-// describe gives a profile's policies and its stationary figures, which are all
+// describe gives a profile's policies and its stationary statistics, which are all
 // undefined if the law is nil.
 func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, error) {
 	spec := market.Spec()
@@ -111,10 +112,16 @@ func (l *law) sampledMeans(market cohort.Market, count int) ([]numeric.Number, e
 		return nil, err
 	}
 	for k := range means {
-		sum, mass, least, most := 0.0, 0.0, math.Inf(1), math.Inf(-1)
+		sum := 0.0
+		mass := 0.0
+		least := math.Inf(1)
+		most := math.Inf(-1)
 		for q, weight := range l.weights {
 			if v := values[q*count+k]; !math.IsNaN(v) {
-				sum, mass, least, most = sum+weight*v, mass+weight, min(least, v), max(most, v)
+				sum = sum + weight*v
+				mass = mass + weight
+				least = min(least, v)
+				most = max(most, v)
 			}
 		}
 		// The rules do not resolve a rarer event. Weights that are slightly negative
