@@ -31,7 +31,8 @@ func (d *draft) draftGo() error {
 	}
 	d.files["go.mod"] = moduleLine.ReplaceAllLiteralString(d.files["go.mod"], "module example.com/"+d.name) +
 		fmt.Sprintf("\nrequire %s v0.0.0\n\nreplace %[1]s => %q\n", module, checkout)
-	d.source, d.steps = "main.go", []string{"go build", "go test"}
+	d.source = "main.go"
+	d.steps = []string{"go build", "go test"}
 	return d.copyIn("internal/templates/go/"+string(d.Kind), "")
 }
 

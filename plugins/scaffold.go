@@ -151,7 +151,8 @@ func (d *draft) write() error {
 	}
 	script := d.Language == "python"
 	for _, name := range names {
-		path, mode := filepath.Join(d.Dir, name), fs.FileMode(0o666)
+		path := filepath.Join(d.Dir, name)
+		mode := fs.FileMode(0o666)
 		if script && name == d.source {
 			mode = 0o777
 		}

@@ -31,9 +31,10 @@ func checkCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if source.Deadline = time.Duration(deadline * float64(time.Second)); !(deadline > 0 && deadline <= 1e9) {
+			if !(deadline > 0 && deadline <= 1e9) {
 				return badInputf("--deadline %v: give a number of seconds above 0", deadline)
 			}
+			source.Deadline = time.Duration(deadline * float64(time.Second))
 			params := map[string]any{}
 			for _, flag := range a.set {
 				key, value, err := study.ParseSet(flag)
@@ -65,9 +66,10 @@ func sourceOf(words []string) (source cohort.Source, err error) {
 		path, err := filepath.Abs(words[0])
 		return cohort.Source{Command: []string{path}}, err
 	}
-	if source.Command = words; len(words) == 1 {
+	source.Command = words
+	if len(words) == 1 {
 		if source.Command, err = shellquote.Split(words[0]); err != nil || len(source.Command) == 0 {
-			return source, badInputf("%q is not a command; mend its quotes", words[0])
+			return source, badInputf("%q is not a command; fix its quotes", words[0])
 		}
 	}
 	// For a command, the launcher knows better what to install.

@@ -63,7 +63,8 @@ func TestBrokenPlugins(t *testing.T) {
 	})
 	t.Run("market", func(t *testing.T) {
 		t.Parallel()
-		scalar, where := fmt.Sprintf(faultyMarket, faulty), `\(the market\) failed at tick \d+`
+		scalar := fmt.Sprintf(faultyMarket, faulty)
+		where := `\(the market\) failed at tick \d+`
 		testIsolation(t, scalar, "market", where, "panic")
 		testIsolation(t, strings.Replace(scalar, "above =", "states = 2\nabove =", 1), "market", where, "exit", "hang", "stop", "nan")
 	})
@@ -148,7 +149,8 @@ func testIsolation(t *testing.T, scenario, entry, where string, faults ...string
 			if r["outcome"] != "failed" {
 				continue
 			}
-			if failed = append(failed, r["replication"]); !detail.MatchString(r["detail"]) {
+			failed = append(failed, r["replication"])
+			if !detail.MatchString(r["detail"]) {
 				t.Errorf("%s: the detail is %q, want %v", fault, r["detail"], detail)
 			}
 		}

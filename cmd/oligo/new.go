@@ -18,7 +18,8 @@ func newCommand() *cobra.Command {
 		Example: "  oligo new agent mine\n  oligo new market fishery --lang python",
 		Args:    cobra.ExactArgs(2), ValidArgs: []string{string(game.AgentKind), string(game.MarketKind)},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			scaffold.Kind, scaffold.Dir = game.Kind(args[0]), args[1]
+			scaffold.Kind = game.Kind(args[0])
+			scaffold.Dir = args[1]
 			instructions, err := scaffold.Write(cmd.Context())
 			fmt.Fprint(cmd.OutOrStdout(), instructions)
 			return err

@@ -42,9 +42,10 @@ func sdkPython(t *testing.T) string {
 	var errs []error
 	for _, python := range []string{"/usr/bin/python3", "python3"} {
 		err := exec.Command(python, "-c", "import grpc, numpy, google.protobuf").Run()
-		if errs = append(errs, err); err == nil {
+		if err == nil {
 			return python
 		}
+		errs = append(errs, err)
 	}
 	need(t, "Python with grpcio, protobuf and numpy", errors.Join(errs...))
 	return ""
@@ -73,7 +74,8 @@ func followScaffold(t *testing.T, kind, language string) workspace {
 		t.Errorf("oligo new does not print the README's steps:\n%s", printed)
 	}
 	cmd := exec.Command("sh", "-ec", string(steps))
-	cmd.Dir, cmd.Env = w.dir, append(os.Environ(), "GOPROXY=off", "GOFLAGS=-ldflags=-s")
+	cmd.Dir = w.dir
+	cmd.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-ldflags=-s")
 	if output, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
@@ -118,7 +120,8 @@ func lateMean(rows []row, variant, metric string) float64 {
 	var sum, ticks float64
 	for _, r := range rows {
 		if r["variant"] == variant && r.number("first_tick") >= 100 {
-			sum, ticks = sum+r.number(metric)*r.number("ticks"), ticks+r.number("ticks")
+			sum = sum + r.number(metric)*r.number("ticks")
+			ticks = ticks + r.number("ticks")
 		}
 	}
 	return sum / ticks
@@ -147,7 +150,8 @@ func TestGoExamples(t *testing.T) {
 	}
 	capacity := w.table("results/capacity/metrics.csv")
 	for variant, want := range map[string][2]float64{"roomy": {32, 0}, "tight": {18, 0.5}} {
-		output, bound := lateMean(capacity, variant, "output_2"), lateMean(capacity, variant, "at_capacity")
+		output := lateMean(capacity, variant, "output_2")
+		bound := lateMean(capacity, variant, "at_capacity")
 		if !(math.Abs(output-want[0])+math.Abs(bound-want[1]) < 1e-9) {
 			t.Errorf("%s: the cheat delivers %v and a share %v is at capacity, want %v", variant, output, bound, want)
 		}
@@ -164,7 +168,8 @@ func TestAChangedPluginIsNotMixedIn(t *testing.T) {
 	run := []string{"run", "mine/scenario.toml", "--set", "ticks=2000", "--out", "out", "--set"}
 	w.exits(0, append(run, "replications=1")...)
 	var manifest struct{ Plugins map[string]string }
-	if w.must(json.Unmarshal(w.read("out/manifest.json"), &manifest)); len(manifest.Plugins) != 2 {
+	w.must(json.Unmarshal(w.read("out/manifest.json"), &manifest))
+	if len(manifest.Plugins) != 2 {
 		t.Errorf("the manifest has checksums of %v, want the script and its module", manifest.Plugins)
 	}
 	for file, name := range map[string]string{"tuning.py": "tuning.py", "agent.py": "mine"} {
@@ -179,7 +184,8 @@ func TestAChangedPluginIsNotMixedIn(t *testing.T) {
 func TestPythonExamples(t *testing.T) {
 	t.Parallel()
 	const examples = "../../plugins/examples/"
-	learner, taker := pythonPlugin(t, examples+"learner.py"), pythonPlugin(t, examples+"taker.py")
+	learner := pythonPlugin(t, examples+"learner.py")
+	taker := pythonPlugin(t, examples+"taker.py")
 	w := newWorkspace(t)
 	w.exits(0, "check", learner)
 

@@ -42,7 +42,8 @@ func (a *agents) chooseTrials(params map[string]any) error {
 		case err != nil:
 			return fmt.Errorf("in %v: %w", t, err)
 		default:
-			if a.trials = append(a.trials, t); i > 0 {
+			a.trials = append(a.trials, t)
+			if i > 0 {
 				return nil
 			}
 		}
@@ -65,11 +66,13 @@ func (a *agents) play(t *trial, seeds []uint64, disturb func() error) ([][]strin
 	var who []int
 	var replications []*replication
 	for i, seed := range seeds {
-		who, replications = append(who, i), append(replications, t.replicate(seed))
+		who = append(who, i)
+		replications = append(replications, t.replicate(seed))
 	}
 	record := make([][]string, len(seeds))
 	for round := 0; round < t.rounds && len(who) > 0; round++ {
-		seen, out := make([]game.Observation, len(who)), make([]game.Decision, len(who))
+		seen := make([]game.Observation, len(who))
+		out := make([]game.Decision, len(who))
 		for i, agent := range who {
 			seen[i] = replications[agent].seen
 		}
@@ -80,7 +83,7 @@ func (a *agents) play(t *trial, seeds []uint64, disturb func() error) ([][]strin
 		for i, agent := range who {
 			d := &out[i]
 			if err := d.Check(t.seat.States, t.seat.Actions); err != nil {
-				return nil, fmt.Errorf("at tick %d of %v: %w. %s", seen[i].Tick, t, err, mend(d, &t.seat))
+				return nil, fmt.Errorf("at tick %d of %v: %w. %s", seen[i].Tick, t, err, advice(d, &t.seat))
 			}
 			record[agent] = append(record[agent], fmt.Sprintf("at tick %d %s", seen[i].Tick, describe(d)))
 			d.Policy.Gain, d.Policy.Offset = slices.Clone(d.Policy.Gain), slices.Clone(d.Policy.Offset) // it is shown back at Full
@@ -93,7 +96,7 @@ func (a *agents) play(t *trial, seeds []uint64, disturb func() error) ([][]strin
 	return record, group.Close()
 }
 
-func mend(d *game.Decision, seat *game.Seat) string {
+func advice(d *game.Decision, seat *game.Seat) string {
 	switch p := &d.Policy; {
 	case d.Hold < 1:
 		return "Set the hold: 1 decides again at the next tick"
@@ -102,7 +105,7 @@ func mend(d *game.Decision, seat *game.Seat) string {
 	case seat.States*seat.Actions > 1:
 		return "Size the policy by the seat's states and actions, or refuse a seat that it cannot play"
 	}
-	return "Mend the policy that it returns"
+	return "Fix the policy that it returns"
 }
 
 func finite(values []float64) bool {

@@ -21,7 +21,7 @@ import (
 )
 
 // Check tests a plugin in this process, with its defaults and its example. The
-// error names the first rule that it breaks, and the mend.
+// error names the first rule that it breaks, and the fix.
 func Check(plugin game.Plugin) error {
 	var last *wire.Loopback
 	err := Run(func() (cohort.Plugin, error) {
@@ -107,7 +107,8 @@ func with(params map[string]any, key string, value any) map[string]any {
 // checkParams fills in the defaults, as a run does.
 func (k *kit) checkParams() error {
 	d := k.plugin.Describe()
-	k.params, k.subject = map[string]any{}, &agents{kit: k}
+	k.params = map[string]any{}
+	k.subject = &agents{kit: k}
 	if d.Kind == game.MarketKind {
 		k.subject = &market{kit: k}
 	}
@@ -136,7 +137,7 @@ func (k *kit) checkParams() error {
 }
 
 func brokeDown(when string, err error) error {
-	return fmt.Errorf("it broke down %s: %w; mend that, or have it refuse what it cannot work with", when, err)
+	return fmt.Errorf("it broke down %s: %w; fix that, or have it refuse what it cannot work with", when, err)
 }
 
 func (k *kit) checkRepeats() error {

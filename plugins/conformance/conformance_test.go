@@ -85,7 +85,8 @@ func (m *market) Spec() game.Spec {
 }
 
 func (m *market) Step(next, state, actions, shocks []float64) {
-	if next[0] = state[0]/2 - actions[0] + shocks[0]; m.step != nil {
+	next[0] = state[0]/2 - actions[0] + shocks[0]
+	if m.step != nil {
 		m.step(m, next, actions)
 	}
 }

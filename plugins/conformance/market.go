@@ -46,7 +46,8 @@ func (m *market) sound() error {
 
 // explore chooses the questions: short paths from the first state, under actions of either sign and of several sizes.
 func (m *market) explore(instance cohort.Market) error {
-	spec, rng := instance.Spec(), rand.New(rand.NewPCG(1, 1))
+	spec := instance.Spec()
+	rng := rand.New(rand.NewPCG(1, 1))
 	draw := func(n int, mean, spread float64) []float64 {
 		values := make([]float64, n)
 		for i := range values {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/lq"
-	"github.com/oligo-sim/oligo/plugins/internal/witness"
+	"github.com/oligo-sim/oligo/plugins/internal/observation"
 )
 
 // trial is a game for an agent to play in the first seat, against an
@@ -30,7 +30,8 @@ func newTrial(n, d int, level game.Information) (*trial, error) {
 		Drift: slices.Repeat([]float64{12}, n), Transition: make([]float64, n*n), Control: make([]float64, n*2*d), Covariance: make([]float64, n*n),
 	}
 	for i := range n {
-		step.Transition[i*n+i], step.Covariance[i*n+i] = 0.8, 1
+		step.Transition[i*n+i] = 0.8
+		step.Covariance[i*n+i] = 1
 	}
 	t := &trial{rounds: 100, spec: game.Spec{Discount: 0.8, Start: slices.Repeat([]float64{40}, n), Shocks: n, Pooled: true, Affine: step}}
 	z := game.NewLayout(n, d, d)
@@ -42,7 +43,9 @@ func newTrial(n, d int, level game.Information) (*trial, error) {
 			step.Control[j%n*2*d+m*d+j] = -0.06
 		}
 		if n*d == 1 {
-			player.MaxGain, player.MaxOffset, t.rounds = 1.5, 500, 1200
+			player.MaxGain = 1.5
+			player.MaxOffset = 500
+			t.rounds = 1200
 		}
 		t.spec.Players = append(t.spec.Players, player)
 	}
@@ -54,7 +57,8 @@ func newTrial(n, d int, level game.Information) (*trial, error) {
 		return nil, fmt.Errorf("%v has no equilibrium", t)
 	}
 	profile := solution.Equilibria[0].Policies
-	t.seat, t.rival = t.spec.Seat(0, level), profile[1]
+	t.seat = t.spec.Seat(0, level)
+	t.rival = profile[1]
 	t.rival.Exploration = 2
 	if level == game.Full {
 		t.seat.Equilibria = [][]game.Policy{profile}
@@ -77,7 +81,7 @@ const (
 type replication struct {
 	*trial
 	rng     *rand.Rand
-	witness witness.Witness
+	builder *observation.Builder
 	state   []float64
 	played  int64
 	// seen is what the agent is shown next.
@@ -85,8 +89,8 @@ type replication struct {
 }
 
 func (t *trial) replicate(seed uint64) *replication {
-	r := &replication{trial: t, rng: rand.New(rand.NewPCG(seed, 0)), witness: witness.Witness{Seat: t.seat}, state: slices.Clone(t.spec.Start)}
-	r.seen = r.witness.Observe(0, r.state)
+	r := &replication{trial: t, rng: rand.New(rand.NewPCG(seed, 0)), builder: observation.NewBuilder(t.seat), state: slices.Clone(t.spec.Start)}
+	r.seen = r.builder.Observe(0, r.state)
 	return r
 }
 
@@ -97,8 +101,12 @@ func (r *replication) follow(decision *game.Decision) bool {
 	if decision.Hold > longest || r.played >= ticksPerRun {
 		return false
 	}
-	n, d, step := r.seat.States, r.seat.Actions, r.spec.Affine
-	profile, actions, next := []game.Policy{decision.Policy, r.rival}, make([]float64, 2*d), make([]float64, n)
+	n := r.seat.States
+	d := r.seat.Actions
+	step := r.spec.Affine
+	profile := []game.Policy{decision.Policy, r.rival}
+	actions := make([]float64, 2*d)
+	next := make([]float64, n)
 	for range min(decision.Hold, ticksPerHold) {
 		for m, policy := range profile {
 			policy.Act(actions[m*d:][:d], r.state)
@@ -112,11 +120,12 @@ func (r *replication) follow(decision *game.Decision) bool {
 				return false
 			}
 		}
-		r.witness.Add(r.state, actions[:d], actions[d:], next)
+		z := slices.Concat([]float64{1}, r.state, actions, next)
+		r.builder.Add(z, r.spec.Players[0].Cost.At(z))
 		copy(r.state, next)
 		r.played++
 	}
-	r.seen = r.witness.Observe(r.seen.Tick+decision.Hold, r.state)
+	r.seen = r.builder.Observe(r.seen.Tick+decision.Hold, r.state)
 	floats.Scale(float64(decision.Hold)/float64(r.seen.Seen.Count), r.seen.Seen.Comoment)
 	r.seen.Seen.Count = decision.Hold
 	if r.seat.Information == game.Full {

@@ -43,7 +43,9 @@ func measure(b *testing.B, builtin string, items int, prepare func(cohort.Plugin
 func BenchmarkDecide(b *testing.B) {
 	for _, c := range []struct{ agents, ticks int }{{1, 1}, {100, 1000}, {500, 1}} {
 		b.Run(fmt.Sprintf("agents=%d/ticks=%d", c.agents, c.ticks), func(b *testing.B) {
-			who, seen, out := make([]int, c.agents), make([]game.Observation, c.agents), make([]game.Decision, c.agents)
+			who := make([]int, c.agents)
+			seen := make([]game.Observation, c.agents)
+			out := make([]game.Decision, c.agents)
 			for i := range who {
 				who[i], seen[i] = i, game.Observation{Tick: 1, State: []float64{48}, Action: []float64{20}, Cost: -380,
 					Seen: game.Moments{Count: int64(c.ticks), Mean: []float64{1, 47, 20, 48}, Comoment: make([]float64, 16)}}
@@ -58,7 +60,8 @@ func BenchmarkDecide(b *testing.B) {
 
 func BenchmarkSample(b *testing.B) {
 	const rows = 10_000
-	values, ticks := make([]float64, 3*rows), make([]float64, 5*rows)
+	values := make([]float64, 3*rows)
+	ticks := make([]float64, 5*rows)
 	measure(b, "cournot", rows, func(plugin cohort.Plugin) (func() error, error) {
 		market, err := plugin.Market(duopoly)
 		return func() error { return market.Sample(values, ticks) }, err

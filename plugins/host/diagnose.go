@@ -22,7 +22,8 @@ import (
 
 // diagnose turns the failure of a program to start as a plugin into advice.
 func diagnose(ctx context.Context, source cohort.Source, cause error, output []string) error {
-	key, name := "plugin", strings.Join(source.Command, " ")
+	key := "plugin"
+	name := strings.Join(source.Command, " ")
 	if len(source.Command) > 1 {
 		key = "command"
 	}
@@ -66,11 +67,11 @@ func cannotRun(ctx context.Context, source cohort.Source, cause error) string {
 	case errors.Is(cause, exec.ErrNotFound) || errors.Is(cause, exec.ErrDot):
 		return fmt.Sprintf("no program %q is on the PATH; install it, or give a path such as ./%[1]s", program)
 	case missing && statErr != nil:
-		return fmt.Sprintf("there is no file %s; mend the path or, for a Go plugin, run `go build` first", path)
+		return fmt.Sprintf("there is no file %s; fix the path or, for a Go plugin, run `go build` first", path)
 	case missing && isPython(shebang(path)):
 		return fmt.Sprintf("the first line of %s names %s, which is missing; %s", program, shebang(path), pythonAdvice(ctx))
 	case missing && shebang(path) != "":
-		return fmt.Sprintf("the first line of %s names %q, which is missing; install it, or mend that line", program, shebang(path))
+		return fmt.Sprintf("the first line of %s names %q, which is missing; install it, or fix that line", program, shebang(path))
 	case statErr == nil && info.IsDir():
 		return fmt.Sprintf("%s is a folder; name the program in it, which for a Go plugin `go build` makes", program)
 	case errors.Is(cause, fs.ErrPermission) && statErr == nil:

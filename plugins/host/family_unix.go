@@ -19,7 +19,8 @@ const guardScript = `trap '' HUP INT TERM; read -r _; rm -rf -- "$1" || rm -rf -
 func startFamily(cmd *exec.Cmd, folder string) (kill func(), err error) {
 	// The guard leads the group, and so keeps its number from being reused.
 	guard := exec.Command("/bin/sh", "-c", guardScript, "oligo-guard", folder)
-	guard.Dir, guard.Env = "/", []string{"PATH=/usr/bin:/bin"}
+	guard.Dir = "/"
+	guard.Env = []string{"PATH=/usr/bin:/bin"}
 	guard.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if _, err := guard.StdinPipe(); err != nil { // held open by guard, until its Wait
 		return nil, err

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/plugins/host"
@@ -121,13 +123,20 @@ func TestPrintingIsHarmless(t *testing.T) {
 func TestCancellingEndsACall(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
-	plugin, err := host.New(host.Options{}).Launch(ctx, cohort.Source{Command: []string{faulty}, Deadline: time.Hour})
+	log := &logbook{}
+	plugin, err := host.New(host.Options{Log: zerolog.New(log)}).Launch(ctx, cohort.Source{Command: []string{faulty}, Deadline: time.Hour})
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer plugin.Close()
-	time.AfterFunc(50*time.Millisecond, cancel)
-	if _, err := decide(plugin, map[string]any{"fault": "stop"}, 1); !errors.Is(err, context.Canceled) {
+	ended := make(chan error)
+	go func() {
+		_, err := decide(plugin, map[string]any{"fault": "stop"}, 1)
+		ended <- err
+	}()
+	eventually(t, "the plugin is stuck", func() bool { return len(pidsIn(log.at("info"))) > 0 })
+	cancel()
+	if err := <-ended; !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want the context's error", err)
 	}
 }

@@ -74,7 +74,8 @@ func (l *launcher) launchBuiltin(ctx context.Context, source cohort.Source) (coh
 	case len(l.opts.Serve) == 0:
 		return nil, errors.New("host: Options needs Serve or InProcess to run a built-in")
 	}
-	source.Command, source.Dir = append(slices.Clone(l.opts.Serve), source.Builtin), ""
+	source.Command = append(slices.Clone(l.opts.Serve), source.Builtin)
+	source.Dir = ""
 	plugin, err := connect(newProcess(ctx, source, source.Builtin, l.opts.Log))
 	if err != nil {
 		return nil, fmt.Errorf("the built-in %s did not start: %w", source.Builtin, err)

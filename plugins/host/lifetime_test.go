@@ -77,7 +77,8 @@ func TestNothingOutlivesTheHost(t *testing.T) {
 			t.Parallel()
 			log := &logbook{}
 			cmd := exec.CommandContext(t.Context(), os.Args[0], "host", "stop", wrapper(t))
-			cmd.Env, cmd.Stdout = append(os.Environ(), "FAULTY_INIT="+c.init), log
+			cmd.Env = append(os.Environ(), "FAULTY_INIT="+c.init)
+			cmd.Stdout = log
 			cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 			if err := cmd.Start(); err != nil {
 				t.Fatal(err)

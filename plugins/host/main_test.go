@@ -81,9 +81,14 @@ var seat = game.Seat{States: 1, Actions: 1, Discount: 0.9}
 
 // decide asks for the first decisions of n new agents.
 func decide(plugin cohort.Plugin, params map[string]any, n int) ([]game.Decision, error) {
-	seeds, who, seen, out := make([]uint64, n), make([]int, n), make([]game.Observation, n), make([]game.Decision, n)
+	seeds := make([]uint64, n)
+	who := make([]int, n)
+	seen := make([]game.Observation, n)
+	out := make([]game.Decision, n)
 	for i := range n {
-		seeds[i], who[i], seen[i].State = uint64(i), i, []float64{1}
+		seeds[i] = uint64(i)
+		who[i] = i
+		seen[i].State = []float64{1}
 	}
 	agents, err := plugin.Agents(seat, params, seeds)
 	if err != nil {

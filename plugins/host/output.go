@@ -41,13 +41,15 @@ var handshakeLine = regexp.MustCompile(`1\|(\d+)\|(unix|tcp)\|([^|]+)\|grpc[|a-z
 
 // read logs everything up to the end of r but the first handshake, which goes to greet.
 func (o *output) read(r io.Reader, greet func(version, network, address string)) {
-	lines, greeted := bufio.NewReaderSize(r, longestLine), false
+	lines := bufio.NewReaderSize(r, longestLine)
+	greeted := false
 	for {
 		line, err := lines.ReadSlice('\n')
 		if !greeted && err == nil && bytes.Contains(line, []byte("|grpc")) {
 			if m := handshakeLine.FindSubmatch(line); m != nil {
 				greet(string(m[1]), string(m[2]), string(m[3]))
-				line, greeted = line[:len(line)-len(m[0])], true
+				line = line[:len(line)-len(m[0])]
+				greeted = true
 			}
 		}
 		o.print(line)

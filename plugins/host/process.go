@@ -42,7 +42,6 @@ type process struct {
 	client *goplugin.Client
 	child  *child
 	stream pb.Plugin_SessionClient
-	inbox  wire.Inbox
 	// calls goes up at the start and at the end of each call, so it is odd during one.
 	calls   atomic.Uint64
 	cleanUp sync.Once
@@ -63,7 +62,6 @@ func (p *process) open() error {
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          wire.Services(nil),
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
-		GRPCDialOptions:  wire.DialOptions(),
 		StartTimeout:     math.MaxInt64, // watch keeps the time
 		SkipHostEnv:      true,          // the child adds it, at the right priority
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketParent()},
@@ -123,9 +121,14 @@ func (p *process) watch() {
 			return
 		case <-ticker.C:
 		}
-		if now := p.calls.Load(); now != last || now%2 == 0 {
-			last, waited = now, 0
-		} else if waited += beat; waited >= p.source.Deadline {
+		now := p.calls.Load()
+		if now != last || now%2 == 0 {
+			last = now
+			waited = 0
+			continue
+		}
+		waited += beat
+		if waited >= p.source.Deadline {
 			p.end(lateError{p.source.Deadline})
 		}
 	}
@@ -134,11 +137,9 @@ func (p *process) watch() {
 func (p *process) Call(request *pb.Request) (*pb.Reply, error) {
 	p.calls.Add(1)
 	defer p.calls.Add(1)
-	_ = p.stream.Send(request) // a failure ends the stream, and Receive then says why
-	reply := &pb.Reply{}
-	if err := p.inbox.Receive(p.stream, reply); errors.Is(err, wire.ErrMalformed) {
-		return nil, err
-	} else if err != nil {
+	_ = p.stream.Send(request) // a failure ends the stream, and Recv then says why
+	reply, err := p.stream.Recv()
+	if err != nil {
 		return nil, p.cause(err)
 	}
 	return reply, nil

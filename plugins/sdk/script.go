@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/plugins/internal/witness"
+	"github.com/oligo-sim/oligo/plugins/internal/observation"
 )
 
 // T is the part of *testing.T that a [Script] uses.
@@ -26,7 +26,8 @@ type Script struct {
 
 	t           T
 	agent       game.Agent
-	witness     witness.Witness
+	seat        game.Seat
+	seen        *observation.Builder
 	noise       *rand.Rand
 	tick, since int64
 	// The last tick, which its next state will complete.
@@ -41,14 +42,17 @@ func NewScript(t T, plugin game.Plugin, seat game.Seat, params map[string]any) *
 	if plugin.Agent == nil || seat.Information < plugin.Needs || seat.Information >= game.Full {
 		t.Fatalf("a script needs an agent, in a seat with the information that it needs and less than full")
 	}
-	seat.States, seat.Actions, seat.Discount = cmp.Or(seat.States, 1), cmp.Or(seat.Actions, 1), cmp.Or(seat.Discount, 1)
+	seat.States = cmp.Or(seat.States, 1)
+	seat.Actions = cmp.Or(seat.Actions, 1)
+	seat.Discount = cmp.Or(seat.Discount, 1)
 	seat.Rand = cmp.Or(seat.Rand, rand.New(rand.NewPCG(1, 1)))
 	agent, err := plugin.Agent(seat, params)
 	if err != nil {
 		t.Fatalf("%s refuses the seat: %v", plugin.Name, err)
 	}
 	return &Script{
-		Rivals: make([]float64, seat.Actions), t: t, agent: agent, witness: witness.Witness{Seat: seat}, noise: rand.New(rand.NewPCG(2, 2)),
+		Rivals: make([]float64, seat.Actions), t: t, agent: agent,
+		seat: seat, seen: observation.NewBuilder(seat), noise: rand.New(rand.NewPCG(2, 2)),
 	}
 }
 
@@ -56,23 +60,27 @@ func NewScript(t T, plugin game.Plugin, seat game.Seat, params map[string]any) *
 // The agent decides first if it is due.
 func (s *Script) Act(state ...float64) []float64 {
 	s.t.Helper()
-	seat := &s.witness.Seat
+	seat := &s.seat
 	if len(state) != seat.States || len(s.Rivals) != seat.Actions {
 		s.t.Fatalf("the state has %d entries and Rivals %d; the seat needs %d and %d", len(state), len(s.Rivals), seat.States, seat.Actions)
 	}
 	if s.tick > 0 {
-		s.witness.Add(s.state, s.action, s.rivals, state)
+		cost := seat.Cost.At(slices.Concat([]float64{1}, s.state, s.action, state))
+		s.seen.Add(slices.Concat([]float64{1}, s.state, s.action, s.rivals, state), cost)
 	}
 	if s.tick-s.since == s.Decision.Hold {
 		var err error
-		if s.Decision, err = s.agent.Decide(s.witness.Observe(s.tick, state)); err == nil {
+		if s.Decision, err = s.agent.Decide(s.seen.Observe(s.tick, state)); err == nil {
 			err = s.Decision.Check(seat.States, seat.Actions)
 		}
-		if s.since = s.tick; err != nil {
+		s.since = s.tick
+		if err != nil {
 			s.t.Fatalf("at tick %d: %v", s.tick, err)
 		}
 	}
-	s.state, s.action, s.rivals = slices.Clone(state), make([]float64, seat.Actions), slices.Clone(s.Rivals)
+	s.state = slices.Clone(state)
+	s.action = make([]float64, seat.Actions)
+	s.rivals = slices.Clone(s.Rivals)
 	s.Decision.Policy.Act(s.action, state)
 	for i := range s.action {
 		s.action[i] += s.Decision.Policy.Exploration * s.noise.NormFloat64()

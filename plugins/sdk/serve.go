@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"text/tabwriter"
@@ -35,13 +36,17 @@ func Serve(plugin game.Plugin) {
 	fmt.Println() // ends any line left open, so that the handshake has its own
 	goplugin.Serve(&goplugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
-		GRPCServer:      wire.NewGRPCServer,
+		GRPCServer:      newGRPCServer,
 		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: os.Stderr, DisableTime: true}),
 		Plugins: wire.Services(func(server *grpc.Server) {
 			s.server = server
 			pb.RegisterPluginServer(server, s)
 		}),
 	})
+}
+
+func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
+	return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
 }
 
 type session struct {
@@ -56,12 +61,12 @@ func (s *session) Session(stream pb.Plugin_SessionServer) error {
 	os.Stdout, os.Stderr = s.stdout, s.stderr
 	defer func() { go s.server.Stop() }()
 	server := wire.NewServer(s.plugin)
-	var inbox wire.Inbox
 	for {
-		request := &pb.Request{}
-		if err := inbox.Receive(stream, request); errors.Is(err, io.EOF) {
+		request, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if err := stream.Send(server.Answer(request)); err != nil {

@@ -38,7 +38,9 @@ func (m market) Spec() game.Spec {
 	spec := game.Spec{Discount: m.Discount, Start: append([]float64{m.Intercept}, make([]float64, firms)...), Shocks: 1}
 	spec.Metrics = []game.Metric{{Name: "price", Form: game.Form{}.Plus(1, game.One, z.State(0))}, {Name: "at_capacity", Sampled: true}}
 	for i := range firms {
-		u, q, price := z.Action(i, 0), z.Next(1+i), z.Next(0)
+		u := z.Action(i, 0)
+		q := z.Next(1 + i)
+		price := z.Next(0)
 		cost := game.Form{}.Plus(-1, price, q).Plus(m.Cost, game.One, q).Plus(0.5, u, u)
 		spec.Players = append(spec.Players, game.Player{Actions: 1, Cost: cost})
 		spec.Metrics = append(spec.Metrics, game.Metric{Name: "output_" + strconv.Itoa(i+1), Form: game.Form{}.Plus(1, game.One, q)})

@@ -40,7 +40,9 @@ func (a *agent) Decide(o game.Observation) (game.Decision, error) {
 		a.truce, hold = false, a.Length
 	} else if o.State[0] < a.Trigger {
 		a.wars++
-		a.truce, output, hold = true, a.War, a.Length
+		a.truce = true
+		output = a.War
+		hold = a.Length
 	}
 	return game.Decision{Policy: game.Constant(output), Hold: hold, Diagnostics: map[string]float64{"wars": a.wars}}, nil
 }

@@ -107,7 +107,8 @@ func (m market) Step(next, state, actions, shocks []float64) {
 	copy(next[1:], state)
 	next[0] = math.Tanh(state[0])/2 + shocks[0]
 	if actions[0] > m.Above {
-		if strike(m.Fault); m.Fault == "nan" {
+		strike(m.Fault)
+		if m.Fault == "nan" {
 			next[0] = math.NaN()
 		}
 	}

@@ -22,7 +22,8 @@ func Find(ctx context.Context) string {
 			if err != nil || !filepath.IsAbs(path) || tried[path] {
 				continue
 			}
-			if tried[path] = true; suits(ctx, path) {
+			tried[path] = true
+			if suits(ctx, path) {
 				return path
 			}
 			break

@@ -197,11 +197,13 @@ func (m *remoteMarket) Spec() *game.Spec { return m.spec }
 
 func (m *remoteMarket) Step(next, states, actions, shocks []float64) error {
 	s := &m.steps
-	s.States, s.Actions, s.Shocks = appendFloats(s.States[:0], states), appendFloats(s.Actions[:0], actions), appendFloats(s.Shocks[:0], shocks)
+	s.States = appendFloats(s.States[:0], states)
+	s.Actions = appendFloats(s.Actions[:0], actions)
+	s.Shocks = appendFloats(s.Shocks[:0], shocks)
 	return m.callForRows(next[:len(states)], &pb.Request{Id: m.id, Call: &pb.Request_Step{Step: s}})
 }
 
-// Sample goes in parts that stay in the processor's cache and in gRPC's pool of buffers.
+// Sample goes in parts that stay in the processor's cache.
 func (m *remoteMarket) Sample(values, ticks []float64) error {
 	const numbersPerCall = 1 << 16
 	for len(values) > 0 && len(ticks) >= m.size.tick {
@@ -210,7 +212,8 @@ func (m *remoteMarket) Sample(values, ticks []float64) error {
 		if err := m.callForRows(values[:rows*m.size.sampled], &pb.Request{Id: m.id, Call: &pb.Request_Sample{Sample: &m.ticks}}); err != nil {
 			return err
 		}
-		values, ticks = values[rows*m.size.sampled:], ticks[rows*m.size.tick:]
+		values = values[rows*m.size.sampled:]
+		ticks = ticks[rows*m.size.tick:]
 	}
 	return nil
 }

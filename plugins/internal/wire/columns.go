@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"unsafe"
 )
 
 func appendInt32(data []byte, v int) []byte { return binary.LittleEndian.AppendUint32(data, uint32(v)) }
@@ -73,16 +72,10 @@ func malformed(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
 }
 
-var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
-
 // readFloats fills values from a field of exactly that size.
 func readFloats(values []float64, field string, data []byte) error {
 	if err := sized(field, data, len(values), 8); err != nil {
 		return err
-	}
-	if littleEndian {
-		copy(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(data)), data)
-		return nil
 	}
 	for i := range values {
 		values[i] = floatAt(data, i)

@@ -15,8 +15,11 @@ type decisionWriter struct {
 
 func (w *decisionWriter) write(decisions []game.Decision) *pb.Decisions {
 	m := &w.message
-	m.Policies, m.Holds = w.policies.start(false), m.Holds[:0]
-	m.DiagnosticNames, m.DiagnosticKeys, m.DiagnosticValues = m.DiagnosticNames[:0], m.DiagnosticKeys[:0], m.DiagnosticValues[:0]
+	m.Policies = w.policies.start(false)
+	m.Holds = m.Holds[:0]
+	m.DiagnosticNames = m.DiagnosticNames[:0]
+	m.DiagnosticKeys = m.DiagnosticKeys[:0]
+	m.DiagnosticValues = m.DiagnosticValues[:0]
 	clear(w.names)
 	for i := range decisions {
 		d := &decisions[i]
@@ -26,7 +29,8 @@ func (w *decisionWriter) write(decisions []game.Decision) *pb.Decisions {
 			w.addDiagnostics(i, d.Diagnostics)
 		}
 	}
-	m.Policies.Shapes, m.Holds = squeeze(m.Policies.Shapes, 12), squeeze(m.Holds, 8)
+	m.Policies.Shapes = squeeze(m.Policies.Shapes, 12)
+	m.Holds = squeeze(m.Holds, 8)
 	return m
 }
 
@@ -60,19 +64,23 @@ func (r *decisionReader) read(m *pb.Decisions, out []game.Decision) error {
 	}
 	for i := range out {
 		r.policies.next(&out[i].Policy)
-		out[i].Hold, out[i].Diagnostics = int64At(holds.at(i), 0), nil
+		out[i].Hold = int64At(holds.at(i), 0)
+		out[i].Diagnostics = nil
 	}
 	return readDiagnostics(m, out)
 }
 
 func readDiagnostics(m *pb.Decisions, out []game.Decision) error {
-	keys, values, names := m.GetDiagnosticKeys(), m.GetDiagnosticValues(), m.GetDiagnosticNames()
+	keys := m.GetDiagnosticKeys()
+	values := m.GetDiagnosticValues()
+	names := m.GetDiagnosticNames()
 	count := len(values) / 8
 	if err := cmp.Or(sized("diagnostic_values", values, count, 8), sized("diagnostic_keys", keys, count, 8)); err != nil {
 		return err
 	}
 	for i := range count {
-		decision, name := int32At(keys, 2*i), int32At(keys, 2*i+1)
+		decision := int32At(keys, 2*i)
+		name := int32At(keys, 2*i+1)
 		if decision < 0 || decision >= len(out) || name < 0 || name >= len(names) {
 			return malformed("a diagnostic refers to decision %d of %d and name %d of %d", decision, len(out), name, len(names))
 		}

@@ -16,7 +16,7 @@ import (
 // TOML decoder: a float always has a point or an exponent, and an integer never.
 // What JSON cannot hold is refused.
 func toJSON(key string, value any) (string, error) {
-	plain, err := spell(key, value)
+	plain, err := jsonValue(key, value)
 	if err != nil {
 		return "", err
 	}
@@ -24,7 +24,7 @@ func toJSON(key string, value any) (string, error) {
 	return string(data), err
 }
 
-func spell(key string, value any) (_ any, err error) {
+func jsonValue(key string, value any) (_ any, err error) {
 	switch v := reflect.ValueOf(value); {
 	case v.CanFloat():
 		if math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0) {
@@ -40,14 +40,14 @@ func spell(key string, value any) (_ any, err error) {
 	case v.Kind() == reflect.Slice:
 		list := make([]any, v.Len())
 		for i := 0; i < len(list) && err == nil; i++ {
-			list[i], err = spell(under(key, strconv.Itoa(i+1)), v.Index(i).Interface())
+			list[i], err = jsonValue(under(key, strconv.Itoa(i+1)), v.Index(i).Interface())
 		}
 		return list, err
 	case v.Kind() == reflect.Map && v.Type().Key().Kind() == reflect.String:
 		table, names := map[string]any{}, v.MapKeys()
 		slices.SortFunc(names, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })
 		for i := 0; i < len(names) && err == nil; i++ {
-			table[names[i].String()], err = spell(under(key, names[i].String()), v.MapIndex(names[i]).Interface())
+			table[names[i].String()], err = jsonValue(under(key, names[i].String()), v.MapIndex(names[i]).Interface())
 		}
 		return table, err
 	}

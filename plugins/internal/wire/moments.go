@@ -8,7 +8,10 @@ import (
 )
 
 func startMoments(m *pb.Moments, width int) *pb.Moments {
-	m.Width, m.Counts, m.Means, m.Comoments = uint32(width), m.Counts[:0], m.Means[:0], m.Comoments[:0]
+	m.Width = uint32(width)
+	m.Counts = m.Counts[:0]
+	m.Means = m.Means[:0]
+	m.Comoments = m.Comoments[:0]
 	return m
 }
 
@@ -39,7 +42,9 @@ type momentsReader struct {
 }
 
 func (r *momentsReader) load(m *pb.Moments, runs, width int) (err error) {
-	r.width, r.read, r.filled = width, 0, 0
+	r.width = width
+	r.read = 0
+	r.filled = 0
 	if r.counts, err = rowsOf("moments.counts", m.GetCounts(), runs, 8); err != nil {
 		return err
 	}
@@ -63,7 +68,7 @@ func (r *momentsReader) load(m *pb.Moments, runs, width int) (err error) {
 }
 
 func (r *momentsReader) next(sums *game.Moments) {
-	sums.Count, sums.Mean, sums.Comoment = int64At(r.counts.at(r.read), 0), nil, nil
+	*sums = game.Moments{Count: int64At(r.counts.at(r.read), 0)}
 	r.read++
 	if sums.Count > 0 {
 		sums.Mean = r.means.take(r.width)

@@ -12,16 +12,13 @@ import (
 type view struct {
 	states, actions int
 	width           int // of the moments
+	ownAction       int // its position in them
 	policies        int // 0 below Full
 }
 
 func viewOf(seat *game.Seat) view {
-	v := view{states: seat.States, actions: seat.Actions, width: seat.Layout().Size()}
-	if seat.Information >= game.Aggregate {
-		v.width += seat.Actions
-	}
-	if seat.Information == game.Full && seat.Game != nil {
-		v.width += seat.Game.Layout().Actions()
+	v := view{states: seat.States, actions: seat.Actions, width: seat.SeenSize(), ownAction: seat.Layout().Action(0, 0)}
+	if seat.Information == game.Full {
 		v.policies = len(seat.Game.Players)
 	}
 	return v
@@ -38,21 +35,26 @@ type observationWriter struct {
 
 func (w *observationWriter) write(who []int, seen []game.Observation) (*pb.Observations, error) {
 	m := &w.message
-	agents, ticks, states, costs := m.Agents[:0], m.Ticks[:0], m.States[:0], m.Costs[:0]
+	m.Agents = m.Agents[:0]
+	m.Ticks = m.Ticks[:0]
+	m.States = m.States[:0]
+	m.Costs = m.Costs[:0]
 	m.Seen = startMoments(&w.moments, w.width)
 	if w.policies > 0 {
 		m.Policies = w.profiles.start(true)
 	}
 	for i, agent := range who {
 		o := &seen[i]
-		agents, ticks, states = appendInt32(agents, agent), appendInt64(ticks, o.Tick), appendFloats(states, o.State)
+		m.Agents = appendInt32(m.Agents, agent)
+		m.Ticks = appendInt64(m.Ticks, o.Tick)
+		m.States = appendFloats(m.States, o.State)
 		if err := addMoments(m.Seen, &o.Seen); err != nil {
 			return nil, err
 		}
 		if o.Seen.Count < 1 {
 			continue
 		}
-		costs = appendFloat(costs, o.Cost)
+		m.Costs = appendFloat(m.Costs, o.Cost)
 		if w.policies > 0 {
 			if len(o.Policies) != w.policies {
 				return nil, fmt.Errorf("an observation has %d policies for %d seats", len(o.Policies), w.policies)
@@ -60,7 +62,8 @@ func (w *observationWriter) write(who []int, seen []game.Observation) (*pb.Obser
 			w.profiles.addAll(o.Policies)
 		}
 	}
-	m.Agents, m.Ticks, m.States, m.Costs, m.Seen.Counts = agents, squeeze(ticks, 8), states, costs, squeeze(m.Seen.Counts, 8)
+	m.Ticks = squeeze(m.Ticks, 8)
+	m.Seen.Counts = squeeze(m.Seen.Counts, 8)
 	return m, nil
 }
 
@@ -91,20 +94,22 @@ func (r *observationReader) read(m *pb.Observations) error {
 	if err = cmp.Or(err, sized("costs", m.GetCosts(), filled, 8), r.state.load("states", m.GetStates(), k*r.states)); err != nil {
 		return err
 	}
-	r.who, r.seen = resize(r.who, k), resize(r.seen, k)
+	r.who = resize(r.who, k)
+	r.seen = resize(r.seen, k)
 	row := 0
 	for i := range k {
-		if r.who[i] = int32At(m.Agents, i); r.who[i] < 0 || r.who[i] >= r.agents {
+		r.who[i] = int32At(m.Agents, i)
+		if r.who[i] < 0 || r.who[i] >= r.agents {
 			return malformed("there is no agent %d in a group of %d", r.who[i], r.agents)
 		}
 		o := &r.seen[i]
-		o.Tick, o.State = int64At(ticks.at(i), 0), r.state.take(r.states)
+		*o = game.Observation{Tick: int64At(ticks.at(i), 0), State: r.state.take(r.states)}
 		r.moments.next(&o.Seen)
 		if o.Seen.Count < 1 {
-			o.Action, o.Cost, o.Policies = nil, 0, nil
 			continue
 		}
-		o.Action, o.Cost = o.Seen.Mean[1+r.states:][:r.actions:r.actions], floatAt(m.Costs, row)
+		o.Action = o.Seen.Mean[r.ownAction:][:r.actions:r.actions]
+		o.Cost = floatAt(m.Costs, row)
 		row++
 		if r.policies > 0 {
 			o.Policies = r.played[(row-1)*r.policies : row*r.policies : row*r.policies]

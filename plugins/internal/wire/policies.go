@@ -19,7 +19,9 @@ type policyWriter struct {
 // start begins a message. With remember, it may refer to earlier messages' curves.
 func (w *policyWriter) start(remember bool) *pb.Policies {
 	m := &w.message
-	m.Shapes, m.Numbers, m.Curves = m.Shapes[:0], m.Numbers[:0], nil
+	m.Shapes = m.Shapes[:0]
+	m.Numbers = m.Numbers[:0]
+	m.Curves = nil
 	m.ExtendsCurves = remember && len(w.sent) > 0 && w.numbers < curveBudget
 	if !m.ExtendsCurves {
 		w.sent, w.numbers = nil, 0
@@ -98,7 +100,9 @@ func (r *policyReader) next(p *game.Policy) {
 	gain, offset, curve := r.shape(r.read)
 	r.read++
 	p.Exploration = r.numbers.take(1)[0]
-	p.Gain, p.Offset, p.Curve = r.numbers.take(gain), r.numbers.take(offset), nil
+	p.Gain = r.numbers.take(gain)
+	p.Offset = r.numbers.take(offset)
+	p.Curve = nil
 	if curve >= 0 {
 		p.Curve = r.curves[curve]
 	}

@@ -10,7 +10,9 @@ import (
 func packForm(form game.Form) *pb.Form {
 	m := &pb.Form{}
 	for _, t := range form {
-		m.Coefficients, m.I, m.J = append(m.Coefficients, t.Coefficient), append(m.I, int64(t.I)), append(m.J, int64(t.J))
+		m.Coefficients = append(m.Coefficients, t.Coefficient)
+		m.I = append(m.I, int64(t.I))
+		m.J = append(m.J, int64(t.J))
 	}
 	return m
 }
@@ -82,7 +84,8 @@ func packSeat(s *game.Seat) *pb.Seat {
 	if s.Information < game.Full || s.Game == nil {
 		return m
 	}
-	m.Game, m.Index = packSpec(s.Game), int64(s.Index)
+	m.Game = packSpec(s.Game)
+	m.Index = int64(s.Index)
 	for _, profile := range s.Equilibria {
 		var w policyWriter
 		m.Equilibria = append(m.Equilibria, w.start(false))

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
@@ -38,13 +39,23 @@ type stretchWriter struct {
 
 func (w *stretchWriter) write(stretches []cohort.Stretch) *pb.Stretches {
 	m := &w.message
-	m.Seeds, m.Firsts, m.Ticks, m.Limits, m.States = m.Seeds[:0], m.Firsts[:0], m.Ticks[:0], m.Limits[:0], m.States[:0]
-	m.SampleCounts, m.Samples, m.RunUps, m.TwinStates = m.SampleCounts[:0], m.Samples[:0], m.RunUps[:0], m.TwinStates[:0]
+	m.Seeds = m.Seeds[:0]
+	m.Firsts = m.Firsts[:0]
+	m.Ticks = m.Ticks[:0]
+	m.Limits = m.Limits[:0]
+	m.States = m.States[:0]
+	m.SampleCounts = m.SampleCounts[:0]
+	m.Samples = m.Samples[:0]
+	m.RunUps = m.RunUps[:0]
+	m.TwinStates = m.TwinStates[:0]
 	m.Policies = w.policies.start(true)
 	for i := range stretches {
 		s := &stretches[i]
-		m.Seeds, m.Firsts, m.Ticks = appendInt64(m.Seeds, int64(s.Seed)), appendInt64(m.Firsts, s.First), appendInt64(m.Ticks, s.Ticks)
-		m.Limits, m.States = appendFloat(m.Limits, s.Limit), appendFloats(m.States, s.State)
+		m.Seeds = appendInt64(m.Seeds, int64(s.Seed))
+		m.Firsts = appendInt64(m.Firsts, s.First)
+		m.Ticks = appendInt64(m.Ticks, s.Ticks)
+		m.Limits = appendFloat(m.Limits, s.Limit)
+		m.States = appendFloats(m.States, s.State)
 		m.SampleCounts = appendInt32(m.SampleCounts, len(s.Samples))
 		for _, tick := range s.Samples {
 			m.Samples = appendInt64(m.Samples, tick)
@@ -54,7 +65,8 @@ func (w *stretchWriter) write(stretches []cohort.Stretch) *pb.Stretches {
 			m.RunUps = appendInt64(m.RunUps, noTwin)
 			continue
 		}
-		m.RunUps, m.TwinStates = appendInt64(m.RunUps, max(s.RunUp, 0)), appendFloats(m.TwinStates, s.TwinState)
+		m.RunUps = appendInt64(m.RunUps, max(s.RunUp, 0))
+		m.TwinStates = appendFloats(m.TwinStates, s.TwinState)
 		w.policies.addAll(s.Twin)
 	}
 	return m
@@ -83,12 +95,16 @@ func (r *stretchReader) read(m *pb.Stretches, size sizes) error {
 			Limit: floatAt(m.Limits, i), State: r.states.take(size.states),
 		}
 		if count := int32At(m.SampleCounts, i); count > 0 {
-			s.Samples, samples = samples[:count], samples[count:]
+			s.Samples = samples[:count]
+			samples = samples[count:]
 		}
-		s.Policies, played = played[:size.players], played[size.players:]
+		s.Policies = played[:size.players]
+		played = played[size.players:]
 		if runUp := int64At(m.RunUps, i); runUp != noTwin {
-			s.Twin, played = played[:size.players], played[size.players:]
-			s.RunUp, s.TwinState = runUp, r.twinStates.take(size.states)
+			s.Twin = played[:size.players]
+			played = played[size.players:]
+			s.RunUp = runUp
+			s.TwinState = r.twinStates.take(size.states)
 		}
 	}
 	return nil
@@ -125,7 +141,11 @@ type pathWriter struct {
 
 func (w *pathWriter) write(stretches []cohort.Stretch, paths []cohort.Path, size sizes) (*pb.Paths, error) {
 	m := &w.message
-	m.Exploded, m.States, m.Samples, m.TwinStates, m.TwinSamples = m.Exploded[:0], m.States[:0], m.Samples[:0], m.TwinStates[:0], m.TwinSamples[:0]
+	m.Exploded = m.Exploded[:0]
+	m.States = m.States[:0]
+	m.Samples = m.Samples[:0]
+	m.TwinStates = m.TwinStates[:0]
+	m.TwinSamples = m.TwinSamples[:0]
 	m.Moments = startMoments(&w.moments, size.tick)
 	for i := range paths {
 		p := &paths[i]
@@ -133,12 +153,15 @@ func (w *pathWriter) write(stretches []cohort.Stretch, paths []cohort.Path, size
 			m.Exploded = appendInt64(m.Exploded, p.Moments.Count)
 			continue
 		}
-		m.Exploded, m.States, m.Samples = appendInt64(m.Exploded, notExploded), appendFloats(m.States, p.State), appendFloats(m.Samples, p.Samples)
+		m.Exploded = appendInt64(m.Exploded, notExploded)
+		m.States = appendFloats(m.States, p.State)
+		m.Samples = appendFloats(m.Samples, p.Samples)
 		if err := addMoments(m.Moments, &p.Moments); err != nil {
 			return nil, err
 		}
 		if len(stretches[i].Twin) > 0 {
-			m.TwinStates, m.TwinSamples = appendFloats(m.TwinStates, p.TwinState), appendFloats(m.TwinSamples, p.TwinSamples)
+			m.TwinStates = appendFloats(m.TwinStates, p.TwinState)
+			m.TwinSamples = appendFloats(m.TwinSamples, p.TwinSamples)
 		}
 	}
 	return m, nil
@@ -155,27 +178,31 @@ func (r *pathReader) read(m *pb.Paths, stretches []cohort.Stretch, paths []cohor
 		return err
 	}
 	for i := range stretches {
-		s, p, ran := &stretches[i], &paths[i], int64At(m.Exploded, i)
+		s := &stretches[i]
+		p := &paths[i]
+		ran := int64At(m.Exploded, i)
 		p.Exploded, p.Leapt = ran != notExploded, 0
 		if p.Exploded {
 			p.Moments.Count = ran
 			continue
 		}
 		var sums game.Moments
-		if r.moments.next(&sums); sums.Count != s.Ticks {
+		r.moments.next(&sums)
+		if sums.Count != s.Ticks {
 			return malformed("a path of %d ticks answers a stretch of %d", sums.Count, s.Ticks)
 		}
 		p.Moments.Count = 0
 		p.Moments.Merge(&sums)
 		p.State = append(p.State[:0], r.states.take(size.states)...)
 		p.Samples = append(p.Samples[:0], r.samples.take(len(s.Samples)*size.tick)...)
-		p.TwinState, p.TwinSamples = p.TwinState[:0], p.TwinSamples[:0]
+		p.TwinState = p.TwinState[:0]
+		p.TwinSamples = p.TwinSamples[:0]
 		if len(s.Twin) > 0 {
 			p.TwinState = append(p.TwinState, r.twinStates.take(size.states)...)
 			p.TwinSamples = append(p.TwinSamples, r.twinSamples.take(len(s.Samples)*size.tick)...)
 		}
 		for _, x := range p.State {
-			if x*0 != 0 {
+			if math.IsNaN(x) || math.IsInf(x, 0) {
 				return malformed("a path ends at %v but is not marked as exploded", x)
 			}
 		}
@@ -194,9 +221,11 @@ func (r *pathReader) load(m *pb.Paths, stretches []cohort.Stretch, size sizes) e
 		case ran < notExploded || ran > s.Ticks:
 			return malformed("a stretch of %d ticks exploded after %d", s.Ticks, ran)
 		case ran == notExploded:
-			whole, samples = whole+1, samples+len(s.Samples)
+			whole++
+			samples += len(s.Samples)
 			if len(s.Twin) > 0 {
-				twins, twinSamples = twins+1, twinSamples+len(s.Samples)
+				twins++
+				twinSamples += len(s.Samples)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -26,7 +27,8 @@ type mirror struct{}
 func (mirror) Decide(o game.Observation) (game.Decision, error) {
 	d := game.Decision{Hold: o.Tick, Policy: game.Constant(slices.Concat(o.State, o.Action, o.Seen.Mean, o.Seen.Comoment)...)}
 	if o.Seen.Count > 0 {
-		d.Policy.Gain, d.Policy.Curve = o.Policies[0].Offset, o.Policies[1].Curve
+		d.Policy.Gain = o.Policies[0].Offset
+		d.Policy.Curve = o.Policies[1].Curve
 		d.Diagnostics = map[string]float64{"cost": o.Cost, "count": float64(o.Seen.Count)}
 	}
 	return d, nil
@@ -52,7 +54,8 @@ func session(plugin cohort.Plugin) (a answers, err error) {
 	if err != nil {
 		return a, err
 	}
-	if a.Spec = market.Spec(); sizesOf(a.Spec) != (sizes{states: 1, actions: 2, shocks: 1, players: 2, tick: 5, sampled: 3}) {
+	a.Spec = market.Spec()
+	if sizesOf(a.Spec) != (sizes{states: 1, actions: 2, shocks: 1, players: 2, tick: 5, sampled: 3}) {
 		return a, nil
 	}
 	profile := []game.Policy{{Gain: []float64{-0.1}, Offset: []float64{15}, Exploration: 1}, {Curve: curve}}
@@ -61,7 +64,9 @@ func session(plugin cohort.Plugin) (a answers, err error) {
 		{Ticks: 1, State: []float64{40}, Policies: profile, Limit: 1e9},
 		{Ticks: 50, State: []float64{40}, Policies: profile, Limit: 41},
 	}
-	a.Next, a.Values, a.Paths = make([]float64, 1), make([]float64, 3), make([]cohort.Path, len(stretches))
+	a.Next = make([]float64, 1)
+	a.Values = make([]float64, 3)
+	a.Paths = make([]cohort.Path, len(stretches))
 	if err := market.Step(a.Next, []float64{40}, []float64{20, 10}, []float64{1}); err != nil {
 		return a, err
 	}
@@ -82,15 +87,19 @@ func session(plugin cohort.Plugin) (a answers, err error) {
 	first := game.Observation{State: []float64{40}}
 	one := game.Observation{Tick: 1, State: []float64{41}, Seen: game.Moments{Count: 1, Mean: mean}, Action: mean[2:3], Cost: -3, Policies: profile}
 	many := one
-	many.Tick, many.Seen.Count, many.Seen.Comoment = 9, 9, slices.Repeat(mean, len(mean))
+	many.Tick = 9
+	many.Seen.Count = 9
+	many.Seen.Comoment = slices.Repeat(mean, len(mean))
 	for _, seen := range [][]game.Observation{{many, first, one}, {one, one, one}} {
 		out := make([]game.Decision, len(seen))
 		if err := agents.Decide([]int{2, 0, 1}, seen, out); err != nil {
 			return a, err
 		}
 		for i := range out {
+			out[i].Diagnostics = maps.Clone(out[i].Diagnostics)
 			p := &out[i].Policy
-			p.Gain, p.Offset = slices.Clone(p.Gain), slices.Clone(p.Offset)
+			p.Gain = slices.Clone(p.Gain)
+			p.Offset = slices.Clone(p.Offset)
 		}
 		a.Decisions = append(a.Decisions, out)
 	}
@@ -111,7 +120,7 @@ func (t *tap) Call(request *pb.Request) (*pb.Reply, error) {
 	}
 	reply := &pb.Reply{}
 	t.calls++
-	return reply, unmarshalShared(t.pass(t.calls-1, data), reply.ProtoReflect())
+	return reply, proto.Unmarshal(t.pass(t.calls-1, data), reply)
 }
 
 func tappedSession(pass func(int, []byte) []byte) (answers, error) {
@@ -133,7 +142,7 @@ func TestTheWireChangesNoAnswer(t *testing.T) {
 	}
 }
 
-// FuzzReplies spoils one reply of a session. The host must not panic, and must read it as protobuf does.
+// FuzzReplies spoils one reply of a session. The host must not panic, nor let a bad spec or shape through.
 func FuzzReplies(f *testing.F) {
 	if _, err := tappedSession(func(call int, reply []byte) []byte {
 		f.Add(call, reply)
@@ -144,11 +153,6 @@ func FuzzReplies(f *testing.F) {
 		f.Fatal(err)
 	}
 	f.Fuzz(func(t *testing.T, spoilt int, data []byte) {
-		want, got := &pb.Reply{}, &pb.Reply{}
-		wantErr, gotErr := proto.Unmarshal(data, want), unmarshalShared(data, got.ProtoReflect())
-		if (wantErr == nil) != (gotErr == nil) || wantErr == nil && !proto.Equal(want, got) {
-			t.Fatalf("read %v (%v), where protobuf reads %v (%v)", got, gotErr, want, wantErr)
-		}
 		a, err := tappedSession(func(call int, reply []byte) []byte {
 			if call == spoilt {
 				return data

@@ -12,7 +12,8 @@ func TestTheStockGrowsBackLessTheCatch(t *testing.T) {
 		t.Fatal(err)
 	}
 	next := make([]float64, 1)
-	if market.Step(next, []float64{60}, []float64{3, 4}, []float64{0}); next[0] != 73 {
+	market.Step(next, []float64{60}, []float64{3, 4}, []float64{0})
+	if next[0] != 73 {
 		t.Errorf("the next stock is %v, want 60 + 20 − 7", next[0])
 	}
 }
