@@ -11,9 +11,9 @@ type Published struct {
 
 // Paper names the paper to which an experiment belongs.
 type Paper struct {
-	Title    string `json:"title" key:"title" required:"true" help:"the title of the page over the paper's experiments"`
-	Citation string `json:"citation" key:"citation" help:"the authors, the title and where it appeared"`
-	Order    int    `json:"order" key:"order" min:"0" help:"this experiment's place on that page"`
+	Title       string   `json:"title" key:"title" required:"true" help:"the title of the page over the paper's experiments"`
+	Citation    string   `json:"citation" key:"citation" help:"the authors, the title and where it appeared"`
+	Experiments []string `json:"experiments" key:"experiments" help:"the names of the paper's scenarios, in the order of that page"`
 }
 
 // Exhibit is a table or a figure on the page over a paper's experiments.

@@ -41,6 +41,8 @@ type Manifest struct {
 	Variants  []Variant            `json:"variants"`
 	Published []scenario.Published `json:"published,omitempty"`
 	Notes     []string             `json:"notes,omitempty"`
+	Paper     *scenario.Paper      `json:"paper,omitempty"`
+	Exhibits  []scenario.Exhibit   `json:"exhibits,omitempty"`
 }
 
 // Variant describes one variant of a run.

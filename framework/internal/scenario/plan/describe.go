@@ -24,6 +24,8 @@ func (p *Plan) Describe(how store.Manifest, builtins []game.Description) (run st
 	m.Sweep = p.Sweep
 	m.Published = p.Published
 	m.Notes = p.Notes
+	m.Paper = p.Paper
+	m.Exhibits = p.Exhibits
 	var entries [][]*scenario.Entry
 	var programs []string
 	for _, v := range p.Variants {
