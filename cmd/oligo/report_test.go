@@ -125,7 +125,8 @@ func browser(t *testing.T) func(path string) rendered {
 		for _, width := range []int64{360, 1280} {
 			w.must(chromedp.Do(ctx, chromedp.EmulateViewport(width, 800)))
 			seen, err = chromedp.Run(ctx, chromedp.Evaluate[rendered](inspection))
-			if w.must(err); len(seen.Faults) > 0 {
+			w.must(err)
+			if len(seen.Faults) > 0 {
 				t.Errorf("%s, %d wide: %q", path, width, seen.Faults)
 			}
 		}
@@ -164,7 +165,8 @@ func TestPagesInABrowser(t *testing.T) {
 
 	w.exits(0, "run", "duopoly", "--in-process", "--set", "replications=1", "--set", "updates=20", "--set", "market.stickiness=0.5", "--out", "one")
 	seen = load(w.path("one", "report.html"))
-	if w.says(seen.Text, "With one replication there is no interval"); strings.Contains(seen.Text, "±") || strings.Contains(seen.Text, "95%") {
+	w.says(seen.Text, "With one replication there is no interval")
+	if strings.Contains(seen.Text, "±") || strings.Contains(seen.Text, "95%") {
 		t.Errorf("one replication has an interval:\n%s", seen.Text)
 	}
 

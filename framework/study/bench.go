@@ -115,7 +115,7 @@ func (s *session) rank(dir string, bench *store.Bench) error {
 	if err := report.WriteBench(dir, leaderboard); err != nil {
 		return err
 	}
-	leaderboard.Print(s.Output)
+	report.PrintLeaderboard(s.Output, leaderboard)
 	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
 	return nil
 }

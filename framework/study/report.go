@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/oligo-sim/oligo/framework/internal/report"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
@@ -26,7 +27,7 @@ func Report(dir string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	summary.Print(s.Output)
+	report.Print(s.Output, summary)
 	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(dir, store.ReportFile))
 	return nil
 }

@@ -54,7 +54,7 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 		if err != nil {
 			return err
 		}
-		summary.Print(s.Output)
+		report.Print(s.Output, summary)
 		fmt.Fprintln(s.Output)
 		summaries[name] = summary
 		failed += summary.Failed()

@@ -143,7 +143,7 @@ func (s *session) present(folder *store.Folder) error {
 	if err != nil {
 		return err
 	}
-	summary.Print(s.Output)
+	report.Print(s.Output, summary)
 	fmt.Fprintf(s.Output, "\nReport: %s\n", filepath.Join(folder.Dir, store.ReportFile))
 	return reportFailures(summary.Failed(), filepath.Join(folder.Dir, store.Outcomes))
 }

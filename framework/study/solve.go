@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/report"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -29,7 +30,7 @@ func Solve(ctx context.Context, source Scenario, asJSON bool, opts Options) erro
 	if asJSON {
 		err = store.EncodeJSON(s.Output, oracle.Solutions{Variants: solutions})
 	} else {
-		oracle.Print(s.Output, solutions)
+		report.PrintSolutions(s.Output, solutions)
 	}
 	for _, solution := range solutions {
 		if len(solution.Equilibria) == 0 {

@@ -7,8 +7,6 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
-
-	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 // axis hands gonum/plot the logarithms of a logarithmic scale, since its own
@@ -47,8 +45,9 @@ func (a *axis) clamp(x float64) float64 {
 func (a *axis) fit(values []float64, room float64) bool {
 	a.low, a.high = math.Inf(1), math.Inf(-1)
 	for _, x := range values {
-		if x = a.place(x); defined(x) {
-			a.low, a.high = min(a.low, x), max(a.high, x)
+		if placed := a.place(x); defined(placed) {
+			a.low = min(a.low, placed)
+			a.high = max(a.high, placed)
 		}
 	}
 	if a.low > a.high {
@@ -60,7 +59,8 @@ func (a *axis) fit(values []float64, room float64) bool {
 	room *= a.high - a.low
 	switch size := max(math.Abs(a.low), math.Abs(a.high)); {
 	case len(a.names) > 0:
-		a.low, a.high, room = -0.5, float64(len(a.names))-0.5, 0
+		a.low, a.high = 0, float64(len(a.names)-1)
+		room = 0.5
 	case a.log:
 		room = max(room, (0.7-(a.high-a.low))/2) // so that two marks are in view
 	case size < 1e-300:
@@ -73,8 +73,12 @@ func (a *axis) fit(values []float64, room float64) bool {
 }
 
 func (a *axis) apply(to *plot.Axis, t typesetter, horizontal bool) {
-	to.Min, to.Max, to.Padding = a.low, a.high, 0
-	to.Color, to.Tick.Color, to.Tick.Length, to.Label.Padding = grey, grey, 4, 4
+	to.Min, to.Max = a.low, a.high
+	to.Padding = 0
+	to.Color = grey
+	to.Tick.Color = grey
+	to.Tick.Length = 4
+	to.Label.Padding = 4
 	to.Label.Text = t.shorten(t.legible(a.label), textSize, plotHeight-10)
 	t.restyle(&to.Label.TextStyle)
 	t.restyle(&to.Tick.Label)
@@ -142,7 +146,7 @@ func (a *axis) linearTicks() (ticks plot.ConstantTicks) {
 		x := i*step + 0 // adding 0 turns −0 into 0
 		label := strconv.FormatFloat(x, 'f', places, 64)
 		if size := max(-a.low, a.high); size >= 1e6 || size < 1e-4 || x == 0 {
-			label = stats.Digits(x, 8)
+			label = digits(x, 8)
 		}
 		ticks = append(ticks, plot.Tick{Value: x, Label: minus(label)})
 	}

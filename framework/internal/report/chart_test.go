@@ -20,12 +20,13 @@ import (
 func TestAnyChartIsWellFormed(t *testing.T) {
 	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, -1e300, 1e300, 5e-324, math.Inf(1), math.NaN()}))
 	point := rapid.Custom(func(t *rapid.T) stats.Point {
-		return stats.Point{Tick: number.Draw(t, "x"), Estimate: stats.Estimate{Mean: number.Draw(t, "y"), Low: number.Draw(t, "low"), High: number.Draw(t, "high")}}
+		return stats.Point{X: number.Draw(t, "x"), Statistic: stats.Statistic{Mean: number.Draw(t, "y"), Low: number.Draw(t, "low"), High: number.Draw(t, "high")}}
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.String().Draw(t, "text")
 		c := &chart{title: text, x: axis{label: text, log: rapid.Bool().Draw(t, "log x")}, y: axis{log: rapid.Bool().Draw(t, "log y")}}
-		if c.add(text, series{points: rapid.SliceOfN(point, 1, 4).Draw(t, "points")}); !c.fit() {
+		c.add(text, series{points: rapid.SliceOfN(point, 1, 4).Draw(t, "points")})
+		if !c.fit() {
 			return
 		}
 		var svg bytes.Buffer
@@ -114,7 +115,7 @@ func TestEachTextIsGivenItsOwnWidth(t *testing.T) {
 	setter := newTypesetter(false)
 	c := &chart{title: `<text x="1">`}
 	for _, label := range []string{"日本", "a longer label"} {
-		c.add(label, series{points: []stats.Point{exactly(1, 2), exactly(3, 4)}})
+		c.add(label, series{points: []stats.Point{point(1, 2), point(3, 4)}})
 	}
 	c.fit()
 	var svg bytes.Buffer
@@ -125,7 +126,8 @@ func TestEachTextIsGivenItsOwnWidth(t *testing.T) {
 		} `xml:"g>text"`
 	}
 	_, err := c.draw(setter, newSVG).WriteTo(&svg)
-	if err = errors.Join(err, xml.Unmarshal(svg.Bytes(), &drawn)); err != nil || len(drawn.Texts) < 3 {
+	err = errors.Join(err, xml.Unmarshal(svg.Bytes(), &drawn))
+	if err != nil || len(drawn.Texts) < 3 {
 		t.Fatal(drawn, err)
 	}
 	for i, want := range []float64{setter.width(c.title, titleSize).Points(), 0, setter.width("a longer label", textSize).Points()} {

@@ -1,5 +1,5 @@
-// Package report draws summaries as pages that need no network, and saves each
-// figure as SVG and PDF.
+// Package report holds every word and picture of the results: text for a terminal,
+// pages that need no network, and each figure as SVG and PDF.
 package report
 
 import (
@@ -12,7 +12,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -35,9 +34,9 @@ type section struct {
 	Links     []link
 	Command   string
 	Figures   []figure
-	Tables    []stats.Table
+	Tables    []table
 	// Folded tables are long, and open on a click.
-	Folded []stats.Table
+	Folded []table
 
 	charts []*chart
 }
@@ -59,9 +58,10 @@ func raised(text string) template.HTML {
 
 // prepare drops the parts that are empty, and draws the charts that are not.
 func (s *section) prepare(g *gallery) error {
-	noRows := func(t stats.Table) bool { return len(t.Rows) == 0 }
-	s.Tables, s.Folded = slices.DeleteFunc(s.Tables, noRows), slices.DeleteFunc(s.Folded, noRows)
-	s.Text = slices.DeleteFunc(s.Text, func(text string) bool { return text == "" })
+	noRows := func(t table) bool { return len(t.Rows) == 0 }
+	s.Tables = slices.DeleteFunc(s.Tables, noRows)
+	s.Folded = slices.DeleteFunc(s.Folded, noRows)
+	s.Text = nonEmpty(s.Text...)
 	for _, c := range s.charts {
 		if !c.fit() {
 			continue
@@ -84,7 +84,7 @@ func (p *page) write(dir, name string) error {
 	t, err := template.New(name).Funcs(template.FuncMap{
 		"raised": raised,
 		"prose":  func(cell string) bool { return utf8.RuneCountInString(cell) > 44 },
-		"long":   func(t stats.Table) bool { return len(t.Rows) > longTable },
+		"long":   func(t table) bool { return len(t.Rows) > longTable },
 	}).Parse(layout)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// pdfCanvas mends what vgpdf does with tints, text and dates.
+// pdfCanvas fixes what vgpdf does with tints, text and dates.
 type pdfCanvas struct{ *vgpdf.Canvas }
 
 func newPDF(width, height vg.Length) vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(width, height)} }

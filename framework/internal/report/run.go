@@ -2,39 +2,76 @@ package report
 
 import (
 	"fmt"
+	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/kballard/go-shellquote"
 
-	"github.com/oligo-sim/oligo/framework/internal/oracle"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// The most variants that a table, the chart of outcomes and the policy paths show.
+// The most variants that the terminal, a page's table and a chart of bars show.
 const (
-	tableRoom = 60
-	barRoom   = 12
-	pathRoom  = 3
+	terminalRoom = 12
+	tableRoom    = 60
+	barRoom      = 12
 )
 
-// Write writes the report of a run, and its figures, into its folder.
+// Print writes the short summary of a run for a terminal.
+func Print(w io.Writer, s *stats.Summary) {
+	vs := view(s.Pick(terminalRoom))
+	paragraph(w, s.Title()+": "+sizeText(s))
+	fmt.Fprintln(w)
+	paragraph(w, strings.Join(Findings(s), " "))
+	if len(vs) <= stats.Overlaid {
+		vs.equilibria().print(w)
+		vs.errors().print(w)
+	}
+	vs.trajectories().print(w)
+	metrics := vs.metrics(2, 4)
+	welfare := vs.biases(metrics)
+	if len(welfare.Rows) == 0 {
+		welfare = vs.means(metrics)
+	}
+	welfare.print(w)
+	if vs.any(func(v *stats.Variant) bool { return v.Errors[stats.Gain] == nil && v.Lost() < v.Runs }) {
+		vs.scores().print(w)
+	}
+	if s.Count(stats.Converged) < s.Count(stats.Outcomes[:]...) || view(s.Variants).most(equilibriumCount) > 1 {
+		vs.outcomes().print(w)
+	}
+	vs.comparisons(metrics, false).print(w)
+	fmt.Fprintln(w)
+	paragraph(w, strings.Join(caveats(s, vs), " "))
+}
+
+// Write writes a run's comparisons.csv, summary.json, report and figures into its folder.
 func Write(dir string, s *stats.Summary) error {
-	view, drawn := s.View(tableRoom), s.Drawn()
-	p := page{Title: s.Title, Subtitle: s.Scale(), Findings: s.Findings, Key: s.Caveats(view), Sections: []section{
-		convergence(s, view), paths(drawn), welfare(s, view), comparisons(s, view), outcomes(s, view), equilibria(view),
-		{ID: "published", Title: "Notes and published figures", Bullets: s.Manifest.Notes, Tables: []stats.Table{s.PublishedTable()}},
-		rerun(s.Manifest),
-	}}
-	if len(s.Published) == 0 {
-		p.Sections[6].Title = "Notes"
+	findings := Findings(s)
+	if err := store.WriteFile(filepath.Join(dir, store.ComparisonsFile), s.WriteComparisons); err != nil {
+		return err
 	}
-	// Where the curves show only some variants, the comparisons are the overview.
-	if len(drawn) < len(s.Variants) {
-		p.Sections = slices.Concat(p.Sections[3:4], p.Sections[:3], p.Sections[4:])
+	writeJSON := func(w io.Writer) error { return s.WriteJSON(w, findings) }
+	if err := store.WriteFile(filepath.Join(dir, store.SummaryFile), writeJSON); err != nil {
+		return err
 	}
+	vs := view(s.Pick(tableRoom))
+	p := page{Title: s.Title(), Subtitle: sizeText(s), Findings: findings, Key: caveats(s, vs), Sections: runSections(s, vs)}
 	return p.write(dir, store.ReportFile)
+}
+
+func runSections(s *stats.Summary, vs view) []section {
+	curves := []section{convergenceSection(s, vs), policiesSection(s.Drawn()), welfareSection(s, vs)}
+	comparisons := []section{comparisonsSection(s, vs)}
+	rest := []section{outcomesSection(s, vs), equilibriaSection(vs), notesSection(s), rerunSection(s.Manifest)}
+	// Where the curves show only some variants, the comparisons are the overview.
+	if len(s.Drawn()) < len(s.Variants) {
+		return slices.Concat(comparisons, curves, rest)
+	}
+	return slices.Concat(curves, comparisons, rest)
 }
 
 // leftOut says that some variants are not drawn, if so.
@@ -45,106 +82,39 @@ func leftOut(s *stats.Summary, shown int, where string) string {
 	return fmt.Sprintf("%s %d of the %d variants.", where, shown, len(s.Variants))
 }
 
-func convergence(s *stats.Summary, view stats.View) section {
-	drawn := s.Drawn()
-	part := section{
-		ID: "convergence", Title: "Convergence",
-		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
-		charts: []*chart{errorChart(drawn, 0), errorChart(drawn, 1), distanceChart(drawn), trajectoryChart(drawn)},
-		Tables: []stats.Table{view.Errors(), view.Trajectories(), view.Scores()},
+func notesSection(s *stats.Summary) section {
+	part := section{ID: "published", Title: "Notes", Bullets: s.Manifest.Notes, Tables: []table{publishedTable(s)}}
+	if len(s.Published) > 0 {
+		part.Title = "Notes and published figures"
 	}
 	return part
 }
 
-func paths(drawn []*stats.Variant) section {
-	part := section{ID: "policies", Title: "Policies"}
-	for _, v := range drawn {
-		if v.Curves.Path == nil || len(part.charts) == pathRoom*len(stats.Parts) {
-			continue
-		}
-		var seats []int
-		for m := range v.Curves.Path.Seats {
-			seats = append(seats, m)
-		}
-		part.charts = append(part.charts, pathChart(v, 0, seats...), pathChart(v, 1, seats...))
+func publishedTable(s *stats.Summary) table {
+	t := table{
+		Title: "Published beside measured", Labels: 2, Head: []string{"variant", "statistic", "measured", "published", "source", "remark"},
+		Note: "Where a measured value has a 95% interval, it follows in parentheses.",
 	}
-	return part
+	for _, p := range s.Published {
+		t.add(p.Variant, p.Figure, measuredText(p), asGiven(p.Value), p.Source, p.Note)
+	}
+	return t.tidy()
 }
 
-func welfare(s *stats.Summary, view stats.View) section {
-	metrics := view.Metrics(4, 8)
-	part := section{
-		ID: "welfare", Title: "Welfare", Text: []string{s.Negatives()},
-		Tables: []stats.Table{view.Biases(metrics), view.Means(metrics)},
+func measuredText(p stats.Published) string {
+	measured := float64(p.Measured)
+	switch {
+	case !p.Known:
+		return "no such statistic"
+	case p.Exact():
+		return decimals(measured)
+	case p.Low.Defined():
+		return fmt.Sprintf("%s (%s to %s)", digits(measured, 3), digits(float64(p.Low), 3), digits(float64(p.High), 3))
 	}
-	if all := view.Metrics(1<<30, 1<<30); len(all) > len(metrics) {
-		part.Text = append(part.Text, fmt.Sprintf("This page shows %d of the market's %d metrics; %s has them all.", len(metrics), len(all), store.SummaryFile))
-	}
-	for _, metric := range metrics {
-		part.charts = append(part.charts, metricChart(s.Drawn(), metric, true), metricChart(s.Drawn(), metric, false))
-	}
-	return part
+	return digits(measured, 4)
 }
 
-func comparisons(s *stats.Summary, view stats.View) section {
-	metrics := append(view.Metrics(2, 5), stats.Distance)
-	part := section{
-		ID: "comparisons", Title: "Comparisons", charts: sweepCharts(s, view.Metrics(2, 4)),
-		Tables: []stats.Table{view.Comparisons(metrics, false), view.Comparisons(metrics, true)},
-	}
-	if keys := len(s.Manifest.Sweep); keys > 2 {
-		part.Text = []string{fmt.Sprintf("A sweep of %d keys has no figure of its own; %s has every difference.", keys, store.ComparisonsFile)}
-	} else if named := len(groupsOf(s.Variants)); keys > 0 && named > groupRoom[keys] {
-		part.Text = []string{fmt.Sprintf("The figures show the first %d of the %d named variants.", groupRoom[keys], named)}
-	}
-	return part
-}
-
-func outcomes(s *stats.Summary, view stats.View) section {
-	bars := s.View(barRoom)
-	part := section{ID: "outcomes", Title: "Outcomes", Tables: []stats.Table{view.Outcomes()}}
-	// Bars that are all of one colour would add nothing to the table.
-	if c := outcomeChart(bars); len(c.legend) > 1 {
-		part.Text, part.charts = []string{leftOut(s, len(bars), "The figure shows")}, []*chart{c}
-	}
-	return part
-}
-
-func equilibria(view stats.View) section {
-	part := section{ID: "equilibria", Title: "Equilibria", Tables: []stats.Table{view.Equilibria(), view.Indicators(view.Metrics(4, 8))}}
-	var remarks []string
-	holders := map[string][]string{}
-	for _, v := range view {
-		for _, remark := range oracleRemarks(v.Solution) {
-			if holders[remark] == nil {
-				remarks = append(remarks, remark)
-			}
-			holders[remark] = append(holders[remark], v.Name)
-		}
-	}
-	particular := stats.Table{Title: "What the oracle says of each variant", Labels: 1, Head: []string{"variants", "remark"}}
-	for _, remark := range remarks {
-		if names := holders[remark]; len(names) < len(view) {
-			particular.Rows = append(particular.Rows, []string{strings.Join(names, ", "), remark})
-		} else {
-			part.Bullets = append(part.Bullets, remark)
-		}
-	}
-	part.Tables = append(part.Tables, particular)
-	return part
-}
-
-func oracleRemarks(solution *oracle.Solution) (remarks []string) {
-	if solution.Search != "" {
-		remarks = append(remarks, solution.Search)
-	}
-	for _, warning := range solution.Warnings {
-		remarks = append(remarks, "Warning: "+warning)
-	}
-	return remarks
-}
-
-func rerun(m *store.Manifest) section {
+func rerunSection(m *store.Manifest) section {
 	return section{
 		ID: "rerun", Title: "Run it again", Command: shellquote.Join(m.Command...),
 		Text: []string{fmt.Sprintf("Made by oligo %s on %s with the %s engine. This folder's %s has every setting, and %s the plugins' checksums.",

@@ -1,20 +1,49 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
-// quantity is a figure of summary.json to draw over a sweep.
+// quantity is a statistic to draw over a sweep.
 type quantity struct {
-	figure, title, unit string
-	// signed says that 0 is the value to compare with.
-	signed bool
+	name, title, unit string
+	of                func(*stats.Variant) stats.Statistic
+	// signed says that 0 is the value to compare with, and paired that it is the baseline's.
+	signed, paired bool
+}
+
+func quantities(metrics []string) []quantity {
+	var all []quantity
+	for _, outcome := range []stats.Outcome{stats.Converged, stats.Exploded, stats.Failed} {
+		all = append(all, quantity{
+			name: "percent-" + outcome.String(), title: "Replications that " + outcome.String(), unit: "share, %",
+			of: func(v *stats.Variant) stats.Statistic { return v.Percent[outcome] },
+		})
+	}
+	all = append(all,
+		scoreQuantity(stats.Distance, "Distance at the end", "mean over the seats"),
+		scoreQuantity(stats.CollusionIndex, "Collusion index at the end", "0 at Nash, 1 at the cartel"),
+	)
+	for _, metric := range metrics {
+		all = append(all, quantity{
+			name: "difference-" + metric, title: "Difference in " + metric, unit: "less the baseline's", signed: true, paired: true,
+			of: func(v *stats.Variant) stats.Statistic { return v.Comparison.Of(metric).Shared },
+		})
+	}
+	return all
+}
+
+func scoreQuantity(score stats.Score, title, unit string) quantity {
+	return quantity{
+		name: "score-" + score.String(), title: title, unit: unit, signed: score == stats.CollusionIndex,
+		of: func(v *stats.Variant) stats.Statistic { return v.Scores.Of[score] },
+	}
 }
 
 // groupRoom is the most named variants that a sweep of so many keys has figures for.
@@ -27,20 +56,9 @@ func sweepCharts(s *stats.Summary, metrics []string) (charts []*chart) {
 	if len(keys) < 1 || len(keys) > 2 || slices.ContainsFunc(s.Variants, func(v *stats.Variant) bool { return len(v.Spec.Point) != len(keys) }) {
 		return nil
 	}
-	quantities := []quantity{
-		{"percent.converged", "Replications that converged", "share, %", false},
-		{"percent.exploded", "Replications that exploded", "share, %", false},
-		{"percent.failed", "Replications that failed", "share, %", false},
-		{"score.distance", "Distance at the end", "mean over the seats", false},
-		{"score.collusion_index", "Collusion index at the end", "0 at Nash, 1 at the cartel", true},
-	}
-	for _, metric := range metrics {
-		quantities = append(quantities, quantity{"difference." + metric, "Difference in " + metric, "less the baseline's, whole run", true})
-	}
-	groups := groupsOf(s.Variants)
-	groups = groups[:min(len(groups), groupRoom[len(keys)])]
-	for _, q := range quantities {
-		if !varies(s.Variants, q.figure) {
+	groups := first(groupsOf(s.Variants), groupRoom[len(keys)])
+	for _, q := range quantities(metrics) {
+		if !q.varies(s.Variants) {
 			continue
 		}
 		if len(keys) == 1 {
@@ -55,7 +73,7 @@ func sweepCharts(s *stats.Summary, metrics []string) (charts []*chart) {
 }
 
 // groupsOf splits the variants by the name that they had before the sweep. Those of one name are listed together.
-func groupsOf(variants []*stats.Variant) (groups [][]*stats.Variant) {
+func groupsOf(variants view) (groups []view) {
 	for i, v := range variants {
 		if i == 0 || v.Spec.Group != variants[i-1].Spec.Group {
 			groups = append(groups, nil)
@@ -65,9 +83,9 @@ func groupsOf(variants []*stats.Variant) (groups [][]*stats.Variant) {
 	return groups
 }
 
-func varies(variants []*stats.Variant, figure string) bool {
-	first := variants[0].Figure(figure)
-	return slices.ContainsFunc(variants, func(v *stats.Variant) bool { return defined(v.Figure(figure)) && v.Figure(figure) != first })
+func (q quantity) varies(all view) bool {
+	reference := q.of(all[0]).Mean
+	return all.any(func(v *stats.Variant) bool { return q.of(v).Defined() && q.of(v).Mean != reference })
 }
 
 // scale places the values of a swept key: in order if all are numbers, else as they come.
@@ -79,13 +97,14 @@ type scale struct {
 	numbers []float64
 }
 
-func newScale(key string, variants []*stats.Variant, index int) *scale {
+func newScale(key string, variants view, index int) *scale {
 	s := &scale{key: key, index: index, places: map[string]int{}}
 	values := map[string]float64{}
 	for _, v := range variants {
 		name := fmt.Sprint(v.Spec.Point[index])
 		if _, seen := s.places[name]; !seen {
-			s.places[name], s.names = len(s.names), append(s.names, name)
+			s.places[name] = len(s.names)
+			s.names = append(s.names, name)
 		}
 		switch x := v.Spec.Point[index].(type) {
 		case float64:
@@ -95,9 +114,10 @@ func newScale(key string, variants []*stats.Variant, index int) *scale {
 		}
 	}
 	if len(values) == len(s.names) {
-		slices.SortFunc(s.names, func(a, b string) int { return int(math.Copysign(1, values[a]-values[b])) })
+		slices.SortFunc(s.names, func(a, b string) int { return cmp.Compare(values[a], values[b]) })
 		for i, name := range s.names {
-			s.places[name], s.numbers = i, append(s.numbers, values[name])
+			s.places[name] = i
+			s.numbers = append(s.numbers, values[name])
 		}
 	}
 	return s
@@ -106,17 +126,17 @@ func newScale(key string, variants []*stats.Variant, index int) *scale {
 func (s *scale) place(v *stats.Variant) int { return s.places[fmt.Sprint(v.Spec.Point[s.index])] }
 
 // estimate gives the first point of a plain sweep its difference from itself.
-func (q quantity) estimate(v *stats.Variant, group []*stats.Variant) stats.Estimate {
-	if v.Spec.Group == "" && !v.Has(q.figure) && v.Spec.Baseline == "" && group[len(group)-1].Has("last_"+q.figure) {
-		return stats.Estimate{}
+func (q quantity) estimate(v *stats.Variant, group view) stats.Statistic {
+	if q.paired && v.Spec.Group == "" && !isCompared(v) && q.of(group[len(group)-1]).Defined() {
+		return stats.Statistic{}
 	}
-	return v.Estimate(q.figure)
+	return q.of(v)
 }
 
 // against names the baseline of a difference, as a sentence for a caption.
-func (q quantity) against(group []*stats.Variant) string {
+func (q quantity) against(group view) string {
 	switch last := group[len(group)-1]; {
-	case !strings.HasPrefix(q.figure, "difference."):
+	case !q.paired:
 		return ""
 	case last.Spec.Group == "":
 		return " The baseline is " + last.Spec.Baseline + "."
@@ -124,9 +144,9 @@ func (q quantity) against(group []*stats.Variant) string {
 	return " Its baseline is at the same point of the sweep."
 }
 
-func lineOver(s *scale, groups [][]*stats.Variant, q quantity) *chart {
+func lineOver(s *scale, groups []view, q quantity) *chart {
 	c := &chart{
-		name: "sweep-" + q.figure, title: q.title, x: axis{label: s.key, names: s.names}, y: axis{label: q.unit, zero: true},
+		name: "sweep-" + q.name, title: q.title, x: axis{label: s.key, names: s.names}, y: axis{label: q.unit, zero: true},
 		caption: "Each point is a variant." + q.against(groups[len(groups)-1]), intervals: "Bars and bands are 95% intervals.",
 	}
 	if n := len(s.numbers); n > 0 {
@@ -136,9 +156,9 @@ func lineOver(s *scale, groups [][]*stats.Variant, q quantity) *chart {
 	for i, group := range groups {
 		var points []stats.Point
 		for _, v := range slices.SortedFunc(slices.Values(group), func(a, b *stats.Variant) int { return s.place(a) - s.place(b) }) {
-			p := stats.Point{Tick: float64(s.place(v)), Estimate: q.estimate(v, group)}
+			p := stats.Point{X: float64(s.place(v)), Statistic: q.estimate(v, group)}
 			if len(s.numbers) > 0 {
-				p.Tick = s.numbers[s.place(v)]
+				p.X = s.numbers[s.place(v)]
 			}
 			if defined(p.Mean) {
 				points = append(points, p)
@@ -154,9 +174,9 @@ func lineOver(s *scale, groups [][]*stats.Variant, q quantity) *chart {
 	return c
 }
 
-func heatMap(across, up *scale, group []*stats.Variant, q quantity) *chart {
+func heatMap(across, up *scale, group view, q quantity) *chart {
 	c := &chart{
-		name: "sweep-" + q.figure, title: q.title, x: axis{label: across.key, names: across.names}, y: axis{label: up.key, names: up.names},
+		name: "sweep-" + q.name, title: q.title, x: axis{label: across.key, names: across.names}, y: axis{label: up.key, names: up.names},
 		caption: "Each cell is a variant (" + q.unit + ")." + q.against(group),
 	}
 	if name := group[0].Spec.Group; name != "" {
@@ -164,17 +184,19 @@ func heatMap(across, up *scale, group []*stats.Variant, q quantity) *chart {
 	}
 	var low, high float64
 	for _, v := range group {
-		if x := v.Figure(q.figure); defined(x) {
+		if x := q.of(v).Mean; defined(x) {
 			low, high = min(low, x), max(high, x)
 		}
 	}
 	doubtful := false
 	reach := max(-low, high, math.SmallestNonzeroFloat64)
 	for _, v := range group {
-		e, x, y := q.estimate(v, group), float64(across.place(v)), float64(up.place(v))
-		text := minus(stats.Digits(e.Mean, 2))
+		e := q.estimate(v, group)
+		x, y := float64(across.place(v)), float64(up.place(v))
+		text := minus(digits(e.Mean, 2))
 		if q.signed && e.Low < 0 && e.High > 0 {
-			text, doubtful = "("+text+")", true
+			text = "(" + text + ")"
+			doubtful = true
 		}
 		if defined(e.Mean) {
 			c.tiles = append(c.tiles, tile{x - 0.5, x + 0.5, y - 0.5, y + 0.5, shade(e.Mean / reach), text})
@@ -187,7 +209,7 @@ func heatMap(across, up *scale, group []*stats.Variant, q quantity) *chart {
 		c.caption += " A blank cell has no value."
 	}
 	for _, x := range slices.Compact([]float64{low, low / 2, 0, high / 2, high}) {
-		c.legend = append(c.legend, entry{minus(stats.Digits(x, 2)), shade(x / reach), filled})
+		c.legend = append(c.legend, entry{minus(digits(x, 2)), shade(x / reach), filled})
 	}
 	return c
 }

@@ -7,8 +7,6 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
-
-	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 const (
@@ -38,7 +36,9 @@ func (t typesetter) style(size vg.Length, align text.XAlignment) text.Style {
 }
 
 func (t typesetter) restyle(s *text.Style) {
-	s.Color, s.Font, s.Handler = ink, font.From(sans, textSize), t
+	s.Color = ink
+	s.Font = font.From(sans, textSize)
+	s.Handler = t
 }
 
 func (t typesetter) lacks(r rune) bool {
@@ -71,7 +71,8 @@ func (t typesetter) Box(s string, f font.Font) (width, height, depth vg.Length) 
 func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 	base, exponent, _ := strings.Cut(s, raise)
 	shift := style.Width(s) * vg.Length(style.XAlign)
-	if style.XAlign = text.XLeft; style.Rotation == 0 {
+	style.XAlign = text.XLeft
+	if style.Rotation == 0 {
 		at.X += shift
 	} else {
 		at.Y += shift // the one rotation is a quarter turn
@@ -94,14 +95,14 @@ func (t typesetter) legible(s string) string {
 			return '□'
 		}
 		return r
-	}, stats.Clean(s))
+	}, clean(s))
 }
 
 // name is the i-th of some names, within a width. One that loses characters is
 // numbered, so that it can still be told from the others.
 func (t typesetter) name(s string, i int, room vg.Length) string {
 	shown := t.legible(s)
-	if shown != stats.Clean(s) {
+	if shown != clean(s) {
 		shown = fmt.Sprintf("(%d) %s", i+1, shown)
 	}
 	return t.shorten(shown, textSize, room)

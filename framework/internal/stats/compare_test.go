@@ -20,7 +20,7 @@ func TestDifferencesArePairedOverSharedWindows(t *testing.T) {
 	}
 	s, dir := newStored().add("a", base...).add("b", other...).summary(t)
 	half := t2 / math.Sqrt(3)
-	figures(t, s.Variants[1], map[string]float64{
+	statistics(t, s.Variants[1], map[string]float64{
 		"last_difference.price": 2, "last_difference.price.low": 2 - half, "pairs": 3, "excluded": 0,
 		"difference.price": 2 * 110.0 / 210, "difference.price.high": (2 + half) * 110 / 210,
 	})
@@ -35,14 +35,14 @@ func TestAPairWithALostRunIsExcluded(t *testing.T) {
 	base, other := priced(1, 2, 3, 4, 5), priced(11, 12, 1000, 14, 15, 16)
 	base[2].outcome, other[3].outcome = store.Exploded, store.Failed
 	s, dir := newStored().add("a", base...).add("b", other...).summary(t)
-	figures(t, s.Variants[1], map[string]float64{"pairs": 3, "excluded": 3, "difference.price": 10, "difference.price.low": 10})
+	statistics(t, s.Variants[1], map[string]float64{"pairs": 3, "excluded": 3, "difference.price": 10, "difference.price.low": 10})
 	says(t, strings.Join(readCSV(t, dir, store.ComparisonsFile)[1], " "), "0 331 3 3 10")
 	says(t, printed(s), "3, 3 excluded", "price higher by 10 over the whole run, among the pairs in which both runs finished")
 }
 
 func TestOneReplicationHasNoInterval(t *testing.T) {
 	s, dir := newStored().add("a", priced(51)...).add("b", priced(53)...).summary(t)
-	for name := range s.Variants[1].Figures {
+	for name := range s.Variants[1].Named() {
 		if strings.HasSuffix(name, ".low") || strings.HasSuffix(name, ".high") {
 			t.Errorf("there is a figure %s", name)
 		}
@@ -50,7 +50,8 @@ func TestOneReplicationHasNoInterval(t *testing.T) {
 	if row := readCSV(t, dir, store.ComparisonsFile)[1]; !slices.Equal(row[5:], []string{"1", "0", "2", "", ""}) {
 		t.Errorf("the row is %q", row)
 	}
-	if says(t, printed(s), "With one replication there is no interval", "1 (no interval)"); strings.Contains(printed(s), "±") {
+	says(t, printed(s), "With one replication there is no interval", "1 (no interval)")
+	if strings.Contains(printed(s), "±") {
 		t.Errorf("there is an interval in:\n%s", printed(s))
 	}
 }
@@ -81,11 +82,11 @@ func TestIntervalsCoverAKnownDifference(t *testing.T) {
 	s, _ := trials(1500, 3).summary(t)
 	covered := 0
 	for _, v := range s.Variants {
-		if e := v.Estimate("difference.price"); e.Low < 3 && 3 < e.High {
+		if e := v.Comparison.Of("price").Shared; e.Low < 3 && 3 < e.High {
 			covered++
 		}
 	}
-	if t.Log(covered); covered < 1400 || covered > 1450 {
+	if covered < 1400 || covered > 1450 {
 		t.Errorf("%d of 1500 intervals cover the difference", covered)
 	}
 }
@@ -94,7 +95,7 @@ func TestFindingsAllowForTheNumberOfComparisons(t *testing.T) {
 	s, _ := trials(100, 0).summary(t)
 	stray := 0
 	for _, v := range s.Variants {
-		if e := v.Estimate("difference.price"); e.Low > 0 || e.High < 0 {
+		if e := v.Comparison.Of("price").Shared; e.Low > 0 || e.High < 0 {
 			stray++
 		}
 	}
@@ -113,7 +114,8 @@ func TestNamesStayText(t *testing.T) {
 	if got := []string{rows[1][1], rows[1][0], rows[3][0]}; !slices.Equal(got, []string{"'=1+1", `'@"a",b`, "'-2;  [31m"}) {
 		t.Errorf("the cells are %q", got)
 	}
-	if figures(t, s.Variants[2], map[string]float64{"difference.price": 3}); strings.Contains(printed(s), "\x1b") {
+	statistics(t, s.Variants[2], map[string]float64{"difference.price": 3})
+	if strings.Contains(printed(s), "\x1b") {
 		t.Error("a name steers the terminal")
 	}
 }

@@ -52,7 +52,7 @@ func TestDamageIsNamed(t *testing.T) {
 		{store.Scores, "a,2,2,false", "c,2,2,false", "the scores of agent 2 in replication 2"},
 		{store.SolutionsFile, `"name": "b"`, `"name": "c"`, `equilibria.json does not fit the variant "b"`},
 		{store.ManifestFile, `"baseline": "a"`, `"baseline": "b"`, "does not list the baseline"},
-		{store.ManifestFile, `"plugins"`, `"files": {"scores.csv": "00"}, "plugins"`, "scores.csv has changed since the run"},
+		{store.ManifestFile, `"plugins"`, `"files": {"scores.csv": "00"}, "plugins"`, "scores.csv has changed since"},
 	} {
 		files := sound(t)
 		if !bytes.Contains(files[c.file], []byte(c.old)) {
@@ -74,12 +74,14 @@ func FuzzStoredResults(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, which uint8, text []byte) {
-		name, damaged, top := names[int(which)%len(names)], maps.Clone(files), t.TempDir()
+		name := names[int(which)%len(names)]
+		damaged := maps.Clone(files)
+		top := t.TempDir()
 		damaged[name] = text
 		dir := write(t, filepath.Join(top, "m"), damaged)
 		if name != store.BenchFile {
 			if s, err := summarise(dir); err == nil {
-				s.Print(io.Discard)
+				report.Print(io.Discard, s)
 				must(t, report.Write(dir, s))
 				must(t, report.WriteIndex(top, []*stats.Summary{s}))
 			}
@@ -90,7 +92,7 @@ func FuzzStoredResults(f *testing.F) {
 			return
 		}
 		if l, err := stats.Rank(top, &b); err == nil {
-			l.Print(io.Discard)
+			report.PrintLeaderboard(io.Discard, l)
 			must(t, report.WriteBench(top, l))
 		}
 	})

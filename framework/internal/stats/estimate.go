@@ -9,11 +9,56 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
-// Estimate is a mean over N replications with its 95% interval. What N is too
-// small for is NaN.
-type Estimate struct {
+// Statistic is a mean over N replications with its 95% interval, or a number that
+// has no interval. What is undefined is NaN.
+type Statistic struct {
 	N               int
 	Mean, Low, High float64
+	// Published is the value that the scenario cites for it, if any.
+	Published *float64
+}
+
+// Undefined is the statistic that has no value.
+var Undefined = exactly(math.NaN())
+
+func exactly[T ~float64 | ~int | ~int64](x T) Statistic {
+	return Statistic{Mean: float64(x), Low: math.NaN(), High: math.NaN()}
+}
+
+// Defined says whether the statistic has a value.
+func (s Statistic) Defined() bool { return defined(s.Mean) }
+
+// Significant says that the mean differs from 0 at the level of 5%, shared among
+// some tests by Bonferroni's rule.
+func (s Statistic) Significant(tests int) bool {
+	excludesZero := s.Low > 0 || s.High < 0
+	if !excludesZero {
+		return false
+	}
+	standardError := (s.High - s.Low) / 2 / student(s.N-1)
+	t := math.Abs(s.Mean) / standardError
+	if t > 1e100 { // the distribution would square it
+		return true
+	}
+	p := 2 * distuv.StudentsT{Sigma: 1, Nu: float64(s.N - 1)}.Survival(t)
+	return p < 0.05/float64(tests)
+}
+
+// Point is a statistic at a place on a curve, which is most often a tick.
+type Point struct {
+	X float64
+	Statistic
+}
+
+// Interval is the ticks from From up to, and without, To.
+type Interval struct{ From, To int64 }
+
+// Ticks is the interval's length.
+func (i Interval) Ticks() int64 { return i.To - i.From }
+
+// overlap counts the ticks that two intervals share.
+func (i Interval) overlap(other Interval) int64 {
+	return max(0, min(i.To, other.To)-max(i.From, other.From))
 }
 
 // sample gathers a mean and a variance in constant memory, by Welford's update.
@@ -34,40 +79,35 @@ func (s *sample) add(x float64) {
 }
 
 // estimate is Student's interval, mean ± t₀.₉₇₅(n − 1)·s/√n.
-func (s sample) estimate() Estimate {
-	e := Estimate{s.n, math.NaN(), math.NaN(), math.NaN()}
+func (s sample) estimate() Statistic {
+	e := Undefined
+	e.N = s.n
 	if s.n > 0 {
 		e.Mean = s.mean
 	}
 	if s.n > 1 {
 		half := student(s.n-1) * math.Sqrt(s.squares/float64(s.n-1)/float64(s.n))
-		e.Low, e.High = s.mean-half, s.mean+half
+		e.Low = s.mean - half
+		e.High = s.mean + half
 	}
 	return e
 }
 
-// share is count out of total as a percentage, with Wilson's interval.
-func share(count, total int) Estimate {
+// percentage is count out of total, with Wilson's interval.
+func percentage(count, total int) Statistic {
 	n := float64(total)
 	p := float64(count) / n
-	e := Estimate{total, 100 * p, math.NaN(), math.NaN()}
+	e := exactly(100 * p)
+	e.N = total
 	if total > 1 {
 		z := distuv.UnitNormal.Quantile(0.975)
-		centre, half := p+z*z/(2*n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
+		centre := p + z*z/(2*n)
+		half := z * math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
 		scale := 100 / (1 + z*z/n)
-		e.Low, e.High = min(max(0, scale*(centre-half)), e.Mean), max(min(100, scale*(centre+half)), e.Mean)
+		e.Low = min(max(0, scale*(centre-half)), e.Mean)
+		e.High = max(min(100, scale*(centre+half)), e.Mean)
 	}
 	return e
-}
-
-// clear says that the mean differs from 0 at the level of 5%, shared among some
-// tests by Bonferroni's rule.
-func (e Estimate) clear(tests int) bool {
-	if !(e.Low > 0 || e.High < 0) {
-		return false
-	}
-	t := math.Abs(e.Mean) / (e.High - e.Low) * 2 * student(e.N-1)
-	return t > 1e100 || 2*distuv.StudentsT{Sigma: 1, Nu: float64(e.N - 1)}.Survival(t) < 0.05/float64(tests)
 }
 
 // quantiles remembers student's answers: each takes a search, and a run asks for few, often.
@@ -87,7 +127,8 @@ type weighted struct{ sum, weight float64 }
 
 func (w *weighted) add(x, weight float64) {
 	if defined(x) {
-		w.sum, w.weight = w.sum+x*weight, w.weight+weight
+		w.sum += x * weight
+		w.weight += weight
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/report"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
@@ -95,7 +96,9 @@ func (s *stored) addRows(key []byte, r replication) {
 		}
 		return fmt.Sprint(values[min(window, len(values)-1)])
 	}
-	ticks, outcome, equilibrium := cmp.Or(r.ticks, 331), cmp.Or(r.outcome, store.Converged), ""
+	ticks := cmp.Or(r.ticks, 331)
+	outcome := cmp.Or(r.outcome, store.Converged)
+	equilibrium := ""
 	if outcome == store.Converged {
 		equilibrium = fmt.Sprint(max(1, r.equilibrium))
 	}
@@ -162,6 +165,7 @@ func (s *stored) summary(t testing.TB) (*stats.Summary, string) {
 	dir := write(t, t.TempDir(), s.files(t))
 	summary, err := summarise(dir)
 	must(t, err)
+	must(t, store.WriteFile(filepath.Join(dir, store.ComparisonsFile), summary.WriteComparisons))
 	return summary, dir
 }
 
@@ -174,11 +178,13 @@ func must(t testing.TB, err error) {
 
 var undefined = math.NaN()
 
-// figures checks a variant's figures, to six digits.
-func figures(t *testing.T, v *stats.Variant, want map[string]float64) {
+// statistics checks a variant's statistics, to six digits.
+func statistics(t *testing.T, v *stats.Variant, want map[string]float64) {
 	t.Helper()
+	named := v.Named()
 	for name, x := range want {
-		if got := v.Figure(name); math.IsNaN(got) != math.IsNaN(x) || math.Abs(got-x) > 1e-6*max(1, math.Abs(x)) {
+		got, ok := named[name]
+		if !ok || math.IsNaN(got) != math.IsNaN(x) || math.Abs(got-x) > 1e-6*max(1, math.Abs(x)) {
 			t.Errorf("%s: %s is %v, want %v", v.Name, name, got, x)
 		}
 	}
@@ -205,6 +211,6 @@ func says(t *testing.T, text string, phrases ...string) {
 
 func printed(s *stats.Summary) string {
 	var text strings.Builder
-	s.Print(&text)
+	report.Print(&text, s)
 	return text.String()
 }

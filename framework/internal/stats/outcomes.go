@@ -3,103 +3,157 @@ package stats
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Outcomes lists the ways in which a replication can end.
-var Outcomes = [...]string{store.Converged, store.Oscillatory, store.Unsettled, store.Exploded, store.Failed}
+// Outcome is a way in which a replication can end.
+type Outcome int
+
+// The outcomes. Those before Exploded ran to their end.
+const (
+	Converged Outcome = iota
+	Oscillatory
+	Unsettled
+	Exploded
+	Failed
+)
+
+// Outcomes lists them all.
+var Outcomes = [...]Outcome{Converged, Oscillatory, Unsettled, Exploded, Failed}
+
+var outcomeNames = []string{store.Converged, store.Oscillatory, store.Unsettled, store.Exploded, store.Failed}
+
+func (o Outcome) String() string { return outcomeNames[o] }
+
+// Tally sums up a variant's rows of outcomes.csv.
+type Tally struct {
+	// Runs counts the replications in the folder, and Counts those with each outcome.
+	Runs    int
+	Counts  [len(Outcomes)]int
+	Percent [len(Outcomes)]Statistic
+	// PercentReaching is that of the replications that converged to each equilibrium.
+	PercentReaching []Statistic
+	// FirstFailure is nil if no replication failed.
+	FirstFailure *Failure
+
+	// TotalTicks and LeaptTicks count all replications, and the rest those that finished.
+	TotalTicks, LeaptTicks float64
+	MeanTicks              float64
+	Shortest               int64
+	// PercentLeftOut is that of the sampled ticks at which some metric was undefined.
+	PercentLeftOut float64
+}
+
+// Failure says why a replication failed.
+type Failure struct {
+	Replication int64
+	Detail      string
+}
+
+// Lost counts the replications that exploded or failed.
+func (t *Tally) Lost() int { return t.Counts[Exploded] + t.Counts[Failed] }
+
+// commonest is the commonest outcome of the replications that finished.
+func (t *Tally) commonest() Outcome {
+	return slices.MaxFunc(Outcomes[:Exploded], func(a, b Outcome) int { return t.Counts[a] - t.Counts[b] })
+}
 
 // run is a row of outcomes.csv.
 type run struct {
-	variant     string // its cell
+	variant     string
 	replication int64
-	outcome     string
+	outcome     Outcome
 	equilibrium int // from 1, or 0
 	ticks       int64
 }
 
-// finished says that the replication ran to its end. Only those enter a mean.
-func (r run) finished() bool { return r.outcome != store.Exploded && r.outcome != store.Failed }
+func (r run) finished() bool { return r.outcome < Exploded }
 
-// readRun reads the row at the cursor, which is of the given variant.
-func readRun(c *cursor, variant string) run {
-	r := run{
-		variant: variant, replication: c.replication,
-		outcome: Outcomes[c.choice(c.column("outcome"), Outcomes[:]...)], ticks: c.whole(c.column("ticks")),
+// outcomeCursor is a cursor in outcomes.csv, with the positions of its columns.
+type outcomeCursor struct {
+	*store.Cursor
+	outcome, equilibrium, ticks, detail, leapt, samples, leftOut int
+}
+
+func newOutcomeCursor(c *store.Cursor) *outcomeCursor {
+	return &outcomeCursor{
+		Cursor:      c,
+		outcome:     c.Column("outcome"),
+		equilibrium: c.Column("equilibrium"),
+		ticks:       c.Column("ticks"),
+		detail:      c.Column("detail"),
+		leapt:       c.Column("leapt"),
+		samples:     c.Column("samples"),
+		leftOut:     c.Column("samples_left_out"),
 	}
-	if r.outcome == store.Converged {
-		r.equilibrium = int(c.whole(c.column("equilibrium")))
+}
+
+// run reads the row at the cursor, which is of the given variant.
+func (c *outcomeCursor) run(variant string) run {
+	r := run{variant: variant, replication: c.Replication}
+	r.outcome = Outcome(c.Choice(c.outcome, outcomeNames...))
+	r.ticks = c.Whole(c.ticks)
+	if r.outcome == Converged {
+		r.equilibrium = int(c.Whole(c.equilibrium))
 	}
 	return r
 }
 
-// follows checks the number of the replication at the cursor.
-func (c *cursor) follows(previous int64, spec *store.Variant) {
-	if c.replication <= previous || c.replication > int64(spec.Replications) {
-		c.fail("replication %d follows %d, in a variant that has %d", c.replication, previous, spec.Replications)
+// each visits a variant's rows, and checks that they are in order and that none is missing.
+func (c *outcomeCursor) each(spec *store.Variant, visit func(run)) {
+	var previous int64
+	runs := 0
+	for ; c.Of(spec.Name); c.Next() {
+		if c.Replication <= previous || c.Replication > int64(spec.Replications) {
+			c.Failf("replication %d follows %d, in a variant that has %d", c.Replication, previous, spec.Replications)
+		}
+		previous = c.Replication
+		runs++
+		visit(c.run(spec.Name))
 	}
-}
-
-// counted checks, at the end of a variant's rows, that none is missing.
-func (c *cursor) counted(runs int, spec *store.Variant) {
 	if runs != spec.Joined {
-		c.fail("%q has %d replications up to here, where the manifest counts %d", spec.Name, runs, spec.Joined)
+		c.Failf("%q has %d replications up to here, where the manifest counts %d", spec.Name, runs, spec.Joined)
 	}
 }
 
 // tally reads a variant's outcomes ahead of its other rows, since they settle
 // which windows all its replications share.
-func (v *Variant) tally(c *cursor) {
-	var all, leapt, samples, leftOut float64
+func (v *Variant) tally(c *outcomeCursor) {
+	var samples, leftOut float64
 	var length sample
-	var previous int64
-	reached := make([]int, len(v.Solution.Equilibria))
-	v.outcomesAt, v.horizon = c.here, math.MaxInt64
-	for ; c.of(v.cell); c.next() {
-		c.follows(previous, v.Spec)
-		r := readRun(c, v.cell)
+	reached := make([]int, len(v.Equilibria))
+	v.outcomesAt = c.Mark()
+	v.Shortest = math.MaxInt64
+	c.each(v.Spec, func(r run) {
 		switch {
-		case r.outcome == store.Converged && (r.equilibrium < 1 || r.equilibrium > len(reached)):
-			c.fail("it converged to equilibrium %d, and %s has %d", r.equilibrium, store.SolutionsFile, len(reached))
-		case r.outcome == store.Converged:
+		case r.outcome == Converged && (r.equilibrium < 1 || r.equilibrium > len(reached)):
+			c.Failf("it converged to equilibrium %d, and %s has %d", r.equilibrium, store.SolutionsFile, len(reached))
+		case r.outcome == Converged:
 			reached[r.equilibrium-1]++
-		case r.outcome == store.Failed && v.Failure == "":
-			v.Failure = "replication " + strconv.FormatInt(r.replication, 10) + ": " + string(c.row[c.column("detail")])
+		case r.outcome == Failed && v.FirstFailure == nil:
+			v.FirstFailure = &Failure{r.replication, string(c.Cell(c.detail))}
 		}
 		if r.finished() {
-			v.horizon = min(v.horizon, r.ticks)
+			v.Shortest = min(v.Shortest, r.ticks)
 			length.add(float64(r.ticks))
-			samples += float64(c.whole(c.column("samples")))
-			leftOut += float64(c.whole(c.column("samples_left_out")))
+			samples += float64(c.Whole(c.samples))
+			leftOut += float64(c.Whole(c.leftOut))
 		}
-		all, leapt = all+float64(r.ticks), leapt+float64(c.whole(c.column("leapt")))
-		previous = r.replication
+		v.TotalTicks += float64(r.ticks)
+		v.LeaptTicks += float64(c.Whole(c.leapt))
 		v.Counts[r.outcome]++
 		v.Runs++
-	}
-	c.counted(v.Runs, v.Spec)
+	})
 	if length.n == 0 {
-		v.horizon = 0
+		v.Shortest = 0
 	}
-	v.ticks, v.leapt = all, leapt
-	v.set("replications", float64(v.Runs))
-	v.set("ticks", length.estimate().Mean)
-	v.set("leapt_percent", 100*leapt/all)
-	v.set("samples_left_out_percent", 100*leftOut/samples)
-	for _, outcome := range Outcomes {
-		v.setEstimate("percent."+outcome, share(v.Counts[outcome], v.Runs))
+	v.MeanTicks = length.estimate().Mean
+	v.PercentLeftOut = 100 * leftOut / samples
+	for outcome, count := range v.Counts {
+		v.Percent[outcome] = percentage(count, v.Runs)
 	}
-	for e, count := range reached {
-		v.setEstimate("percent.converged."+strconv.Itoa(e+1), share(count, v.Runs))
+	for _, count := range reached {
+		v.PercentReaching = append(v.PercentReaching, percentage(count, v.Runs))
 	}
-}
-
-// Lost counts the replications that exploded or failed.
-func (v *Variant) Lost() int { return v.Counts[store.Exploded] + v.Counts[store.Failed] }
-
-// typical is the commonest outcome of the replications that finished.
-func (v *Variant) typical() string {
-	return slices.MaxFunc(Outcomes[:3], func(a, b string) int { return v.Counts[a] - v.Counts[b] })
 }

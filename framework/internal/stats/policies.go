@@ -1,19 +1,28 @@
 package stats
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/oligo-sim/oligo/framework/internal/oracle"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Parts names the two parts of an affine policy, in the order that arrays of two keep them.
-var Parts = [2]string{"gain", "offset"}
+// Part is one of the two parts of an affine policy.
+type Part int
+
+// The parts, in the order in which arrays of two keep them.
+const (
+	Gain Part = iota
+	Offset
+)
+
+// Parts lists both.
+var Parts = [2]Part{Gain, Offset}
+
+func (p Part) String() string { return [...]string{"gain", "offset"}[p] }
 
 // unthinned is how many updates policies.csv holds in full, at the least.
 const unthinned = 200
@@ -26,85 +35,101 @@ type history struct {
 }
 
 // at is one part of the policy in the i-th row.
-func (h *history) at(part, i int) []float64 {
+func (h *history) at(part Part, i int) []float64 {
 	size := len(h.columns[part])
 	return h.values[part][i*size : (i+1)*size]
 }
 
-func (h *history) last(part int) []float64 { return h.at(part, len(h.updates)-1) }
+func (h *history) last(part Part) []float64 { return h.at(part, len(h.updates)-1) }
 
 // changes says whether the seat ever left its first policy.
 func (h *history) changes() bool {
 	for i := range h.updates {
-		if !slices.Equal(h.at(0, i), h.at(0, 0)) || !slices.Equal(h.at(1, i), h.at(1, 0)) {
+		if !slices.Equal(h.at(Gain, i), h.at(Gain, 0)) || !slices.Equal(h.at(Offset, i), h.at(Offset, 0)) {
 			return true
 		}
 	}
 	return false
 }
 
-// play is every seat's history. Its memory serves one replication after another.
-type play []history
+func (h *history) reset() {
+	h.updates = h.updates[:0]
+	h.ticks = h.ticks[:0]
+	for part := range h.values {
+		h.values[part] = h.values[part][:0]
+	}
+}
 
-func newPlay(t *table, spec *store.Variant) play {
-	p := make(play, len(spec.Seats))
+// policyRows is every seat's history. Its memory serves one replication after another.
+type policyRows []history
+
+func newPolicyRows(reader *store.Reader, t *store.Table, spec *store.Variant) policyRows {
+	p := make(policyRows, len(spec.Seats))
 	for m, seat := range spec.Seats {
 		columns := &p[m].columns
-		for i := 1; i <= seat.Actions && t.err == nil; i++ {
-			for j := 1; j <= spec.States && t.err == nil; j++ {
-				columns[0] = append(columns[0], t.column(fmt.Sprintf("gain_%d_%d", i, j)))
+		// A damaged manifest may give any size, so the first missing column ends the loops.
+		for i := 1; i <= seat.Actions && reader.Err() == nil; i++ {
+			for j := 1; j <= spec.States && reader.Err() == nil; j++ {
+				columns[Gain] = append(columns[Gain], t.Column(fmt.Sprintf("gain_%d_%d", i, j)))
 			}
-			columns[1] = append(columns[1], t.column(fmt.Sprintf("offset_%d", i)))
+			columns[Offset] = append(columns[Offset], t.Column(fmt.Sprintf("offset_%d", i)))
 		}
 	}
 	return p
 }
 
-func (p play) read(c *cursor, r run) {
+func (p policyRows) read(c *store.Cursor, r run) {
 	for m := range p {
-		h := &p[m]
-		h.updates, h.ticks, h.values = h.updates[:0], h.ticks[:0], [2][]float64{h.values[0][:0], h.values[1][:0]}
+		p[m].reset()
 	}
-	agent, update, tick := c.column("agent"), c.column("update"), c.column("tick")
-	for ; c.in(r); c.next() {
-		h := &p[c.seat(agent, len(p))]
-		k, n := c.whole(update), len(h.updates)
-		if n < unthinned && k != int64(n) || n > 0 && k <= h.updates[n-1] {
-			c.fail("update %d is out of order, or the one before it is missing", k)
+	agentColumn := c.Column("agent")
+	updateColumn := c.Column("update")
+	tickColumn := c.Column("tick")
+	for ; c.In(r.variant, r.replication); c.Next() {
+		h := &p[readSeat(c, agentColumn, len(p))]
+		update := c.Whole(updateColumn)
+		n := len(h.updates)
+		if n < unthinned && update != int64(n) || n > 0 && update <= h.updates[n-1] {
+			c.Failf("update %d is out of order, or the one before it is missing", update)
 		}
-		h.updates, h.ticks = append(h.updates, k), append(h.ticks, c.whole(tick))
+		h.updates = append(h.updates, update)
+		h.ticks = append(h.ticks, c.Whole(tickColumn))
 		for part, columns := range h.columns {
 			for _, column := range columns {
-				h.values[part] = append(h.values[part], c.number(column))
+				h.values[part] = append(h.values[part], c.Number(column))
 			}
 		}
 	}
 	for m := range p {
 		if r.finished() && len(p[m].updates) == 0 {
-			c.fail("agent %d has no policy in replication %d of %q", m+1, r.replication, r.variant)
+			c.Failf("agent %d has no policy in replication %d of %q", m+1, r.replication, r.variant)
 		}
 	}
 }
 
-// seat reads an agent's number, and returns its place from 0.
-func (c *cursor) seat(column, seats int) int {
-	m := c.whole(column)
+// readSeat reads an agent's number, and returns its place from 0.
+func readSeat(c *store.Cursor, column, seats int) int {
+	m := c.Whole(column)
 	if m < 1 || m > int64(seats) {
-		c.fail("there is no agent %d among %d", m, seats)
+		c.Failf("there is no agent %d among %d", m, seats)
 		return 0
 	}
 	return int(m - 1)
 }
 
 // affine says that no seat ever played a curve.
-func (p play) affine() bool {
-	return !slices.ContainsFunc(p, func(h history) bool { return floats.HasNaN(h.values[0]) || floats.HasNaN(h.values[1]) })
+func (p policyRows) affine() bool {
+	return !slices.ContainsFunc(p, func(h history) bool {
+		return floats.HasNaN(h.values[Gain]) || floats.HasNaN(h.values[Offset])
+	})
 }
 
-// learners appends the seats whose updates set the clock: those that changed their
-// policy or, if none did, those that decided most often.
-func (p play) learners(seats []int) []int {
+// appendLearners appends the seats whose updates set the clock: those that changed
+// their policy or, if none did, those that decided most often.
+func (p policyRows) appendLearners(seats []int) []int {
+	most := 0
 	for m := range p {
+		most = max(most, len(p[m].updates))
 		if p[m].changes() {
 			seats = append(seats, m)
 		}
@@ -112,43 +137,28 @@ func (p play) learners(seats []int) []int {
 	if len(seats) > 0 {
 		return seats
 	}
-	most := slices.MaxFunc(p, func(a, b history) int { return cmp.Compare(len(a.updates), len(b.updates)) })
 	for m := range p {
-		if len(p[m].updates) == len(most.updates) {
+		if len(p[m].updates) == most {
 			seats = append(seats, m)
 		}
 	}
 	return seats
 }
 
-// target is an affine equilibrium: for each seat, its gain and its offset.
-type target [][2][]float64
-
-// targets is empty if the equilibria are curves.
-func targets(solution *oracle.Solution) (all []target) {
-	for _, profile := range solution.Equilibria {
-		var t target
-		for _, player := range profile.Players {
-			if player.Curve != nil {
-				return nil
-			}
-			t = append(t, [2][]float64{slices.Concat(player.Gain...), player.Offset})
-		}
-		all = append(all, t)
-	}
-	return all
-}
-
 // nearest is the equilibrium with the least gap to the last policies, in the seat where it is largest.
-func (p play) nearest(all []target) (nearest int) {
+func (p policyRows) nearest(all []target) int {
+	nearest := 0
 	least := math.Inf(1)
 	for e, t := range all {
 		gap := 0.0
 		for m := range p {
-			gap = max(gap, math.Hypot(floats.Distance(p[m].last(0), t[m][0], 2), floats.Distance(p[m].last(1), t[m][1], 2)))
+			inGain := floats.Distance(p[m].last(Gain), t[m][Gain], 2)
+			inOffset := floats.Distance(p[m].last(Offset), t[m][Offset], 2)
+			gap = max(gap, math.Hypot(inGain, inOffset))
 		}
 		if gap < least {
-			nearest, least = e, gap
+			nearest = e
+			least = gap
 		}
 	}
 	return nearest
@@ -157,7 +167,7 @@ func (p play) nearest(all []target) (nearest int) {
 // Path follows the first entry of each seat's gain and offset through one replication.
 type Path struct {
 	Replication int64
-	Outcome     string
+	Outcome     Outcome
 	Seats       []SeatPath
 }
 
@@ -168,17 +178,18 @@ type SeatPath struct {
 	Target  [2]float64
 }
 
-func (p play) path(r run, t target) *Path {
+func (p policyRows) path(r run, t target) *Path {
 	path := &Path{Replication: r.replication, Outcome: r.outcome}
 	for m, h := range p[:min(len(p), Overlaid)] {
-		seat := SeatPath{Target: [2]float64{math.NaN(), math.NaN()}}
-		for _, k := range h.updates {
-			seat.Updates = append(seat.Updates, float64(k))
+		var seat SeatPath
+		for _, update := range h.updates {
+			seat.Updates = append(seat.Updates, float64(update))
 		}
-		for part := range Parts {
+		for _, part := range Parts {
 			for i := range h.updates {
 				seat.Values[part] = append(seat.Values[part], h.at(part, i)[0])
 			}
+			seat.Target[part] = math.NaN()
 			if t != nil {
 				seat.Target[part] = t[m][part][0]
 			}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/oligo-sim/oligo/framework/internal/report"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
@@ -22,13 +23,15 @@ func contest(entries ...entry) (*store.Bench, *stored) {
 	folder, market := newStored(), store.BenchMarket{Name: "m", Refused: map[string]string{}}
 	b := &store.Bench{Format: store.Format, Suite: "test"}
 	for _, e := range entries {
-		if b.Entrants = append(b.Entrants, store.Entrant{Name: e.name, Information: "private"}); e.scores == nil {
+		b.Entrants = append(b.Entrants, store.Entrant{Name: e.name, Information: "private"})
+		if e.scores == nil {
 			market.Refused[e.name] = "it needs more"
 			continue
 		}
 		runs := make([]replication, len(e.scores))
 		for i, x := range e.scores {
-			if runs[i].exploitability = [2]float64{x / 2, 3 * x / 2}; x < 0 {
+			runs[i].exploitability = [2]float64{x / 2, 3 * x / 2}
+			if x < 0 {
 				runs[i].outcome = store.Exploded
 			}
 		}
@@ -47,7 +50,14 @@ func rank(t *testing.T, b *store.Bench, folder *stored) (*stats.Leaderboard, str
 	write(t, filepath.Join(dir, "m"), folder.files(t))
 	l, err := stats.Rank(dir, b)
 	must(t, err)
+	must(t, store.WriteFile(filepath.Join(dir, store.LeaderboardFile), l.WriteCSV))
 	return l, dir
+}
+
+func printedLeaderboard(l *stats.Leaderboard) string {
+	var text strings.Builder
+	report.PrintLeaderboard(&text, l)
+	return text.String()
 }
 
 func TestRanks(t *testing.T) {
@@ -77,14 +87,17 @@ func TestRanks(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			b, folder := contest(c.entries...)
 			l, _ := rank(t, b, folder)
+			text := printedLeaderboard(l)
 			var ranks []string
-			for _, row := range l.Markets[0].Table().Rows {
-				ranks = append(ranks, row[0]+" "+row[1])
+			for line := range strings.Lines(text) {
+				if start, _, isRow := strings.Cut(line, " private"); isRow {
+					ranks = append(ranks, strings.Join(strings.Fields(start), " "))
+				}
 			}
 			if got := strings.Join(ranks, ", "); got != c.ranks {
 				t.Errorf("the ranks are %s, want %s", got, c.ranks)
 			}
-			says(t, strings.Join(l.Findings(), " "), c.finding)
+			says(t, text, c.finding)
 		})
 	}
 }
@@ -96,7 +109,7 @@ func TestAStandingCountsPlayAgainstItselfAndTheOracleOnly(t *testing.T) {
 		b.Markets[0].Pairings = append(b.Markets[0].Pairings, store.Pairing{Agent: "a", Opponent: opponent, Seat: 1, Variant: opponent})
 	}
 	l, _ := rank(t, b, folder)
-	if got := l.Markets[0].Standings[0].Score(stats.Exploitability).Mean; got != (1+3+8)/3 {
+	if got := l.Markets[0].Standings[0].Of[stats.Exploitability].Mean; got != (1+3+8)/3 {
 		t.Errorf("the exploitability is %v", got)
 	}
 }

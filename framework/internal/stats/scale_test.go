@@ -60,7 +60,7 @@ func TestMemoryDoesNotGrowWithTheReplications(t *testing.T) {
 		s, err := summarise(dir)
 		runtime.ReadMemStats(&after)
 		must(t, err)
-		figures(t, s.Variants[1], map[string]float64{"pairs": float64(replications)})
+		statistics(t, s.Variants[1], map[string]float64{"pairs": float64(replications)})
 		return int64(after.TotalAlloc - before.TotalAlloc)
 	}
 	if few, many := allocated(1000), allocated(10000); many-few > 100_000 {

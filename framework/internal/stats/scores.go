@@ -2,116 +2,162 @@ package stats
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Scores lists the columns of scores.csv that are averaged.
-var Scores = [...]string{"distance", "exploitability", "regret", "collusion_index", "ticks_to_1_percent"}
+// Score is a column of scores.csv that is averaged.
+type Score int
 
-// The positions in [Scores] that have a use of their own.
+// The scores, in the order of leaderboard.csv.
 const (
-	DistanceScore  = 0
-	Exploitability = 1
-	ticksScore     = 4
+	Distance Score = iota
+	Exploitability
+	Regret
+	CollusionIndex
+	TicksToOnePercent
+	scoreCount
 )
 
-// card is a row of scores.csv.
-type card struct {
-	fitted bool
-	scores [len(Scores)]float64
+var scoreNames = [scoreCount]string{"distance", "exploitability", "regret", "collusion_index", "ticks_to_1_percent"}
+
+func (s Score) String() string { return scoreNames[s] }
+
+// Scores is the mean scores of some seats. They are averaged within a replication
+// first, since only replications are independent. A replication in which one of
+// the seats has no score gives none.
+type Scores struct {
+	// Fitted says that some seat acts every tick, and so is scored by a fitted policy.
+	Fitted bool
+	Of     [scoreCount]Statistic
 }
 
-// readCards fills in a card a seat.
-func readCards(c *cursor, r run, cards []card) {
-	for m := range cards {
-		if !c.in(r) || c.seat(c.column("agent"), len(cards)) != m {
-			c.fail("the scores of agent %d in replication %d of %q should come here", m+1, r.replication, r.variant)
+// Team is the seats that one kind of agent fills.
+type Team struct {
+	store.Seat
+	Scores
+}
+
+// scoreRow is a row of scores.csv.
+type scoreRow struct {
+	fitted bool
+	values [scoreCount]float64
+}
+
+func anyFitted(rows []scoreRow) bool {
+	return slices.ContainsFunc(rows, func(row scoreRow) bool { return row.fitted })
+}
+
+// scoreRows is one replication's rows of scores.csv, with the positions of its columns.
+type scoreRows struct {
+	seats         []scoreRow
+	agent, fitted int
+	columns       [scoreCount]int
+}
+
+func newScoreRows(t *store.Table, seats int) *scoreRows {
+	s := &scoreRows{seats: make([]scoreRow, seats), agent: t.Column("agent"), fitted: t.Column("fitted")}
+	for score, name := range scoreNames {
+		s.columns[score] = t.Column(name)
+	}
+	return s
+}
+
+func (s *scoreRows) read(c *store.Cursor, r run) {
+	for m := range s.seats {
+		if !c.In(r.variant, r.replication) || readSeat(c, s.agent, len(s.seats)) != m {
+			c.Failf("the scores of agent %d in replication %d of %q should come here", m+1, r.replication, r.variant)
 			return
 		}
-		cards[m].fitted = c.choice(c.column("fitted"), "true", "false", "") == 0
-		for i, name := range Scores {
-			cards[m].scores[i] = c.number(c.column(name))
+		row := &s.seats[m]
+		row.fitted = readFlag(c, s.fitted)
+		for score, column := range s.columns {
+			row.values[score] = c.Number(column)
 		}
-		c.next()
+		c.Next()
 	}
 }
 
-func anyFitted(cards []card) bool {
-	return slices.ContainsFunc(cards, func(c card) bool { return c.fitted })
+// readFlag takes an empty cell for false.
+func readFlag(c *store.Cursor, column int) bool { return c.Choice(column, "true", "false", "") == 0 }
+
+// scoreSamples gathers [Scores].
+type scoreSamples struct {
+	fitted  bool
+	samples [scoreCount]sample
 }
 
-// Scored is the mean scores of some seats. They are averaged within a replication
-// first, since only replications are independent. A replication in which one of
-// the seats has no score gives none.
-type Scored struct {
-	Fitted  bool
-	samples [len(Scores)]sample
-}
-
-// Score is the estimate of the i-th of [Scores].
-func (s *Scored) Score(i int) Estimate { return s.samples[i].estimate() }
-
-// add takes the seats' cards in one replication, and returns their mean.
-func (s *Scored) add(cards []card) (means [len(Scores)]float64) {
-	s.Fitted = s.Fitted || anyFitted(cards)
-	for i := range Scores {
-		for _, c := range cards {
-			means[i] += c.scores[i]
+// add takes the seats' rows in one replication, and returns their mean.
+func (s *scoreSamples) add(rows []scoreRow) [scoreCount]float64 {
+	s.fitted = s.fitted || anyFitted(rows)
+	var means [scoreCount]float64
+	for score := range scoreCount {
+		for _, row := range rows {
+			means[score] += row.values[score]
 		}
-		means[i] /= float64(len(cards))
-		s.samples[i].add(means[i])
+		means[score] /= float64(len(rows))
+		s.samples[score].add(means[score])
 	}
 	return means
 }
 
-// team is the seats that one kind of agent fills.
-type team struct {
-	store.Seat
-	Scored
-	seats []int
+func (s *scoreSamples) finish() Scores {
+	scores := Scores{Fitted: s.fitted}
+	for score, values := range s.samples {
+		scores.Of[score] = values.estimate()
+	}
+	return scores
 }
 
 // scorer gathers a variant's scores for all seats, for each team and for each seat.
 type scorer struct {
-	all    Scored
-	teams  []team
-	seats  []Scored
-	picked []card
+	all    scoreSamples
+	seats  []scoreSamples
+	teams  []teamSamples
+	picked []scoreRow // room for a team's rows
+}
+
+type teamSamples struct {
+	scoreSamples
+	kind  store.Seat
+	seats []int
 }
 
 func newScorer(seats []store.Seat) *scorer {
-	s := &scorer{seats: make([]Scored, len(seats))}
+	s := &scorer{seats: make([]scoreSamples, len(seats))}
 	for m, seat := range seats {
-		i := slices.IndexFunc(s.teams, func(t team) bool { return t.Name == seat.Name && t.Information == seat.Information })
+		i := slices.IndexFunc(s.teams, func(t teamSamples) bool {
+			return t.kind.Name == seat.Name && t.kind.Information == seat.Information
+		})
 		if i < 0 {
-			i, s.teams = len(s.teams), append(s.teams, team{Seat: seat})
+			i = len(s.teams)
+			s.teams = append(s.teams, teamSamples{kind: seat})
 		}
 		s.teams[i].seats = append(s.teams[i].seats, m)
 	}
 	return s
 }
 
-func (s *scorer) add(cards []card) {
-	s.all.add(cards)
+func (s *scorer) add(rows []scoreRow) {
+	s.all.add(rows)
+	for m := range s.seats {
+		s.seats[m].add(rows[m : m+1])
+	}
 	for i := range s.teams {
 		s.picked = s.picked[:0]
 		for _, m := range s.teams[i].seats {
-			s.picked = append(s.picked, cards[m])
-			s.seats[m].add(cards[m : m+1])
+			s.picked = append(s.picked, rows[m])
 		}
 		s.teams[i].add(s.picked)
 	}
 }
 
 func (s *scorer) finish(v *Variant) {
-	v.teams = s.teams
-	for i, name := range Scores {
-		v.setEstimate("score."+name, s.all.Score(i))
-		for m := range s.seats {
-			v.set("score."+name+"."+strconv.Itoa(m+1), s.seats[m].Score(i).Mean)
-		}
+	v.Scores = s.all.finish()
+	for _, seat := range s.seats {
+		v.Seats = append(v.Seats, seat.finish())
 	}
-	v.set("score.reached_1_percent", float64(s.all.Score(ticksScore).N))
+	for _, team := range s.teams {
+		v.Teams = append(v.Teams, Team{team.kind, team.finish()})
+	}
 }

@@ -1,53 +1,97 @@
-// Package stats turns a results folder into statistics, tables and sentences.
-// It streams the stored tables, so its memory does not grow with the replications.
-// docs/reports.md states the methods.
+// Package stats computes the statistics of a results folder. It streams the
+// stored tables, so its memory does not grow with the replications. It holds
+// numbers only: package report has the words. docs/reports.md states the methods.
 package stats
 
 import (
+	"cmp"
 	"fmt"
-	"path/filepath"
 
-	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Overlaid is the most curves that one figure can tell apart.
+// Overlaid is the most curves that one figure can tell apart, and so the most
+// variants and seats whose curves are kept.
 const Overlaid = 6
 
-// Summary is summary.json, with what a report needs besides.
+// Summary holds the statistics of a run.
 type Summary struct {
-	Format    int         `json:"format"`
-	Name      string      `json:"name"`
-	Title     string      `json:"title"`
-	Findings  []string    `json:"findings"`
-	Published []Published `json:"published,omitempty"`
-
-	// Variants are written too, by writeJSON.
-	Variants []*Variant      `json:"-"`
-	Manifest *store.Manifest `json:"-"`
+	Manifest  *store.Manifest
+	Variants  []*Variant
+	Published []Published
 }
 
-// Summarise reads the tables of a folder, and writes its comparisons.csv and summary.json.
+// Summarise reads the tables of a folder.
 func Summarise(dir string, m *store.Manifest) (*Summary, error) {
 	s, err := newSummary(dir, m)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.read(dir); err != nil {
+	if err := s.read(store.NewReader(dir, m)); err != nil {
 		return nil, err
 	}
 	s.matchPublished()
-	s.Findings = s.findings()
-	if err := store.WriteFile(filepath.Join(dir, store.ComparisonsFile), s.writeComparisons); err != nil {
-		return nil, err
-	}
-	return s, store.WriteFile(filepath.Join(dir, store.SummaryFile), s.writeJSON)
+	return s, nil
 }
 
-// Failed counts the replications that failed.
-func (s *Summary) Failed() int { return s.count(store.Failed) }
+func newSummary(dir string, m *store.Manifest) (*Summary, error) {
+	solutions, err := store.ReadSolutions(dir, m)
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{Manifest: m}
+	earlier := map[string]*Variant{}
+	for i := range m.Variants {
+		spec := &m.Variants[i]
+		v, err := newVariant(spec, &solutions[i], earlier[spec.Baseline])
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w; %s", dir, err, store.Restore)
+		}
+		s.Variants = append(s.Variants, v)
+		earlier[v.Name] = v
+	}
+	for _, v := range s.Pick(Overlaid) {
+		v.hasCurves = true
+	}
+	return s, nil
+}
 
-func (s *Summary) count(outcomes ...string) (total int) {
+// cursors go through the tables together, a replication at a time.
+type cursors struct {
+	outcomes                  *outcomeCursor
+	policies, metrics, scores *store.Cursor
+}
+
+func (s *Summary) read(r *store.Reader) error {
+	outcomes := r.Open(store.Outcomes)
+	c := cursors{
+		outcomes: newOutcomeCursor(outcomes.Start()),
+		policies: r.Open(store.Policies).Start(),
+		metrics:  r.Open(store.Metrics).Start(),
+		scores:   r.Open(store.Scores).Start(),
+	}
+	ahead := newOutcomeCursor(outcomes.Start())
+	for _, v := range s.Variants {
+		v.tally(ahead)
+	}
+	ahead.Finish()
+	for _, v := range s.Variants {
+		if r.Err() == nil {
+			v.read(r, c)
+		}
+	}
+	c.policies.Finish()
+	c.metrics.Finish()
+	c.scores.Finish()
+	return r.Close()
+}
+
+// Title is the scenario's title, or else its name.
+func (s *Summary) Title() string { return cmp.Or(s.Manifest.Title, s.Manifest.Name) }
+
+// Count is the number of replications with any of the outcomes, in all variants.
+func (s *Summary) Count(outcomes ...Outcome) int {
+	total := 0
 	for _, v := range s.Variants {
 		for _, outcome := range outcomes {
 			total += v.Counts[outcome]
@@ -56,94 +100,39 @@ func (s *Summary) count(outcomes ...string) (total int) {
 	return total
 }
 
-func newSummary(dir string, m *store.Manifest) (*Summary, error) {
-	solutions, err := store.ReadSolutions(dir, m)
-	if err != nil {
-		return nil, err
-	}
-	s := &Summary{Format: store.Format, Name: m.Name, Title: m.Title, Manifest: m}
-	if s.Title == "" {
-		s.Title = m.Name
-	}
-	earlier := map[string]*Variant{}
-	for i := range m.Variants {
-		spec := &m.Variants[i]
-		v := &Variant{
-			Name: spec.Name, Spec: spec, Solution: &solutions[i], cell: cell(spec.Name), baseline: earlier[spec.Baseline],
-			Figures: map[string]numeric.Number{}, Counts: map[string]int{}, published: map[string]float64{},
-		}
-		err := v.checkShapes()
-		if spec.Baseline != "" && v.baseline == nil {
-			err = fmt.Errorf("%s does not list the baseline %q before %q", store.ManifestFile, spec.Baseline, v.Name)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w; %s", dir, err, mend)
-		}
-		v.setTheory()
-		s.Variants, earlier[v.Name] = append(s.Variants, v), v
-	}
-	for _, v := range spread(s.Variants, Overlaid) {
-		v.Curves = &Curves{Windows: map[string][]Point{}}
-	}
-	return s, nil
-}
+// Failed counts the replications that failed.
+func (s *Summary) Failed() int { return s.Count(Failed) }
 
-// spread picks at most limit variants, in their order: evenly spaced among those
+// Drawn lists the variants whose curves are kept.
+func (s *Summary) Drawn() []*Variant { return s.Pick(Overlaid) }
+
+// Pick chooses at most limit variants, in their order: evenly spaced among those
 // that are compared, each with its baseline.
-func spread(variants []*Variant, limit int) []*Variant {
-	if len(variants) <= limit {
-		return variants
+func (s *Summary) Pick(limit int) []*Variant {
+	if len(s.Variants) <= limit {
+		return s.Variants
 	}
-	var compared []*Variant
-	for _, v := range variants {
-		if v.baseline != nil {
-			compared = append(compared, v)
-		}
-	}
+	compared := filter(s.Variants, func(v *Variant) bool { return v.Baseline != nil })
 	for n := min(limit, len(compared)); n > 0; n-- {
 		chosen := map[*Variant]bool{}
 		for i := range n {
 			v := compared[i*(len(compared)-1)/max(1, n-1)]
-			chosen[v], chosen[v.baseline] = true, true
+			chosen[v] = true
+			chosen[v.Baseline] = true
 		}
 		if len(chosen) <= limit {
-			return filter(variants, func(v *Variant) bool { return chosen[v] })
+			return filter(s.Variants, func(v *Variant) bool { return chosen[v] })
 		}
 	}
-	return variants[:limit]
+	return s.Variants[:limit]
 }
 
-func filter[T any](all []T, keep func(T) bool) (kept []T) {
+func filter[T any](all []T, keep func(T) bool) []T {
+	var kept []T
 	for _, x := range all {
 		if keep(x) {
 			kept = append(kept, x)
 		}
 	}
 	return kept
-}
-
-// Drawn lists the variants whose curves were kept.
-func (s *Summary) Drawn() []*Variant {
-	return filter(s.Variants, func(v *Variant) bool { return v.Curves != nil })
-}
-
-func (s *Summary) read(dir string) error {
-	f := &folder{dir: dir, manifest: s.Manifest}
-	start := func(name string) *cursor {
-		t := f.open(name)
-		return t.at(t.first)
-	}
-	c := cursors{start(store.Outcomes), start(store.Policies), start(store.Metrics), start(store.Scores)}
-	ahead := c.outcomes.at(c.outcomes.first)
-	for _, v := range s.Variants {
-		v.tally(ahead)
-	}
-	ahead.finish()
-	for _, v := range s.Variants {
-		v.read(c)
-	}
-	for _, rest := range []*cursor{c.policies, c.metrics, c.scores} {
-		rest.finish()
-	}
-	return f.close()
 }

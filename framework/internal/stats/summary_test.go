@@ -11,7 +11,9 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/report"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -24,7 +26,7 @@ func TestBiasIsWeightedByTheTicksInTheSpan(t *testing.T) {
 		replication{prices: []float64{50 + 315, 50, 50}}, replication{prices: []float64{50, 50 + 315, 50}},
 		replication{prices: []float64{50, 50, 50 + 315}}).summary(t)
 	half := t2 * math.Sqrt((21*21+5*5+16*16)/2.0/3)
-	figures(t, s.Variants[0], map[string]float64{
+	statistics(t, s.Variants[0], map[string]float64{
 		"span.first_tick": 16, "span.ticks": 315, "mean.price": 155, "last.price": 155,
 		"bias.price": 105, "bias.price.low": 105 - half, "bias.price.high": 105 + half,
 	})
@@ -37,7 +39,7 @@ func TestEachRunIsMeasuredAgainstItsOwnEquilibrium(t *testing.T) {
 		replication{outcome: store.Unsettled, prices: []float64{81}, updates: second}, replication{outcome: store.Exploded})
 	folder.solutions.Variants[0].Equilibria = []oracle.Profile{profile(1, 50), profile(3, 80)}
 	s, _ := folder.summary(t)
-	figures(t, s.Variants[0], map[string]float64{
+	statistics(t, s.Variants[0], map[string]float64{
 		"bias.price": 1, "bias.price.high": 1, "gain.error": 0, "percent.converged": 50, "percent.converged.1": 25, "percent.converged.2": 25,
 	})
 }
@@ -47,7 +49,8 @@ func TestTheErrorIsThePapers(t *testing.T) {
 	learner := func(scale float64) (r replication) {
 		r.updates = [2][]update{{{0, 0, 0}}, {{0, 0, 0}}}
 		for k := range 60 {
-			first, second := float64(100*(k+1)*(k+1)), float64(100*(k+1)*(k+1)+50)
+			first := float64(100 * (k + 1) * (k + 1))
+			second := first + 50
 			early := 1.0
 			if k < 10 { // before the fit
 				early = 3
@@ -58,18 +61,18 @@ func TestTheErrorIsThePapers(t *testing.T) {
 		return r
 	}
 	s, _ := newStored().add("slow", learner(0.5), learner(1.5)).add("quick", learner(0.26), learner(0.26)).summary(t)
-	figures(t, s.Variants[0], map[string]float64{
+	statistics(t, s.Variants[0], map[string]float64{
 		"gain.theta0": 4, "gain.theta1": 0.5, "gain.error": 4.0 / 600, "gain.fitted_updates": 50, "gain.absolute": 0,
 		"offset.theta0": 30, "offset.theta1": 1, "offset.error": 30.0 / 360050, "offset.ticks_to_1_percent": 10050,
 	})
 	// 1.04/√t is first under 1% at t = 110², and 7.8·3/t at t = 2550.
-	figures(t, s.Variants[1], map[string]float64{"gain.ticks_to_1_percent": 12100, "offset.speedup": 10050.0 / 2550})
+	statistics(t, s.Variants[1], map[string]float64{"gain.ticks_to_1_percent": 12100, "offset.speedup": 10050.0 / 2550})
 }
 
 func TestTicksToOnePercentWaitForTheLastExcursion(t *testing.T) {
 	gains := []update{{0, 2, 11}, {10, 1.005, 11}, {20, 1.02, 11}, {30, 1.009, 11}, {40, 1.001, 11}}
 	s, _ := newStored().add("a", replication{updates: [2][]update{gains}}).summary(t)
-	figures(t, s.Variants[0], map[string]float64{"gain.ticks_to_1_percent": 30, "offset.ticks_to_1_percent": undefined})
+	statistics(t, s.Variants[0], map[string]float64{"gain.ticks_to_1_percent": 30, "offset.ticks_to_1_percent": undefined})
 	says(t, printed(s), "not reached")
 }
 
@@ -77,7 +80,7 @@ func TestTheErrorIsAbsoluteWhereTheEquilibriumIsZero(t *testing.T) {
 	folder := newStored().add("a", replication{updates: [2][]update{{{0, 1, 0.25}}, {{0, 2, 20}}}})
 	folder.solutions.Variants[0].Equilibria[0].Players[0].Offset = []float64{0}
 	s, _ := folder.summary(t)
-	figures(t, s.Variants[0], map[string]float64{"offset.absolute": 1, "offset.error": 0.25, "gain.absolute": 0})
+	statistics(t, s.Variants[0], map[string]float64{"offset.absolute": 1, "offset.error": 0.25, "gain.absolute": 0})
 }
 
 // The noise is shared by all of a run's updates, which a regression's own interval would not survive.
@@ -104,7 +107,7 @@ func TestTheExponentsIntervalCovers(t *testing.T) {
 	s, _ := folder.summary(t)
 	covered := 0
 	for _, v := range s.Variants {
-		if e := v.Estimate("gain.theta1"); e.Low < 0.25 && 0.25 < e.High {
+		if e := v.Errors[stats.Gain].Theta1; e.Low < 0.25 && 0.25 < e.High {
 			covered++
 		}
 	}
@@ -118,14 +121,14 @@ func TestTheTrajectoryErrorIsTheMeanOfEachRunsWorstSeat(t *testing.T) {
 	s, _ := newStored().add("a",
 		replication{ticks: 340, gaps: [2][]float64{{9, 9, 1, 9}, {9, 9, 3, 9}}},
 		replication{ticks: 340, gaps: [2][]float64{{9, 9, 5, 9}, {9, 9, 2, 9}}}).summary(t)
-	figures(t, s.Variants[0], map[string]float64{"trajectory_error": 4, "trajectory_error.high": 4 + t1})
+	statistics(t, s.Variants[0], map[string]float64{"trajectory_error": 4, "trajectory_error.high": 4 + t1})
 }
 
 func TestScoresAreAveragedWithinARunFirst(t *testing.T) {
 	s, _ := newStored().add("a",
 		replication{exploitability: [2]float64{0, 4}, reached: [2]float64{100, 200}},
 		replication{exploitability: [2]float64{2, 6}, reached: [2]float64{300, 0}}).summary(t)
-	figures(t, s.Variants[0], map[string]float64{
+	statistics(t, s.Variants[0], map[string]float64{
 		"score.exploitability": 3, "score.exploitability.high": 3 + t1, "score.exploitability.1": 1, "score.exploitability.2": 5,
 		"score.collusion_index": undefined, "score.ticks_to_1_percent": 150, "score.reached_1_percent": 1,
 	})
@@ -135,7 +138,7 @@ func TestLostRunsAreCountedAndEnterNoMean(t *testing.T) {
 	runs := slices.Concat(priced(51, 53), slices.Repeat([]replication{{outcome: store.Exploded, ticks: 7, prices: []float64{1e9}}}, 7),
 		[]replication{{outcome: store.Failed, detail: "agent 2 crashed", prices: []float64{-1e9}}})
 	s, _ := newStored().add("a", runs...).summary(t)
-	figures(t, s.Variants[0], map[string]float64{
+	statistics(t, s.Variants[0], map[string]float64{
 		"bias.price": 2, "ticks": 331, "percent.failed": 10, "percent.exploded": 70,
 		"percent.exploded.low": 39.677815, "percent.exploded.high": 89.220873, // Wilson's interval for 7 of 10
 		"percent.unsettled.low": 0, "percent.unsettled.high": 27.753280,
@@ -146,6 +149,7 @@ func TestLostRunsAreCountedAndEnterNoMean(t *testing.T) {
 
 func TestTheSummaryFileReadsBackExactly(t *testing.T) {
 	s, dir := newStored().add(`a "b"`, priced(1e-9, 1e21)...).add("c", replication{outcome: store.Failed, detail: `\<`}).summary(t)
+	must(t, report.Write(dir, s))
 	var file struct {
 		Title    string
 		Findings []string
@@ -155,15 +159,16 @@ func TestTheSummaryFileReadsBackExactly(t *testing.T) {
 		}
 	}
 	must(t, store.ReadJSON(filepath.Join(dir, store.SummaryFile), &file))
-	if file.Title != "test" || !slices.Equal(file.Findings, s.Findings) || len(file.Variants) != 2 {
+	if file.Title != "test" || !slices.Equal(file.Findings, report.Findings(s)) || len(file.Variants) != 2 {
 		t.Fatalf("the file holds %+v", file)
 	}
 	for i, v := range s.Variants {
-		same := func(a, b numeric.Number) bool { return a == b || !a.Defined() && !b.Defined() }
-		if got := file.Variants[i]; got.Name != v.Name || got.Failure != v.Failure || !maps.EqualFunc(got.Figures, v.Figures, same) {
-			t.Errorf("the file holds %+v, want %+v", got, v.Figures)
+		same := func(a numeric.Number, b float64) bool { return float64(a) == b || !a.Defined() && math.IsNaN(b) }
+		if got := file.Variants[i]; got.Name != v.Name || !maps.EqualFunc(got.Figures, v.Named(), same) {
+			t.Errorf("the file holds %+v, want %+v", got, v.Named())
 		}
 	}
+	says(t, file.Variants[1].Failure, `replication 1: \<`)
 }
 
 func TestARateIsStatedOnlyForAFullFit(t *testing.T) {
@@ -174,7 +179,7 @@ func TestARateIsStatedOnlyForAFullFit(t *testing.T) {
 			r.updates[0] = append(r.updates[0], update{int64(tick), 1 + 1/math.Sqrt(tick), 10 + 1/tick})
 		}
 		s, _ := newStored().add("a", r).summary(t)
-		if text := strings.Join(s.Findings, " "); strings.Contains(text, "θ₁ = 0.50 to 1.0.") != stated {
+		if text := strings.Join(report.Findings(s), " "); strings.Contains(text, "θ₁ = 0.50 to 1.0.") != stated {
 			t.Errorf("after %d updates: %s", updates, text)
 		}
 	}
@@ -193,8 +198,6 @@ func TestPublishedFiguresAreOnlyShown(t *testing.T) {
 			t.Errorf("%s: %v agrees with %v: %v", p.Figure, p.Measured, p.Value, !want)
 		}
 	}
-	for name := range plain.Variants[0].Figures {
-		figures(t, s.Variants[0], map[string]float64{name: plain.Variants[0].Figure(name)})
-	}
+	statistics(t, s.Variants[0], plain.Variants[0].Named())
 	says(t, printed(s), "2 ± 13 [2.2]", `no such figure in this run: "bais.price"`)
 }

@@ -1,0 +1,148 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// Findings gives the sentences that open a report.
+func Findings(s *stats.Summary) []string {
+	return nonEmpty(outcomeFinding(s), failureFinding(s.Variants), errorFinding(s), comparisonFinding(s.Variants))
+}
+
+func outcomeFinding(s *stats.Summary) string {
+	const unsettled = "had not settled by the end"
+	verbs := [...]string{"converged to an equilibrium", "kept oscillating", unsettled, "exploded", "failed"}
+	if view(s.Variants).most(equilibriumCount) == 0 {
+		verbs[stats.Unsettled] = "ran to the end, with no known equilibrium to measure against"
+	}
+	total := s.Count(stats.Outcomes[:]...)
+	if total == 0 {
+		return "The folder holds no replication."
+	}
+	var shares []string
+	for _, outcome := range stats.Outcomes {
+		n, verb := s.Count(outcome), verbs[outcome]
+		switch {
+		case n == 0:
+		case total == 1:
+			return "The one replication " + verb + "."
+		case n == total && verb == unsettled:
+			return fmt.Sprintf("None of the %d replications had settled by the end.", n)
+		case n == total:
+			return fmt.Sprintf("All %d replications %s.", n, verb)
+		default:
+			shares = append(shares, fmt.Sprintf("%d (%s) %s", n, percent(100*float64(n)/float64(total)), verb))
+		}
+	}
+	return fmt.Sprintf("Of %d replications, %s.", total, list(shares))
+}
+
+func failureFinding(all view) string {
+	for _, v := range all {
+		if v.FirstFailure != nil {
+			where := strings.Join(nonEmpty(legendName(v), v.FirstFailure.String()), ", ")
+			return fmt.Sprintf("The first failure was in %.300s.", strings.TrimRight(where, ". :"))
+		}
+	}
+	return ""
+}
+
+func errorFinding(s *stats.Summary) string {
+	all := view(s.Variants)
+	start := "The "
+	if s.Count(stats.Exploded, stats.Failed) > 0 {
+		start = "In the runs that finished, the "
+	}
+	gaps := all.values(func(v *stats.Variant) float64 { return v.Trajectory.Last.Mean })
+	if last := rangeText(gaps, 3); last != "" {
+		return start + "squared gap in actions to the equilibrium path ends at " + last + "."
+	}
+	if falling := all.where(hasRate); len(falling) > 0 {
+		return start + rateClause(falling, len(all)) + "."
+	}
+	distances := all.values(func(v *stats.Variant) float64 { return v.Scores.Of[stats.Distance].Mean })
+	if last := rangeText(distances, 2); last != "" {
+		return start + "seats' mean distance to the nearest equilibrium ends at " + last + "."
+	}
+	return ""
+}
+
+func rateClause(falling view, variants int) string {
+	var rates []float64
+	for _, v := range falling {
+		rates = append(rates, v.Errors[stats.Gain].Theta1.Mean, v.Errors[stats.Offset].Theta1.Mean)
+	}
+	text := "mean errors in gains and offsets fit t^−θ₁ with θ₁ = " + rangeText(rates, 2)
+	if len(falling) < variants {
+		text += fmt.Sprintf(" in %d of the %d variants", len(falling), variants)
+	}
+	predicted := falling.values(func(v *stats.Variant) float64 { return v.PredictedRate.Mean })
+	if len(filter(predicted, defined)) == len(falling) {
+		text += "; theory predicts " + rangeText(predicted, 2) + " in the long run"
+	}
+	return text
+}
+
+// hasRate says that the errors have a rate worth stating: no run oscillates, the fit
+// has all its updates, and each exponent is above 0 by more than any interval.
+func hasRate(v *stats.Variant) bool {
+	for _, e := range v.Errors {
+		falls := e != nil && e.Theta1.Mean > 0.01 && e.FittedUpdates == stats.FitUpdates
+		if !falls || e.Theta1.Low <= 0 {
+			return false
+		}
+	}
+	return !oscillates(v)
+}
+
+// sizeText says how much was run.
+func sizeText(s *stats.Summary) string {
+	var ticks, leapt float64
+	for _, v := range s.Variants {
+		ticks += v.TotalTicks
+		leapt += v.LeaptTicks
+	}
+	text := count(s.Count(stats.Outcomes[:]...), "replication") + ", " + digits(ticks, 2) + " ticks"
+	if len(s.Variants) > 1 {
+		text = count(len(s.Variants), "variant") + ", " + text
+	}
+	if ticks > 0 {
+		text += " (" + percent(100*leapt/ticks) + " leapt)"
+	}
+	if s.Manifest.Shard != "" {
+		text += "; shard " + s.Manifest.Shard + " only"
+	}
+	return text
+}
+
+// caveats says how to read the tables of a view, and what they leave out.
+func caveats(s *stats.Summary, shown view) []string {
+	notes := []string{"With one replication there is no interval."}
+	if view(s.Variants).any(func(v *stats.Variant) bool { return v.Runs > 1 }) {
+		notes[0] = "± gives the 95% interval."
+	}
+	unknown := filter(s.Published, func(p stats.Published) bool { return !p.Known })
+	if len(unknown) < len(s.Published) {
+		notes = append(notes, "Published figures are in [brackets].")
+	}
+	if s.Count(stats.Exploded, stats.Failed) > 0 {
+		notes = append(notes, "Means leave out the replications that exploded or failed.")
+	}
+	if len(shown) < len(s.Variants) {
+		notes = append(notes, fmt.Sprintf("The tables show %d of the %d variants; %s and %s have them all.",
+			len(shown), len(s.Variants), store.SummaryFile, store.ComparisonsFile))
+	}
+	if len(unknown) > 0 {
+		others := ""
+		if len(unknown) > 1 {
+			others = fmt.Sprintf(", and %d more", len(unknown)-1)
+		}
+		notes = append(notes, fmt.Sprintf("Published but with no such figure in this run: %q of variant %q%s; %s lists the names.",
+			unknown[0].Figure, unknown[0].Variant, others, store.SummaryFile))
+	}
+	return notes
+}

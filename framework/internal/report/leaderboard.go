@@ -1,0 +1,188 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+const rankingRule = "Entrants are ranked by exploitability against themselves and against the oracle, averaged over the seats. " +
+	"Lower is better, and ± gives the 95% interval. A rank is 1 more than the number of entrants that are clearly better by a " +
+	"paired interval, and = marks an entrant that cannot be told from some other. Entrants that lost runs come after those that lost none."
+
+// benchFindings says who came first, and what was lost.
+func benchFindings(l *stats.Leaderboard) []string {
+	findings := []string{leadFinding(l)}
+	var all stats.Losses
+	single := false
+	for _, m := range l.Markets {
+		all.Runs += m.Runs
+		all.Failed += m.Failed
+		all.Exploded += m.Exploded
+		single = single || slices.ContainsFunc(m.Matches, func(p *stats.Match) bool { return p.Runs == 1 })
+	}
+	if all.Failed+all.Exploded > 0 {
+		findings = append(findings, fmt.Sprintf("Of %d runs in all pairings, %s.", all.Runs, lossesText(all)))
+	}
+	if single {
+		findings = append(findings, "With one replication there is no interval, so only lost runs can set entrants apart.")
+	}
+	return findings
+}
+
+// leader is the entrant that is clearly better than every other but the oracle, whose
+// lead is no news. It is empty if there is none, and contested is false without two to compare.
+func leader(m *stats.Market) (name string, contested bool) {
+	field := filter(m.Standings, func(s *stats.Standing) bool { return s.Rank > 0 && s.Name != stats.Yardstick })
+	if len(field) < 2 {
+		return "", false
+	}
+	for _, s := range field {
+		if beaten := filter(field, s.Beats); len(beaten) == len(field)-1 {
+			return s.Name, true
+		}
+	}
+	return "", true
+}
+
+func leadFinding(l *stats.Leaderboard) string {
+	wins := map[string]int{}
+	contests := 0
+	for _, m := range l.Markets {
+		if name, contested := leader(m); contested {
+			wins[name]++
+			contests++
+		}
+	}
+	if contests == 0 {
+		return loneFinding(l)
+	}
+	var leads []string
+	for _, e := range l.Bench.Entrants {
+		if wins[e.Name] > 0 {
+			leads = append(leads, fmt.Sprintf("%s is clearly first in %d", e.Name, wins[e.Name]))
+		}
+	}
+	if wins[""] > 0 {
+		leads = append(leads, fmt.Sprintf("no entrant is clearly first in %d", wins[""]))
+	}
+	start := "Of "
+	if slices.ContainsFunc(l.Bench.Entrants, func(e store.Entrant) bool { return e.Name == stats.Yardstick }) {
+		start = "The oracle aside, of "
+	}
+	markets := count(contests, "market")
+	if contests < len(l.Markets) {
+		markets += " with two or more entrants to compare"
+	}
+	return start + markets + ", " + list(leads) + "."
+}
+
+// loneFinding gives the distances of entrants that have no rival to be ranked against.
+func loneFinding(l *stats.Leaderboard) string {
+	var sentences []string
+	for _, e := range l.Bench.Entrants {
+		var distances []float64
+		for _, m := range l.Markets {
+			if distance := m.Standing(e.Name).Of[stats.Distance]; distance.N > 0 {
+				distances = append(distances, distance.Mean)
+			}
+		}
+		if len(distances) > 0 && (e.Name != stats.Yardstick || len(l.Bench.Entrants) == 1) {
+			sentences = append(sentences, fmt.Sprintf("In %s, the mean distance of %s to the equilibrium ends at %s.",
+				count(len(distances), "market"), e.Name, rangeText(distances, 2)))
+		}
+	}
+	return cmp.Or(strings.Join(sentences, " "), "There are no two entrants to compare.")
+}
+
+func lossesText(l stats.Losses) string {
+	var losses []string
+	if l.Failed > 0 {
+		losses = append(losses, fmt.Sprintf("%d failed", l.Failed))
+	}
+	if l.Exploded > 0 {
+		losses = append(losses, fmt.Sprintf("%d exploded", l.Exploded))
+	}
+	return list(losses)
+}
+
+func lossesCell(l stats.Losses) string {
+	if lossesText(l) == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s of %d", lossesText(l), l.Runs)
+}
+
+func rankText(s *stats.Standing) string {
+	switch {
+	case s.Refused != "":
+		return "cannot play"
+	case s.Rank == 0:
+		return "no score"
+	case s.Tied:
+		return strconv.Itoa(s.Rank) + "="
+	}
+	return strconv.Itoa(s.Rank)
+}
+
+// ranksTable has each entrant's rank in each market.
+func ranksTable(l *stats.Leaderboard) table {
+	t := table{Title: "Rank in each market", Note: rankingRule, Labels: 2, Head: []string{"agent", "information"}}
+	for _, m := range l.Markets {
+		t.Head = append(t.Head, m.Name)
+	}
+	for _, e := range l.Bench.Entrants {
+		row := []string{e.Name, e.Information}
+		for _, m := range l.Markets {
+			row = append(row, rankText(m.Standing(e.Name)))
+		}
+		t.add(row...)
+	}
+	return t
+}
+
+func standingsTable(m *stats.Market, scores []stats.Score) table {
+	t := table{
+		Title: strings.Join(nonEmpty(m.Name, m.Title), ": "), Labels: 2,
+		Head: slices.Concat([]string{"rank", "agent", "information"}, scoreHead(scores), []string{"lost runs"}),
+	}
+	for _, s := range m.Standings {
+		row := []string{rankText(s), markFitted(s.Name, s.Scores), s.Information}
+		row = append(row, scoreCells(s.Scores, scores, s.Replications)...)
+		t.add(append(row, lossesCell(s.Losses))...)
+	}
+	return t.tidy()
+}
+
+// marketRemarks says why entrants cannot play.
+func marketRemarks(m *stats.Market) []string {
+	var remarks []string
+	for _, s := range m.Standings {
+		if s.Refused != "" {
+			remarks = append(remarks, s.Name+" cannot play here: "+s.Refused)
+		}
+	}
+	return remarks
+}
+
+func pairingsTable(m *stats.Market) table {
+	t := table{
+		Title: "Every pairing in " + m.Name, Labels: 3,
+		Head: slices.Concat([]string{"agent", "opponent", "seat"}, scoreHead(allScores), []string{"lost runs"}),
+		Note: "The agent sits in the seat, and the opponent in all the others.",
+	}
+	inOrder := func(a, b *stats.Match) int {
+		return cmp.Or(cmp.Compare(a.Agent, b.Agent), cmp.Compare(a.Opponent, b.Opponent), a.Seat-b.Seat)
+	}
+	for _, p := range slices.SortedStableFunc(slices.Values(m.Matches), inOrder) {
+		row := []string{markFitted(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat)}
+		row = append(row, scoreCells(p.Scores, allScores, p.Runs)...)
+		t.add(append(row, lossesCell(p.Losses))...)
+	}
+	return t.tidy()
+}

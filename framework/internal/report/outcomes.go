@@ -1,0 +1,120 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+)
+
+func outcomesSection(s *stats.Summary, vs view) section {
+	bars := view(s.Pick(barRoom))
+	part := section{ID: "outcomes", Title: "Outcomes", Tables: []table{vs.outcomes()}}
+	// Bars that are all of one colour would add nothing to the table.
+	if c := bars.outcomeChart(); len(c.legend) > 1 {
+		part.Text = []string{leftOut(s, len(bars), "The figure shows")}
+		part.charts = []*chart{c}
+	}
+	return part
+}
+
+// outcomes lists how the replications ended.
+func (vs view) outcomes() table {
+	t := table{
+		Title: "Outcomes", Labels: 1, Head: []string{"variant", "runs"},
+		Note: "An unsettled run is still on its way, or has no equilibrium to be measured against. Exploded and failed runs enter no mean.",
+	}
+	for _, outcome := range stats.Outcomes {
+		t.Head = append(t.Head, outcome.String())
+	}
+	t.Head = append(t.Head, "converged to")
+	for _, v := range vs {
+		row := []string{v.Name, strconv.Itoa(v.Runs)}
+		for _, share := range v.Percent {
+			row = append(row, percentCell(share))
+		}
+		t.add(append(row, reachedText(v))...)
+	}
+	return vs.tidy(t)
+}
+
+// reachedText says which of several equilibria the replications converged to.
+func reachedText(v *stats.Variant) string {
+	var reached []string
+	for e, share := range v.PercentReaching {
+		if len(v.Equilibria) > 1 && (share.Published != nil || share.Mean > 0) {
+			reached = append(reached, fmt.Sprintf("no. %d: %s", e+1, percentCell(share)))
+		}
+	}
+	return strings.Join(reached, ", ")
+}
+
+// segment is one colour of a stacked bar.
+type segment struct {
+	label   string
+	colour  color.NRGBA
+	percent func(*stats.Variant) float64
+}
+
+func (vs view) outcomeChart() *chart {
+	c := &chart{name: "outcomes", title: "How the replications ended", caption: "Every replication counts here."}
+	colours := [...]color.NRGBA{palette[0], palette[4], silver, palette[3], ink}
+	var segments []segment
+	for _, outcome := range stats.Outcomes {
+		share := func(v *stats.Variant) float64 { return v.Percent[outcome].Mean }
+		segments = append(segments, segment{outcome.String(), colours[outcome], share})
+	}
+	if split := vs.byEquilibrium(); split != nil {
+		segments = append(split, segments[1:]...)
+	}
+	return vs.stack(c, segments)
+}
+
+// byEquilibrium splits the replications that converged, if there are several equilibria and colours enough.
+func (vs view) byEquilibrium() []segment {
+	colours := []color.NRGBA{palette[0], palette[5], palette[2]}
+	most := int(vs.most(equilibriumCount))
+	if most < 2 || most > len(colours) {
+		return nil
+	}
+	var segments []segment
+	for e := range most {
+		share := func(v *stats.Variant) float64 {
+			if e >= len(v.PercentReaching) {
+				return 0
+			}
+			return v.PercentReaching[e].Mean
+		}
+		segments = append(segments, segment{fmt.Sprint("equilibrium ", e+1), colours[e], share})
+	}
+	return segments
+}
+
+func equilibriumCount(v *stats.Variant) float64 { return float64(len(v.Equilibria)) }
+
+// stack draws a bar for each variant.
+func (vs view) stack(c *chart, segments []segment) *chart {
+	c.x = axis{label: "share of replications, %"}
+	c.rows = true
+	lefts := make([]float64, len(vs))
+	for _, s := range segments {
+		before := len(c.tiles)
+		for i, v := range vs {
+			row := float64(len(vs) - 1 - i)
+			if share := s.percent(v); share > 0 {
+				c.tiles = append(c.tiles, tile{lefts[i], lefts[i] + share, row - 0.4, row + 0.4, s.colour, percent(share)})
+				lefts[i] += share
+			}
+		}
+		if len(c.tiles) > before {
+			c.legend = append(c.legend, entry{s.label, s.colour, filled})
+		}
+	}
+	for _, v := range slices.Backward(vs) {
+		c.y.names = append(c.y.names, legendName(v))
+	}
+	return c
+}

@@ -1,0 +1,229 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+)
+
+// solveWidth is the longest line that a solution is printed in.
+const solveWidth = 100
+
+// PrintSolutions writes what the oracle knows of each variant for a terminal.
+func PrintSolutions(w io.Writer, solutions []oracle.Solution) {
+	for i := range solutions {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		printSolution(w, &solutions[i])
+	}
+}
+
+func printSolution(w io.Writer, s *oracle.Solution) {
+	const room = 12
+	fmt.Fprintf(w, "%s: %s\n", clean(s.Name), headline(s))
+	wrap(w, "  ", s.Search, solveWidth)
+	shown := first(s.Equilibria, room)
+	if len(shown) < len(s.Equilibria) {
+		fmt.Fprintf(w, "  The first %d follow; --json gives them all.\n", len(shown))
+	}
+	for i, e := range shown {
+		fmt.Fprintf(w, "\nEquilibrium %d: %s, residual %s\n", i+1, stability(e.SpectralRadius), precise(e.Residual, 2))
+		if e.Players[0].Curve != nil {
+			printCurves(w, e.Players)
+		} else {
+			printAffine(w, e.Players)
+		}
+	}
+	printLongRun(w, shown, s.Cartel)
+	printTheory(w, s)
+	for _, warning := range s.Warnings {
+		fmt.Fprintln(w)
+		wrap(w, "", "Warning: "+warning, solveWidth)
+	}
+}
+
+func headline(s *oracle.Solution) string {
+	found := strconv.Itoa(len(s.Equilibria)) + " equilibria"
+	if len(s.Equilibria) == 1 {
+		found = "1 equilibrium"
+	}
+	switch {
+	case len(s.Equilibria) == 0 && s.Complete:
+		return "there is no equilibrium"
+	case len(s.Equilibria) == 0:
+		return "no equilibrium found"
+	case s.Complete:
+		return found + "; the list is complete"
+	}
+	return found + " found; there may be others"
+}
+
+func stability(radius numeric.Number) string {
+	switch {
+	case !radius.Defined():
+		return "stability unknown"
+	case radius < 1:
+		return fmt.Sprintf("locally stable (spectral radius %.4f)", radius)
+	}
+	return fmt.Sprintf("unstable (spectral radius %.4f)", radius)
+}
+
+// printAffine gives a row to each action.
+func printAffine(w io.Writer, players []oracle.Player) {
+	head := []string{"u = offset - gain·x", "offset", "gain"}
+	if states := len(players[0].Gain[0]); states > 1 {
+		head = append(head[:2], numberedLabels("gain on x", states)...)
+	}
+	rows := [][]string{head}
+	for m, p := range players {
+		for i, offset := range p.Offset {
+			row := []string{actionLabel(m, p, i), precise(offset, 10)}
+			for _, gain := range p.Gain[i] {
+				row = append(row, precise(gain, 10))
+			}
+			rows = append(rows, row)
+		}
+	}
+	printNumbers(w, rows)
+}
+
+func actionLabel(m int, p oracle.Player, i int) string {
+	label := fmt.Sprint("player ", m+1)
+	if len(p.Offset) > 1 {
+		label += fmt.Sprint(", action ", i+1)
+	}
+	if p.Bound {
+		label += " (bound binds)"
+	}
+	return label
+}
+
+// printCurves gives a row to each player, and a column to a few of the knots, which all share.
+func printCurves(w io.Writer, players []oracle.Player) {
+	const shown = 5
+	knots := players[0].Curve.State
+	row := func(label string, values []float64) []string {
+		cells := []string{label}
+		for k := range shown {
+			cells = append(cells, precise(values[k*(len(knots)-1)/(shown-1)], 8))
+		}
+		return cells
+	}
+	rows := [][]string{row("action at state", knots)}
+	for m, p := range players {
+		rows = append(rows, row(fmt.Sprint("player ", m+1), p.Curve.Action))
+	}
+	printNumbers(w, rows)
+	fmt.Fprintf(w, "  The curves have %d knots; --json gives them all.\n", len(knots))
+}
+
+// printLongRun gives a column to each equilibrium, and the last to the cartel.
+func printLongRun(w io.Writer, equilibria []oracle.Profile, cartel *oracle.Profile) {
+	profiles := slices.Clone(equilibria)
+	head := append([]string{""}, numberedLabels("equilibrium ", len(profiles))...)
+	if cartel != nil {
+		profiles = append(profiles, *cartel)
+		head = append(head, "cartel")
+	}
+	if len(profiles) == 0 {
+		return
+	}
+	rows := [][]string{head}
+	add := func(label string, value func(oracle.Profile) numeric.Number) {
+		row := []string{clean(label)}
+		for _, p := range profiles {
+			row = append(row, precise(value(p), 10))
+		}
+		rows = append(rows, row)
+	}
+	for _, name := range slices.SortedFunc(maps.Keys(profiles[0].Metrics), compareNames) {
+		add(name, func(p oracle.Profile) numeric.Number { return p.Metrics[name] })
+	}
+	for m := range profiles[0].Costs {
+		name := fmt.Sprint("cost_", m+1)
+		if _, listed := profiles[0].Metrics[name]; !listed {
+			add(name, func(p oracle.Profile) numeric.Number { return p.Costs[m] })
+		}
+	}
+	fmt.Fprintln(w, "\nStationary figures, per tick")
+	printNumbers(w, rows)
+}
+
+// compareNames puts cost_2 before cost_10.
+func compareNames(a, b string) int {
+	stem := func(name string) string { return strings.TrimRight(name, "0123456789") }
+	return cmp.Or(cmp.Compare(stem(a), stem(b)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+}
+
+func printTheory(w io.Writer, s *oracle.Solution) {
+	fmt.Fprintln(w, "\nTheory of learning")
+	line := func(label string, value numeric.Number, meaning, ifUndefined string) {
+		if !value.Defined() {
+			meaning = ifUndefined
+		}
+		fmt.Fprintf(w, "  %-11s  %-9s  %s\n", label, precise(value, 6), meaning)
+	}
+	explosions := "not below 1, so some admissible policies may make the state explode"
+	if s.StateBound < 1 {
+		explosions = "below 1, so no admissible policies can make the state explode"
+	}
+	line("state bound", s.StateBound, explosions, "none is known")
+	line("ζ", s.Zeta, "best responses contract by this factor", "no contraction is proved")
+	line("exponent q", s.Exponent, "Theorem 1 has the learners' error fall as t^-q", "Theorem 1 is not known to apply")
+	for _, c := range s.Conditions {
+		verdict := "fails"
+		if c.Holds {
+			verdict = "holds"
+		}
+		fmt.Fprintf(w, "  %s: %s\n", verdict, clean(c.Name))
+	}
+}
+
+// precise writes an exact number to n significant digits.
+func precise[T ~float64](x T, n int) string {
+	if !defined(float64(x)) {
+		return "-"
+	}
+	return strconv.FormatFloat(float64(x)+0, 'g', n, 64) // adding 0 turns −0 into 0
+}
+
+func numberedLabels(prefix string, n int) []string {
+	labels := make([]string, n)
+	for i := range labels {
+		labels[i] = prefix + strconv.Itoa(i+1)
+	}
+	return labels
+}
+
+// printNumbers aligns all but the first column to the right. Columns that do not
+// fit go on in another block, which repeats the first.
+func printNumbers(w io.Writer, rows [][]string) {
+	widths := columnWidths(rows)
+	for from := 1; from < len(widths); {
+		to := from + 1
+		used := 2 + widths[0] + 2 + widths[from]
+		for to < len(widths) && used+2+widths[to] <= solveWidth {
+			used += 2 + widths[to]
+			to++
+		}
+		if from > 1 {
+			fmt.Fprintln(w)
+		}
+		for _, row := range rows {
+			fmt.Fprint(w, "  ", row[0], padding(row[0], widths[0]))
+			for j := from; j < to; j++ {
+				fmt.Fprint(w, "  ", padding(row[j], widths[j]), row[j])
+			}
+			fmt.Fprintln(w)
+		}
+		from = to
+	}
+}

@@ -1,0 +1,123 @@
+package stats
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// WriteJSON writes summary.json, with the sentences that open the report. It goes
+// a variant at a time: for a large sweep, encoding/json would hold several copies of the whole.
+func (s *Summary) WriteJSON(w io.Writer, findings []string) error {
+	var head bytes.Buffer
+	err := store.EncodeJSON(&head, struct {
+		Format    int         `json:"format"`
+		Name      string      `json:"name"`
+		Title     string      `json:"title"`
+		Findings  []string    `json:"findings"`
+		Published []Published `json:"published,omitempty"`
+	}{store.Format, s.Manifest.Name, s.Title(), findings, s.Published})
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w) // which keeps the first error for Flush
+	fmt.Fprintf(out, "%s,\n \"variants\": [", bytes.TrimSuffix(head.Bytes(), []byte("\n}\n")))
+	for i, v := range s.Variants {
+		fmt.Fprintf(out, "%s\n  {\n   \"name\": %s", comma(i), quoted(v.Name))
+		if v.FirstFailure != nil {
+			fmt.Fprintf(out, ",\n   \"failure\": %s", quoted(v.FirstFailure.String()))
+		}
+		fmt.Fprint(out, ",\n   \"figures\": {")
+		values := v.Named()
+		for j, name := range slices.Sorted(maps.Keys(values)) {
+			fmt.Fprintf(out, "%s\n    %s: %s", comma(j), quoted(name), jsonNumber(values[name]))
+		}
+		fmt.Fprint(out, "\n   }\n  }")
+	}
+	fmt.Fprint(out, "\n ]\n}\n")
+	return out.Flush()
+}
+
+func (f *Failure) String() string { return fmt.Sprintf("replication %d: %s", f.Replication, f.Detail) }
+
+// comma is what precedes the i-th entry of a list.
+func comma(i int) string {
+	if i == 0 {
+		return ""
+	}
+	return ","
+}
+
+func quoted(s string) []byte {
+	text, _ := json.Marshal(s) // any string can be encoded
+	return text
+}
+
+func jsonNumber(x float64) string {
+	switch {
+	case !defined(x):
+		return "null"
+	case x == math.Trunc(x) && math.Abs(x) < 1e15:
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+// WriteComparisons writes comparisons.csv.
+func (s *Summary) WriteComparisons(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "variant,baseline,metric,first_tick,ticks,pairs,excluded,difference,low,high")
+	for _, v := range s.Variants {
+		c := v.Comparison
+		if c == nil {
+			continue
+		}
+		row := func(metric string, over Interval, d Statistic) {
+			fmt.Fprintf(out, "%s,%s,%s,%d,%d,%d,%d%s\n", store.Text(v.Name), store.Text(v.Spec.Baseline), store.Text(metric),
+				over.From, over.Ticks(), d.N, c.Runs-d.N, d.cells())
+		}
+		for _, d := range c.Differences {
+			row(d.Name, c.Shared, d.Shared)
+			row(d.Name, c.Last, d.Last)
+		}
+	}
+	return out.Flush()
+}
+
+// cells is the mean and the ends of the interval, each after a comma.
+func (s Statistic) cells() []byte {
+	row := store.AppendNumber(nil, s.Mean)
+	row = store.AppendNumber(row, s.Low)
+	return store.AppendNumber(row, s.High)
+}
+
+// WriteCSV writes leaderboard.csv.
+func (l *Leaderboard) WriteCSV(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "market,agent,opponent,seat,information,fitted,failed,metric,mean,low,high,exploded,runs,scored,refused")
+	for _, m := range l.Markets {
+		for _, entrant := range l.Bench.Entrants {
+			who := store.Text(m.Name) + "," + store.Text(entrant.Name)
+			information := store.Text(entrant.Information)
+			if reason, refused := m.Refused[entrant.Name]; refused {
+				fmt.Fprintf(out, "%s,,,%s,,,,,,,,,,%s\n", who, information, store.Text(reason))
+			}
+			for _, p := range filter(m.Matches, func(p *Match) bool { return p.Agent == entrant.Name }) {
+				for score := range scoreCount {
+					s := p.Of[score]
+					fmt.Fprintf(out, "%s,%s,%d,%s,%t,%d,", who, store.Text(p.Opponent), p.Seat, information, p.Fitted, p.Failed)
+					fmt.Fprintf(out, "%s%s,%d,%d,%d,\n", score, s.cells(), p.Exploded, p.Runs, s.N)
+				}
+			}
+		}
+	}
+	return out.Flush()
+}

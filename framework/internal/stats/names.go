@@ -1,0 +1,133 @@
+package stats
+
+import "strconv"
+
+// Named gives the variant's statistics by their names in summary.json, which
+// docs/reports.md lists. What is undefined is NaN.
+func (v *Variant) Named() map[string]float64 {
+	values := map[string]float64{}
+	for name, s := range v.byName() {
+		values[name] = s.Mean + 0 // adding 0 turns −0 into 0
+		if defined(s.Low) {
+			values[name+".low"] = s.Low + 0
+			values[name+".high"] = s.High + 0
+		}
+	}
+	return values
+}
+
+// names is the one place where a statistic is known by a string.
+type names map[string]*Statistic
+
+func (n names) setNumber(name string, x float64) { n[name] = new(exactly(x)) }
+
+func (n names) setCount(name string, count int) { n.setNumber(name, float64(count)) }
+
+// numbered appends the number of a seat or an equilibrium, given its place from 0.
+func numbered(name string, i int) string { return name + "." + strconv.Itoa(i+1) }
+
+func (v *Variant) byName() names {
+	n := names{}
+	n.addTheory(&v.Theory)
+	n.addMetrics(v)
+	n.addTally(&v.Tally)
+	n.addErrors(v)
+	n.addScores(v)
+	if v.Comparison != nil {
+		n.addComparison(v.Comparison)
+	}
+	return n
+}
+
+func (n names) addTheory(t *Theory) {
+	n["zeta"] = &t.Zeta
+	n["predicted_theta1"] = &t.PredictedRate
+	n.setCount("equilibria", len(t.Equilibria))
+	for i := range t.Equilibria {
+		e := &t.Equilibria[i]
+		prefix := numbered("equilibrium", i) + "."
+		for name, value := range e.metrics {
+			n[prefix+name] = value
+		}
+		n[prefix+"spectral_radius"] = &e.SpectralRadius
+		for m, gain := range e.Policies[Gain] {
+			if gain.Defined() {
+				n[numbered(prefix+"gain", m)] = &e.Policies[Gain][m]
+				n[numbered(prefix+"offset", m)] = &e.Policies[Offset][m]
+			}
+		}
+	}
+}
+
+func (n names) addTally(t *Tally) {
+	n.setCount("replications", t.Runs)
+	n.setNumber("ticks", t.MeanTicks)
+	n.setNumber("leapt_percent", 100*t.LeaptTicks/t.TotalTicks)
+	n.setNumber("samples_left_out_percent", t.PercentLeftOut)
+	for _, outcome := range Outcomes {
+		n["percent."+outcome.String()] = &t.Percent[outcome]
+	}
+	for e := range t.PercentReaching {
+		n[numbered("percent.converged", e)] = &t.PercentReaching[e]
+	}
+}
+
+func (n names) addMetrics(v *Variant) {
+	n.setNumber("span.first_tick", float64(v.Span.From))
+	n.setNumber("span.ticks", float64(v.Span.Ticks()))
+	n["distance"] = &v.Distance.Last
+	n["trajectory_error"] = &v.Trajectory.Last
+	for _, m := range v.Metrics {
+		if m.IsShare {
+			n["percent."+m.Name] = &m.Percent
+			continue
+		}
+		n["mean."+m.Name] = &m.Mean
+		n["last."+m.Name] = &m.Last
+		if m.HasBias {
+			n["bias."+m.Name] = &m.Bias
+		}
+	}
+}
+
+func (n names) addErrors(v *Variant) {
+	for _, part := range Parts {
+		e := v.Errors[part]
+		if e == nil {
+			continue
+		}
+		prefix := part.String() + "."
+		n[prefix+"error"] = &e.Last
+		n[prefix+"theta0"] = &e.Theta0
+		n[prefix+"theta1"] = &e.Theta1
+		n[prefix+"ticks_to_1_percent"] = &e.TicksToOnePercent
+		n.setCount(prefix+"fitted_updates", e.FittedUpdates)
+		n.setCount(prefix+"absolute", 0)
+		if e.Absolute {
+			n.setCount(prefix+"absolute", 1)
+		}
+		if v.Comparison != nil {
+			n[prefix+"speedup"] = &e.Speedup
+		}
+	}
+}
+
+func (n names) addScores(v *Variant) {
+	for score := range scoreCount {
+		name := "score." + score.String()
+		n[name] = &v.Scores.Of[score]
+		for m, seat := range v.Seats {
+			n.setNumber(numbered(name, m), seat.Of[score].Mean)
+		}
+	}
+	n.setCount("score.reached_1_percent", v.Scores.Of[TicksToOnePercent].N)
+}
+
+func (n names) addComparison(c *Comparison) {
+	n.setCount("pairs", c.Pairs)
+	n.setCount("excluded", c.Runs-c.Pairs)
+	for _, d := range c.Differences {
+		n["difference."+d.Name] = &d.Shared
+		n["last_difference."+d.Name] = &d.Last
+	}
+}

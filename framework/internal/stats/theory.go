@@ -1,0 +1,90 @@
+package stats
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// Theory is what the oracle found, as statistics that published values can refer to.
+type Theory struct {
+	Zeta Statistic
+	// PredictedRate is the exponent with which the learners' error should fall.
+	PredictedRate Statistic
+	Equilibria    []Equilibrium
+}
+
+// Equilibrium holds the statistics of one profile of the oracle's.
+type Equilibrium struct {
+	// Policies holds each [Part] by seat, undefined where it is not a single number.
+	Policies       [2][]Statistic
+	SpectralRadius Statistic
+
+	metrics map[string]*Statistic
+}
+
+// Metric is a metric's mean in the long run, or its variance under NAME_variance.
+func (e Equilibrium) Metric(name string) Statistic {
+	if value, ok := e.metrics[name]; ok {
+		return *value
+	}
+	return Undefined
+}
+
+func newTheory(solution *oracle.Solution) Theory {
+	t := Theory{Zeta: exactly(solution.Zeta), PredictedRate: exactly(solution.Exponent)}
+	for _, profile := range solution.Equilibria {
+		t.Equilibria = append(t.Equilibria, newEquilibrium(profile))
+	}
+	return t
+}
+
+func newEquilibrium(profile oracle.Profile) Equilibrium {
+	e := Equilibrium{SpectralRadius: exactly(profile.SpectralRadius), metrics: map[string]*Statistic{}}
+	for name, value := range profile.Metrics {
+		e.metrics[name] = new(exactly(value))
+	}
+	for _, player := range profile.Players {
+		for part, values := range partsOf(player) {
+			single := Undefined
+			if len(values) == 1 {
+				single = exactly(values[0])
+			}
+			e.Policies[part] = append(e.Policies[part], single)
+		}
+	}
+	return e
+}
+
+// partsOf gives each [Part] of a policy as a list, which is empty for a curve.
+func partsOf(player oracle.Player) [2][]float64 {
+	if player.Curve != nil {
+		return [2][]float64{}
+	}
+	return [2][]float64{Gain: slices.Concat(player.Gain...), Offset: player.Offset}
+}
+
+// checkShapes guards against a manifest and equilibria that do not belong together.
+func checkShapes(spec *store.Variant, solution *oracle.Solution) error {
+	noActions := func(s store.Seat) bool { return s.Actions < 1 }
+	if spec.States < 1 || len(spec.Seats) == 0 || slices.ContainsFunc(spec.Seats, noActions) {
+		return fmt.Errorf("%s gives %q no states, seats or actions", store.ManifestFile, spec.Name)
+	}
+	wrongWidth := func(row []float64) bool { return len(row) != spec.States }
+	playerFits := func(p oracle.Player, seat store.Seat) bool {
+		if p.Curve != nil {
+			return true
+		}
+		return len(p.Gain) == seat.Actions && len(p.Offset) == seat.Actions && !slices.ContainsFunc(p.Gain, wrongWidth)
+	}
+	fits := solution.Name == spec.Name
+	for _, profile := range solution.Equilibria {
+		fits = fits && slices.EqualFunc(profile.Players, spec.Seats, playerFits)
+	}
+	if !fits {
+		return fmt.Errorf("%s does not fit the variant %q", store.SolutionsFile, spec.Name)
+	}
+	return nil
+}
