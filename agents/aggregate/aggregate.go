@@ -14,7 +14,7 @@ import (
 
 // Plugin is the agent named "aggregate".
 var Plugin = game.DefineAgent("aggregate", "Like ils, but it sees the sum of all actions and models its rivals' share",
-	epochs.Defaults, build).Needing(game.Aggregate)
+	epochs.Defaults, build).Needing(game.Aggregate).WithSchedule(epochs.GrowthKey, epochs.DecayKey)
 
 func build(seat game.Seat, p epochs.Params) (game.Agent, error) {
 	if !seat.Pooled {

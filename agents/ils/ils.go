@@ -10,5 +10,9 @@ import (
 )
 
 // Plugin is the agent named "ils".
-var Plugin = game.DefineAgent("ils", "Iterated least squares in growing epochs, unaware of its rivals", epochs.Defaults,
-	func(seat game.Seat, p epochs.Params) (game.Agent, error) { return epochs.New(seat, p, learn.Dynamics) })
+var Plugin = game.DefineAgent("ils", "Iterated least squares in growing epochs, unaware of its rivals", epochs.Defaults, build).
+	WithSchedule(epochs.GrowthKey, epochs.DecayKey)
+
+func build(seat game.Seat, p epochs.Params) (game.Agent, error) {
+	return epochs.New(seat, p, learn.Dynamics)
+}

@@ -26,6 +26,12 @@ type model struct {
 	Covariance [][]float64 `key:"noise_covariance" help:"the believed covariance of the noise; default 0"`
 }
 
+// The keys of the schedule on which Theorem 1's rate depends.
+const (
+	GrowthKey = "epoch_growth"
+	DecayKey  = "exploration_decay"
+)
+
 // Defaults holds the paper's values.
 var Defaults = Params{Schedule: learn.PaperSchedule(), Ridge: 0.01, First: initial.First{Initial: "given"}}
 

@@ -7,36 +7,39 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Differences compares two files from [Scenario.Resolve], and words each way in
-// which they would give different rows. The number of replications, deadlines,
-// the heading and the folders that programs are in make no difference.
-func Differences(there, here []byte) ([]string, error) {
+// which they would give different rows. The number of replications, the host's
+// keys, the heading and the folders that programs are in make no difference, and
+// nor do variants that one file has after all those of the other.
+//
+// With the built-ins' descriptions, nor does a key at its default that an earlier
+// release lacked, or the folder of a file that a parameter names.
+func Differences(there, here []byte, builtins ...game.Description) ([]string, error) {
 	if bytes.Equal(there, here) {
 		return nil, nil
 	}
-	var variants [2][]*Variant
-	var names [2][]any
-	for i, data := range [][]byte{there, here} {
-		s, err := parse("scenario.toml", "", data, nil)
-		if err != nil {
-			return nil, err
-		}
-		variants[i] = s.Variants
-		for _, v := range s.Variants {
-			names[i] = append(names[i], v.Name)
-		}
+	stored, err := resolvedVariants(there)
+	if err != nil {
+		return nil, err
 	}
-	if !slices.Equal(names[0], names[1]) {
-		return []string{difference("the variants", label(names[0]), label(names[1]))}, nil
+	asked, err := resolvedVariants(here)
+	if err != nil {
+		return nil, err
+	}
+	common := min(len(stored), len(asked))
+	if label(variantNames(stored[:common])) != label(variantNames(asked[:common])) {
+		return []string{difference("the variants", label(variantNames(stored)), label(variantNames(asked)))}, nil
 	}
 	var differences []string
 	reported := map[string]bool{}
-	for i, v := range variants[0] {
-		was, is := v.essentials(), variants[1][i].essentials()
+	for i := range common {
+		was, is := stored[i].essentials(builtins), asked[i].essentials(builtins)
 		paths := maps.Clone(was)
 		maps.Copy(paths, is)
 		for _, path := range slices.Sorted(maps.Keys(paths)) {
@@ -46,50 +49,106 @@ func Differences(there, here []byte) ([]string, error) {
 			}
 		}
 	}
+	// A stretch's draws depend on the events of every variant.
+	if was, is := Breaks(stored), Breaks(asked); len(differences) == 0 && !slices.Equal(was, is) {
+		differences = append(differences, difference("the ticks of the events", fmt.Sprint(was), fmt.Sprint(is)))
+	}
 	return differences, nil
 }
 
-func difference(what, there, here string) string {
-	shorten := func(value string) string {
-		if runes := []rune(value); len(runes) > 80 {
-			return string(runes[:80]) + "…"
-		} else if value == "" {
-			return "not set"
-		}
-		return value
+func resolvedVariants(data []byte) ([]*Variant, error) {
+	src, err := read("scenario.toml", data)
+	if err != nil {
+		return nil, err
 	}
+	s, err := parse(src, "", nil)
+	if err != nil {
+		return nil, err
+	}
+	return s.Variants, nil
+}
+
+func variantNames(variants []*Variant) (names []any) {
+	for _, v := range variants {
+		names = append(names, v.Name)
+	}
+	return names
+}
+
+func difference(what, there, here string) string {
 	return fmt.Sprintf("%s: %s there, %s here", what, shorten(there), shorten(here))
 }
 
-// essentials holds each value that decides the variant's rows, by its path.
-func (v *Variant) essentials() map[string]string {
-	found := map[string]string{}
-	var add func(prefix string, table map[string]any)
-	add = func(prefix string, table map[string]any) {
-		for key, value := range table {
-			switch inner, nested := value.(map[string]any); {
-			case prefix == "" && key == "replications", key == "host", key == "count":
-			case nested:
-				add(prefix+key+".", inner)
-			case key == "command":
-				words, _ := value.([]any)
-				for _, word := range words {
-					text := fmt.Sprint(word)
-					if filepath.IsAbs(text) {
-						text = filepath.Base(text)
-					}
-					found[prefix+key] += strconv.Quote(text)
-				}
-			default:
-				found[prefix+key] = label(value)
+func shorten(value string) string {
+	if value == "" {
+		return "not set"
+	}
+	if runes := []rune(value); len(runes) > 80 {
+		return string(runes[:80]) + "…"
+	}
+	return value
+}
+
+// essentials holds each value that decides a variant's rows, by its path.
+type essentials map[string]string
+
+func (v *Variant) essentials(builtins []game.Description) essentials {
+	found := essentials{}
+	found.add("", params.Encode(v.Settings))
+	delete(found, "replications")
+	for i, event := range v.resolvedEvents() {
+		found.add("events."+strconv.Itoa(i+1)+".", event.(map[string]any))
+	}
+	found.addEntry("market.", v.Market.table.values, builtins)
+	owners, _ := seating(v.agents, 0) // a damaged count leaves no seats, which is a difference
+	for seat, owner := range owners {
+		found.addEntry("agents."+strconv.Itoa(seat+1)+".", v.agents[owner].values, builtins)
+	}
+	return found
+}
+
+func (found essentials) add(prefix string, table map[string]any) {
+	for key, value := range table {
+		if inner, nested := value.(map[string]any); nested {
+			found.add(prefix+key+".", inner)
+		} else {
+			found[prefix+key] = label(value)
+		}
+	}
+}
+
+// addEntry leaves out where files are, since their checksums say what is in them.
+func (found essentials) addEntry(prefix string, table map[string]any, builtins []game.Description) {
+	table = maps.Clone(table)
+	delete(table, "host")
+	delete(table, "count")
+	if words, ok := table["command"].([]any); ok {
+		var command string
+		for _, word := range words {
+			command += strconv.Quote(withoutFolder(word))
+		}
+		table["command"] = command
+	}
+	for _, builtin := range builtins {
+		if table["plugin"] != builtin.Name {
+			continue
+		}
+		for _, p := range builtin.Params {
+			switch value, given := table[p.Name]; {
+			case given && isPath(p.Type):
+				table[p.Name] = withoutFolder(value)
+			case !given && p.Default != nil && !strings.Contains(p.Name, "."):
+				table[p.Name] = p.Default
 			}
 		}
 	}
-	add("", params.Encode(v.Settings))
-	add("market.", v.Market.table.values)
-	owners, _ := seating(v.agents, 0) // a damaged count leaves no seats, which is a difference
-	for seat, owner := range owners {
-		add("agents."+strconv.Itoa(seat+1)+".", v.agents[owner].values)
+	found.add(prefix, table)
+}
+
+func withoutFolder(word any) string {
+	text := fmt.Sprint(word)
+	if filepath.IsAbs(text) {
+		return filepath.Base(text)
 	}
-	return found
+	return text
 }

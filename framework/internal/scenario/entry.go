@@ -3,7 +3,6 @@ package scenario
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"math"
 	"os"
@@ -24,11 +23,16 @@ type Entry struct {
 	Information game.Information
 	// Params holds the keys that go to the plugin.
 	Params map[string]any
+	// Cohort is the most replications to play at once, or 0 for no limit.
+	Cohort int
+	// Inputs lists, after Fit, the files and folders that its parameters name.
+	Inputs []Input
 
 	keys    hostKeys
 	isAgent bool
 	dir     string
 	table   table
+	dropped []droppedKey
 }
 
 // hostKeys are the keys of an entry that Oligo keeps for itself, with count.
@@ -39,7 +43,8 @@ type hostKeys struct {
 	Information string   `key:"information" oneof:"private aggregate full"`
 	Host        struct {
 		Deadline  float64 `key:"deadline" above:"0" max:"1e9"`
-		InProcess bool    `key:"in_process"`
+		InProcess *bool   `key:"in_process"`
+		Cohort    int     `key:"cohort" min:"1" max:"1e7"`
 	} `key:"host"`
 }
 
@@ -74,6 +79,7 @@ func newEntry(t table, dir string, isAgent bool) (*Entry, error) {
 	case k.Plugin != "" && len(k.Command) > 0:
 		return nil, t.errorf("command", "there is a plugin and a command; keep one")
 	}
+	e.Cohort = e.keys.Host.Cohort
 	e.Information = Level(e.keys.Information)
 	e.Name = cmp.Or(e.keys.Name, ProgramName(append([]string{e.keys.Plugin}, e.keys.Command...)))
 	return e, nil
@@ -116,9 +122,16 @@ func (e *Entry) kind() game.Kind {
 	return game.MarketKind
 }
 
+// Placed says whether the scenario sets host.in_process, to either value.
+func (e *Entry) Placed() bool { return e.keys.Host.InProcess != nil }
+
 // Source says what to start. A built-in wins over a file of the same name.
 func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
-	source := cohort.Source{Dir: e.dir, InProcess: e.keys.Host.InProcess, Deadline: time.Duration(math.Ceil(e.keys.Host.Deadline * float64(time.Second)))}
+	source := cohort.Source{
+		Dir:       e.dir,
+		InProcess: e.Placed() && *e.keys.Host.InProcess,
+		Deadline:  time.Duration(math.Ceil(e.keys.Host.Deadline * float64(time.Second))),
+	}
 	if len(e.keys.Command) > 0 {
 		for i, word := range e.keys.Command {
 			// A bare first word is looked up on PATH, as a shell would.
@@ -132,7 +145,7 @@ func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
 	var names []string
 	for _, b := range builtins {
 		if b.Name == e.keys.Plugin {
-			return cohort.Source{Builtin: b.Name, InProcess: e.keys.Host.InProcess, Deadline: source.Deadline}, nil
+			return cohort.Source{Builtin: b.Name, InProcess: source.InProcess, Deadline: source.Deadline}, nil
 		}
 		if b.Kind == e.kind() {
 			names = append(names, b.Name)
@@ -153,68 +166,27 @@ func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
 
 // file resolves a path of the scenario, and says whether a file is there.
 func (e *Entry) file(path string) (string, bool) {
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(e.dir, path)
-	}
+	path = absolute(e.dir, path)
 	info, err := os.Stat(path)
 	return path, err == nil && info.Mode().IsRegular()
 }
 
-// Fit checks the entry against its plugin's description, and fills in the
-// defaults. Where an override changed the plugin, the keys that were written
-// for the old one and that the new one lacks are dropped, and named in notices.
-func (e *Entry) Fit(d game.Description) (notices []string, err error) {
-	if d.Kind != e.kind() {
-		return nil, e.Errorf("plugin", "%s is of the kind %q, and this table needs the kind %q", d.Name, d.Kind, e.kind())
+func absolute(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
 	}
-	if e.Information < d.Needs {
-		return nil, e.Errorf("information", "%s cannot play at %q; grant it information = %q", d.Name, e.Information, d.Needs)
-	}
-	var known []string
-	fitted := map[string]any{}
-	for _, p := range d.Params {
-		if !strings.Contains(p.Name, ".") {
-			known = append(known, p.Name)
-			if p.Default != nil {
-				fitted[p.Name] = p.Default
-			}
-		}
-	}
-	for _, key := range slices.Sorted(maps.Keys(e.Params)) {
-		switch {
-		case slices.Contains(known, key):
-			fitted[key] = e.Params[key]
-		case e.rank(key) < max(e.rank("plugin"), e.rank("command")):
-			notices = append(notices, fmt.Sprintf("%s takes no key %q, so that is dropped where it replaces another plugin", d.Name, key))
-		default:
-			return nil, e.Errorf(key, "%s", e.unknown(key, known))
-		}
-	}
-	e.Params = fitted
-	return notices, nil
-}
-
-func (e *Entry) unknown(key string, known []string) string {
-	if params.Decode(new(Settings), map[string]any{key: e.Params[key]}) == nil {
-		return fmt.Sprintf("no key %q here; move it to the top of the file, above the first table", key)
-	}
-	if hint := params.Unknown("key", key, slices.Concat(known, hostKeyNames)); strings.HasSuffix(hint, "?") {
-		return hint
-	}
-	return params.Unknown("key", key, known)
-}
-
-// rank is that of the last override of a key, or 0 if the file has the last word.
-func (e *Entry) rank(key string) int {
-	o, _ := e.table.change([]string{key})
-	return o.rank
+	return filepath.Join(dir, path)
 }
 
 // resolved is the entry as a table that means the same from any folder.
 func (e *Entry) resolved(source cohort.Source) map[string]any {
 	t := maps.Clone(e.Params)
 	t["name"] = e.Name
-	t["host"] = map[string]any{"deadline": e.keys.Host.Deadline, "in_process": source.InProcess}
+	host := params.Encode(e.keys.Host)
+	if e.Cohort == 0 {
+		delete(host, "cohort")
+	}
+	t["host"] = host
 	if source.Builtin != "" {
 		t["plugin"] = source.Builtin
 	} else {

@@ -1,15 +1,20 @@
 package scenario
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 	"unicode/utf8"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // The ranks of overrides: a later one wins.
@@ -17,6 +22,7 @@ const (
 	byVariant = iota + 1
 	bySweep
 	byFlag
+	byEvent
 )
 
 // override gives a new value to a path, such as market.slope or agents.*.plugin.
@@ -26,6 +32,11 @@ type override struct {
 	rank  int
 	// place names where the override was written.
 	place func() string
+	// named says that a variant's name shows the value.
+	named bool
+	// taken is set once any plugin, in any variant, has taken the key. It is nil
+	// where every plugin that the override reaches must.
+	taken *atomic.Bool
 }
 
 func (o override) errorf(format string, args ...any) error {
@@ -38,15 +49,46 @@ func (o override) covers(path []string) bool {
 		slices.EqualFunc(o.path, path[:len(o.path)], func(mine, theirs string) bool { return mine == theirs || mine == "*" })
 }
 
-// ParseSet reads KEY=VALUE. The value is TOML, or else text that needs no quotes.
+// replaces says whether nothing is left of an earlier value at a path.
+func (o override) replaces(path []string) bool {
+	if other := excluded(path); other != "" && o.covers(append(slices.Clone(path[:len(path)-1]), other)) {
+		return true
+	}
+	return o.covers(path)
+}
+
+// excluded is the key that cannot stand in one table with the key at a path, if
+// there is one. Overriding either drops the other.
+func excluded(path []string) string {
+	inEntry := len(path) == 2 && path[0] == "market" || len(path) == 3 && path[0] == "agents"
+	switch {
+	case len(path) == 1:
+		return map[string]string{"updates": "ticks", "ticks": "updates"}[path[0]]
+	case inEntry:
+		return map[string]string{"plugin": "command", "command": "plugin"}[path[len(path)-1]]
+	}
+	return ""
+}
+
+// bareDecimal matches a number that TOML refuses for want of a digit beside its point.
+var bareDecimal = regexp.MustCompile(`^[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?$`)
+
+// ParseSet reads KEY=VALUE. The value is TOML, a number such as .9, or else text
+// that needs no quotes. A number such as 100.000 comes as a json.Number.
 func ParseSet(flag string) (key string, value any, err error) {
 	key, text, ok := strings.Cut(flag, "=")
 	key, text = strings.TrimSpace(key), strings.TrimSpace(text)
 	if !ok || text == "" || slices.Contains(strings.Split(key, "."), "") || !utf8.ValidString(flag) {
-		return "", nil, fmt.Errorf("--set %s: write KEY=VALUE, as in --set market.stickiness=0.5", flag)
+		return "", nil, fmt.Errorf("--set %s: write KEY=VALUE, as in --set replications=20", flag)
+	}
+	if number, err := strconv.ParseFloat(text, 64); err == nil && bareDecimal.MatchString(text) {
+		return key, number, nil
 	}
 	var doc map[string]any
 	src, err := read("--set "+key, []byte("value = "+text))
+	if err == nil {
+		err = src.checkEscapes()
+	}
 	if err == nil {
 		doc, _, err = src.parse()
 	}
@@ -69,6 +111,10 @@ func normalise(value any) (any, []string, error) {
 	case float64:
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return nil, nil, fmt.Errorf("%v is not a finite number; give one, or leave out a bound that should not bind", v)
+		}
+	case string:
+		if number, ok := strings.CutPrefix(v, groupedMark); ok && params.LooksGrouped(number) {
+			return json.Number(number), nil, nil
 		}
 	case time.Time:
 		return nil, nil, errors.New("this reads as a date or a time; put it in quotes if it is text")
@@ -98,10 +144,7 @@ func normalise(value any) (any, []string, error) {
 	return value, nil, nil
 }
 
-// excludes pairs the keys of which a table takes one: overriding either drops the other.
-var excludes = map[string]string{"updates": "ticks", "ticks": "updates", "plugin": "command", "command": "plugin"}
-
-// put sets a key of the scenario's top level, or of a plugin's table, and returns the new table.
+// put sets a path in a table, and returns the new table.
 func put(table map[string]any, path []string, value any) (map[string]any, error) {
 	changed, err := replace(table, path, value)
 	if err != nil {
@@ -109,10 +152,7 @@ func put(table map[string]any, path []string, value any) (map[string]any, error)
 	}
 	table, ok := changed.(map[string]any)
 	if !ok {
-		return nil, errors.New(`a table is needed, such as {plugin = "fixed"}`)
-	}
-	if len(path) == 1 && excludes[path[0]] != "" {
-		delete(table, excludes[path[0]])
+		return nil, errors.New(`a table is needed, such as {plugin = "NAME"}`)
 	}
 	return table, nil
 }
@@ -147,6 +187,9 @@ func replace(node any, path []string, value any) (_ any, err error) {
 
 // indexRange turns * or a number from 1 into a range of indices.
 func indexRange(index string, length int, thing string) (from, to int, err error) {
+	if length == 0 {
+		return 0, 0, fmt.Errorf("there is no %s at all; set the whole list", thing)
+	}
 	if index == "*" {
 		return 0, length, nil
 	}

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"maps"
 	"reflect"
 	"strings"
@@ -45,14 +46,27 @@ func (s *Scenario) Resolve(seats [][]*Entry, builtins []game.Description) ([]byt
 	encoder := toml.NewEncoder(&text)
 	encoder.Indent = ""
 	err := encoder.Encode(doc)
-	return text.Bytes(), err
+	return spellEscapes(text.String()), err
+}
+
+// Identity is the same for two variants only if they are one run under two names.
+func (v *Variant) Identity(seats []*Entry, builtins []game.Description) ([sha256.Size]byte, error) {
+	paths, err := v.paths(seats, builtins)
+	return sha256.Sum256([]byte(label(paths))), err
 }
 
 // paths is the variant as a `set`, with its agents as one value.
 func (v *Variant) paths(seats []*Entry, builtins []game.Description) (map[string]any, error) {
 	doc := params.Encode(v.Settings)
-	maps.DeleteFunc(doc, func(key string, value any) bool { return excludes[key] != "" && value == int64(0) })
-	var agents []map[string]any
+	for _, key := range []string{"updates", "ticks", "until_stable"} {
+		if doc[key] == int64(0) {
+			delete(doc, key)
+		}
+	}
+	if len(v.Events) > 0 {
+		doc["events"] = v.resolvedEvents()
+	}
+	var agents []any
 	var previous map[string]any
 	for _, e := range append([]*Entry{v.Market}, seats...) {
 		source, err := e.Source(builtins)
@@ -63,7 +77,7 @@ func (v *Variant) paths(seats []*Entry, builtins []game.Description) (map[string
 		case e == v.Market:
 			doc["market"] = t
 		case reflect.DeepEqual(t, previous):
-			last := agents[len(agents)-1]
+			last := agents[len(agents)-1].(map[string]any)
 			last["count"] = last["count"].(int) + 1
 		default:
 			previous = maps.Clone(t)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/BurntSushi/toml"
 
@@ -46,14 +47,18 @@ func Parse(name, dir string, data []byte, flags []string) (*Scenario, error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("%s: the file is over the limit of %d MiB", name, MaxBytes>>20)
 	}
-	return parse(name, dir, data, flags)
-}
-
-func parse(name, dir string, data []byte, flags []string) (*Scenario, error) {
 	src, err := read(name, data)
 	if err != nil {
 		return nil, err
 	}
+	if err := src.checkEscapes(); err != nil {
+		return nil, err
+	}
+	return parse(src, dir, flags)
+}
+
+func parse(src *source, dir string, flags []string) (*Scenario, error) {
+	name := src.name
 	doc, meta, err := src.parse()
 	if err != nil {
 		return nil, err
@@ -67,7 +72,10 @@ func parse(name, dir string, data []byte, flags []string) (*Scenario, error) {
 		if err != nil {
 			return nil, err
 		}
-		overrides = append(overrides, override{strings.Split(key, "."), value, byFlag, func() string { return name + ": --set " + flag }})
+		overrides = append(overrides, override{
+			path: strings.Split(key, "."), value: value, rank: byFlag, taken: new(atomic.Bool),
+			place: func() string { return name + ": --set " + flag },
+		})
 	}
 	s := &Scenario{Name: strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))}
 	base := table{src: src, values: doc}
@@ -117,7 +125,7 @@ func (s *Scenario) expand(base table, dir string, meta toml.MetaData, flags []ov
 	if err != nil {
 		return err
 	}
-	axes, err := base.src.axes(sweep.values, meta, flags)
+	axes, ended, err := base.src.axes(sweep.values, meta, flags)
 	if err != nil {
 		return err
 	}
@@ -144,6 +152,7 @@ func (s *Scenario) expand(base table, dir string, meta toml.MetaData, flags []ov
 			v.Name = variantName(g.Name, labels)
 			v.Group = g.Name
 			v.Point = values
+			v.Notices = slices.Clip(ended)
 			if g.Baseline != nil && *g.Baseline != "" {
 				v.Baseline = variantName(*g.Baseline, labels)
 			} else if g.Name == "" && p > 0 {
@@ -167,10 +176,11 @@ func point(axes []axis, p int) (values []any, labels []string, swept []override)
 	for i, a := range slices.Backward(axes) {
 		at := p % len(a.values)
 		p /= len(a.values)
-		values[i] = a.values[at]
+		values[i] = unmarked(a.values[at])
 		labels[i] = a.labels[at]
 		swept[i] = a.override
-		swept[i].value = values[i]
+		swept[i].value = a.values[at]
+		swept[i].named = strings.HasSuffix(labels[i], "="+label(values[i]))
 	}
 	slices.SortStableFunc(swept, generalFirst)
 	return values, labels, swept
@@ -213,7 +223,7 @@ func readGroups(structure table) ([]group, error) {
 		case g.Baseline != nil && *g.Baseline != "" && !seen[*g.Baseline]:
 			return nil, t.errorf("baseline", "%s", params.Unknown("earlier variant", *g.Baseline, slices.Sorted(maps.Keys(seen))))
 		}
-		g.set = t.src.flatten(set.values, set.at, nil, byVariant, func(map[string]any) bool { return false })
+		g.set = t.src.flatten(set.values, set.at, nil, byVariant)
 		slices.SortStableFunc(g.set, generalFirst)
 		seen[g.Name] = true
 		groups = append(groups, g)

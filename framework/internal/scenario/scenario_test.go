@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -87,6 +88,7 @@ func fit(e *Entry) error {
 	for _, d := range builtins {
 		if d.Name == source.Builtin {
 			_, err = e.Fit(d)
+			err = errors.Join(err, e.CheckDropped())
 		}
 	}
 	return err

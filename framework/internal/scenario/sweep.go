@@ -2,12 +2,14 @@ package scenario
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/BurntSushi/toml"
 
@@ -18,18 +20,28 @@ import (
 const MaxVariants = 100_000
 
 // flatten turns a table of paths into overrides. A key with dots is a whole path,
-// and TOML's own nesting is followed down to what isValue accepts.
-func (s *source) flatten(table map[string]any, at, prefix []string, rank int, isValue func(map[string]any) bool) []override {
+// and TOML's own nesting is followed down to a value or, in a sweep, a range.
+func (s *source) flatten(table map[string]any, at, prefix []string, rank int) []override {
 	var list []override
 	for _, key := range slices.Sorted(maps.Keys(table)) {
 		here, path := append(slices.Clip(at), key), slices.Concat(prefix, strings.Split(key, "."))
-		if nested, ok := table[key].(map[string]any); ok && len(nested) > 0 && !strings.Contains(key, ".") && !isValue(nested) {
-			list = append(list, s.flatten(nested, here, path, rank, isValue)...)
-		} else {
-			list = append(list, override{path, table[key], rank, func() string { return s.locate(here) }})
+		nested, _ := table[key].(map[string]any)
+		isRange := rank == bySweep && (nested["from"] != nil || nested["to"] != nil) && !isList(nested["from"])
+		if len(nested) > 0 && !strings.Contains(key, ".") && !isRange {
+			list = append(list, s.flatten(nested, here, path, rank)...)
+			continue
 		}
+		list = append(list, override{
+			path: path, value: table[key], rank: rank, taken: new(atomic.Bool),
+			place: func() string { return s.locate(here) },
+		})
 	}
 	return list
+}
+
+func isList(value any) bool {
+	_, ok := value.([]any)
+	return ok
 }
 
 // generalFirst orders the overrides of one table, so that the more specific wins.
@@ -45,8 +57,9 @@ type axis struct {
 }
 
 // axes reads the sweep in the file's order, without the keys that a flag ends.
-func (s *source) axes(sweep map[string]any, meta toml.MetaData, flags []override) ([]axis, error) {
-	keys := s.flatten(sweep, []string{"sweep"}, nil, bySweep, func(t map[string]any) bool { return t["from"] != nil || t["to"] != nil })
+// The notices name those that a flag on another key ends.
+func (s *source) axes(sweep map[string]any, meta toml.MetaData, flags []override) (axes []axis, notices []string, err error) {
+	keys := s.flatten(sweep, []string{"sweep"}, nil, bySweep)
 	order := map[string]int{}
 	for i, key := range meta.Keys() {
 		if key[0] == "sweep" {
@@ -54,15 +67,20 @@ func (s *source) axes(sweep map[string]any, meta toml.MetaData, flags []override
 		}
 	}
 	slices.SortStableFunc(keys, func(a, b override) int { return order[strings.Join(a.path, ".")] - order[strings.Join(b.path, ".")] })
-	keys = slices.DeleteFunc(keys, func(key override) bool {
-		return slices.ContainsFunc(flags, func(flag override) bool { return flag.covers(key.path) })
-	})
-	var axes []axis
+	for _, flag := range flags {
+		isEnded := func(key override) bool { return flag.replaces(key.path) }
+		for _, key := range keys {
+			if isEnded(key) && len(key.path) == len(flag.path) && !flag.covers(key.path) {
+				notices = append(notices, key.errorf("this is not swept, since %s replaces it", flag.name()).Error())
+			}
+		}
+		keys = slices.DeleteFunc(keys, isEnded)
+	}
 	for i, key := range keys {
 		name := key.path[len(key.path)-1]
 		for j, other := range keys {
 			if j != i && slices.Equal(other.path, key.path) {
-				return nil, key.errorf("this is swept twice; keep one")
+				return nil, nil, key.errorf("this is swept twice; keep one")
 			}
 			if _, err := strconv.Atoi(name); err == nil || name == "*" || j != i && other.path[len(other.path)-1] == name {
 				name = strings.Join(key.path, ".")
@@ -70,11 +88,11 @@ func (s *source) axes(sweep map[string]any, meta toml.MetaData, flags []override
 		}
 		a, err := newAxis(key, name)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		axes = append(axes, a)
 	}
-	return axes, nil
+	return axes, notices, nil
 }
 
 func newAxis(key override, name string) (axis, error) {
@@ -111,6 +129,8 @@ func isControl(r rune) bool { return r < ' ' || r == 0x7f }
 // label writes a value so that 60 and 60.0 look alike.
 func label(value any) string {
 	switch v := value.(type) {
+	case json.Number:
+		return label(unmarked(v))
 	case float64:
 		if v == math.Trunc(v) && math.Abs(v) <= 1<<53 {
 			return strconv.FormatInt(int64(v), 10)
@@ -135,20 +155,22 @@ func expandRange(table map[string]any) ([]any, error) {
 	var r struct {
 		From  float64  `key:"from" required:"true" help:"the first value"`
 		To    float64  `key:"to" required:"true" help:"the last value"`
-		Step  *float64 `key:"step" above:"0"`
+		Step  *float64 `key:"step"`
 		Count *int     `key:"count" min:"2"`
 	}
 	if fault := params.Decode(&r, table); fault != nil {
 		return nil, fmt.Errorf("%s: %s", fault.Key, fault.Reason)
 	}
-	step := 1.0
+	step := math.Copysign(1, r.To-r.From)
 	switch {
-	case r.To <= r.From:
-		return nil, fmt.Errorf("the range ends at %v, which is not above its start", r.To)
+	case r.To == r.From:
+		return nil, fmt.Errorf("the range ends where it starts; for one value, write [%v]", r.To)
 	case r.Step != nil && r.Count != nil:
 		return nil, fmt.Errorf("give the range a step or a count, not both")
+	case r.Step != nil && (*r.Step == 0 || *r.Step < 0 && r.To > r.From):
+		return nil, fmt.Errorf("a step of %v never leads from %v to %v; give one above 0", *r.Step, r.From, r.To)
 	case r.Step != nil:
-		step = *r.Step
+		step = math.Copysign(*r.Step, step)
 	case r.Count != nil:
 		step = (r.To - r.From) / float64(*r.Count-1)
 	case r.From != math.Trunc(r.From) || r.To != math.Trunc(r.To):
@@ -159,7 +181,7 @@ func expandRange(table map[string]any) ([]any, error) {
 		return nil, fmt.Errorf("the range has more than the limit of %d values", MaxVariants)
 	}
 	// Round to twelve digits of the step, so that 0.1 + 0.2 is 0.3.
-	decimals := max(0, 11-int(math.Floor(math.Log10(max(step, math.Abs(r.From)/1e3, math.Abs(r.To)/1e3)))))
+	decimals := max(0, 11-int(math.Floor(math.Log10(max(math.Abs(step), math.Abs(r.From)/1e3, math.Abs(r.To)/1e3)))))
 	values := make([]any, int(steps)+1)
 	for i := range values {
 		rounded, err := strconv.ParseFloat(strconv.FormatFloat(r.From+float64(i)*step, 'f', decimals, 64), 64)
@@ -167,6 +189,9 @@ func expandRange(table map[string]any) ([]any, error) {
 			return nil, err
 		}
 		values[i] = rounded + 0
+	}
+	if from, ok := table["from"].(json.Number); ok {
+		values[0] = from // which a count must refuse
 	}
 	return values, nil
 }

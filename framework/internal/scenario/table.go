@@ -32,15 +32,18 @@ func (t table) change(path []string) (override, bool) {
 	return override{}, false
 }
 
+// place names where a path of the table was set.
+func (t table) place(path ...string) string {
+	if o, ok := t.change(path); ok {
+		return o.place()
+	}
+	return t.src.locate(slices.Concat(t.at, path))
+}
+
 // errorf reports on a dotted key of the table, or on the whole if the key is empty.
 func (t table) errorf(key, format string, args ...any) error {
 	path := strings.FieldsFunc(key, func(r rune) bool { return r == '.' })
-	var place string
-	if o, ok := t.change(path); ok {
-		place = o.place()
-	} else {
-		place = t.src.locate(slices.Concat(t.at, path))
-	}
+	place := t.place(path...)
 	reason := fmt.Sprintf(format, args...)
 	if len(path) > 0 && strings.HasPrefix(reason, "no key ") { // which names the key itself
 		path = path[:len(path)-1]
@@ -56,6 +59,9 @@ func (t *table) apply(o override, path []string) error {
 	values, err := put(t.values, path, o.value)
 	if err != nil {
 		return o.errorf("%v", err)
+	}
+	if other := excluded(o.path); other != "" && len(path) == 1 {
+		delete(values, other)
 	}
 	o.path = path
 	t.values = values

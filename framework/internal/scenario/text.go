@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -138,41 +139,56 @@ func (s *source) checkNesting() error {
 	return nil
 }
 
-// typos are common causes of a syntax error, found in the blanked line.
-var typos = []struct {
-	pattern *regexp.Regexp
-	fix     string
-}{
-	{regexp.MustCompile("^\\s*```"), "this is a Markdown fence, copied with the text; delete the line"},
-	{regexp.MustCompile(`[“”„‘’«»]`), `these are typographic quotes; use plain ones, "like this"`},
-	{regexp.MustCompile(`[−–—]`), "this is a typographic dash; use the plain minus sign -"},
-	{regexp.MustCompile(`[\x{a0}\x{2000}-\x{200f}\x{202f}\x{3000}\x{feff}]`), "the line holds a no-break or invisible space; retype it with plain spaces"},
-	{regexp.MustCompile(`=\s*[+-]?[\d.]+,\d`), "write a decimal point, not a comma, and group digits only with _"},
-	{regexp.MustCompile(`=\s*[+-]?\d+[ .]\d{3}[ .\d]*$`), "group digits only with _, as in 1_000_000"},
-	{regexp.MustCompile(`[=,\[]\s*[+-]?\.\d|\d\.\s*([,\]]|$)`), "a number needs a digit on each side of its point, as in 0.5 or 60.0"},
-	{regexp.MustCompile(`\d\s*;`), "separate a list's entries with commas"},
-	{regexp.MustCompile(`\d\s*%`), "write a share as a number, such as 0.8"},
-	{regexp.MustCompile(`=\s*\pL`), "put text in double quotes"},
-}
+// groupedMark starts the text that stands in for a number such as 100.000, until [normalise] has seen it.
+const groupedMark = "\x00grouped "
 
+// groupedValue matches such a number in the blanked text.
+var groupedValue = regexp.MustCompile(`[=,\[\s]([1-9]\d{0,2}\.000)\b`)
+
+// parse reads the TOML. A number such as 100.000 is marked, since only its key
+// can tell whether it is a hundred or an error.
 func (s *source) parse() (map[string]any, toml.MetaData, error) {
 	var doc map[string]any
 	meta, err := toml.Decode(s.text, &doc)
-	syntax, ok := errors.AsType[toml.ParseError](err)
-	if !ok {
+	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
+		return nil, meta, s.advise(syntax)
+	}
+	numbers := groupedValue.FindAllStringSubmatchIndex(s.bare, -1)
+	if err != nil || len(numbers) == 0 {
 		return doc, meta, err
 	}
-	start := min(syntax.Position.Start, len(s.text))
-	line, _, _ := strings.Cut(s.bare[strings.LastIndexByte(s.bare[:start], '\n')+1:], "\n")
-	message := syntax.Message
-	for _, typo := range typos {
-		if typo.pattern.MatchString(strings.TrimRight(line, " \t")) {
-			message += "; " + typo.fix
-			break
+	var text strings.Builder
+	copied := 0
+	for _, match := range numbers {
+		start, end := match[2], match[3]
+		fmt.Fprintf(&text, `%s"\u0000%s%s"`, s.text[copied:start], groupedMark[1:], s.text[start:end])
+		copied = end
+	}
+	var marked map[string]any
+	if _, err := toml.Decode(text.String()+s.text[copied:], &marked); err == nil { // or else one was a part of a key
+		doc = marked
+	}
+	return doc, meta, nil
+}
+
+// unmarked is a value with plain numbers in place of those that parse marked.
+func unmarked(value any) any {
+	switch v := value.(type) {
+	case json.Number:
+		number, _ := v.Float64() // it was read as one
+		return number
+	case []any:
+		list := make([]any, len(v))
+		for i := range v {
+			list[i] = unmarked(v[i])
 		}
+		return list
+	case map[string]any:
+		table := make(map[string]any, len(v))
+		for key := range v {
+			table[key] = unmarked(v[key])
+		}
+		return table
 	}
-	if strings.Contains(message, "escape") {
-		message += "; write a Windows path with / or in 'single quotes'"
-	}
-	return nil, meta, fmt.Errorf("%s: %s", s.at(start), message)
+	return value
 }

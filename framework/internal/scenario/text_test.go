@@ -24,7 +24,7 @@ func meaning(t *testing.T, text string) []any {
 	}
 	found := []any{s.Heading}
 	for _, v := range s.Variants {
-		found = append(found, v.Name, v.Replications, v.essentials())
+		found = append(found, v.Name, v.Replications, v.essentials(nil))
 	}
 	return found
 }

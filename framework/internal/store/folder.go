@@ -15,6 +15,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
 )
 
@@ -40,6 +41,8 @@ type Run struct {
 	Manifest  *Manifest
 	Scenario  []byte
 	Solutions []oracle.Solution
+	// Builtins is as for [scenario.Differences].
+	Builtins []game.Description
 }
 
 // Open makes a folder for a run, or takes up one that holds a part of the same run.

@@ -58,7 +58,7 @@ func decodeTable(target reflect.Value, values map[string]any) *Fault {
 				return fault.under(f.key)
 			}
 		} else if f.required {
-			return faultf("missing; add it as a %s%s (%s)", typeName(into.Type()), f.rule(), f.help).under(f.key)
+			return faultf("missing; add it as a %s (%s)", f.typeName(into.Type()), f.help).under(f.key)
 		}
 	}
 	return nil
@@ -122,17 +122,20 @@ func (f *field) decodeNumber(into reflect.Value, value any) *Fault {
 	}
 	for _, b := range f.bounds {
 		if !b.holds(v, b.limit) {
-			return faultf("%v is out of range; give a %s%s", value, typeName(into.Type()), f.rule())
+			return faultf("%v is out of range; give a %s", value, f.typeName(into.Type()))
 		}
 	}
 	if into.Kind() == reflect.Float64 {
 		into.SetFloat(v)
 		return nil
 	}
+	if text := fmt.Sprint(value); LooksGrouped(text) {
+		return &Fault{Reason: Grouped(text)}
+	}
 	whole, err := strconv.ParseInt(fmt.Sprint(value), 10, 64) // exact beyond 2⁵³
 	if err != nil {
 		if v != math.Trunc(v) || math.Abs(v) >= 1<<63 {
-			return faultf("%v is not a whole number that fits in 64 bits", value)
+			return faultf("%v is not a whole number that fits in 64 bits%s", value, fractionHint(v))
 		}
 		whole = int64(v)
 	}
@@ -159,7 +162,7 @@ func mismatch(want reflect.Type, value any) *Fault {
 	name := typeName(want)
 	switch v := value.(type) {
 	case string:
-		return faultf("%q is text, and a %s is needed%s", v, name, textHint(v))
+		return faultf("%q is text, and a %s is needed%s", v, name, textHint(v, want))
 	case map[string]any:
 		return faultf("a %s is needed, not a table", name)
 	}

@@ -22,7 +22,7 @@ func Describe(defaults reflect.Value) []Param {
 	var list []Param
 	for _, f := range fieldsOf(defaults.Type()) {
 		value := defaults.FieldByIndex(f.index)
-		p := Param{Name: f.key, Type: typeName(value.Type()) + f.rule(), Help: f.help, Required: f.required}
+		p := Param{Name: f.key, Type: f.typeName(value.Type()), Help: f.help, Required: f.required}
 		inner, prefix := tableIn(value)
 		if !inner.IsValid() && !f.required {
 			p.Default = plain(value)
@@ -120,6 +120,7 @@ type field struct {
 	key, help string
 	index     []int
 	required  bool
+	isPath    bool
 	choices   []string
 	bounds    []bound
 }
@@ -148,7 +149,7 @@ func declare(t reflect.Type) []field {
 		}
 		f := field{
 			key: sf.Tag.Get("key"), help: sf.Tag.Get("help"), index: sf.Index,
-			required: sf.Tag.Get("required") == "true", choices: strings.Fields(sf.Tag.Get("oneof")),
+			required: sf.Tag.Get("required") == "true", isPath: sf.Tag.Get("path") == "true", choices: strings.Fields(sf.Tag.Get("oneof")),
 		}
 		if f.key == "" {
 			panic(fmt.Sprintf("%v.%s needs a tag such as `key:\"name\" help:\"what it does\"`", t, sf.Name))
@@ -165,6 +166,14 @@ func declare(t reflect.Type) []field {
 		fields = append(fields, f)
 	}
 	return fields
+}
+
+// typeName is the name of the field's type t, with its rule.
+func (f *field) typeName(t reflect.Type) string {
+	if f.isPath {
+		return strings.Replace(typeName(t), "string", "path", 1)
+	}
+	return typeName(t) + f.rule()
 }
 
 // rule words the field's bounds or choices, to follow the name of its type.

@@ -2,8 +2,6 @@ package plan
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -27,71 +25,67 @@ func (p *Plan) Describe(how store.Manifest, builtins []game.Description) (run st
 	m.Paper = p.Paper
 	m.Exhibits = p.Exhibits
 	var entries [][]*scenario.Entry
-	var programs []string
+	sums := checksums{byName: map[string]string{}, paths: map[string]bool{}, namesakes: map[string]int{}}
 	for _, v := range p.Variants {
-		described := store.Variant{
-			Name: v.Name, Baseline: v.Baseline, Group: v.Group, Point: v.Point, Replications: v.Replications,
-			Updates: v.Updates, Ticks: v.Ticks, Market: v.Market.Name, States: len(v.Outline.Start),
+		m.Variants = append(m.Variants, v.describe())
+		entries = append(entries, v.seatEntries())
+		for _, regime := range v.Regimes {
+			sums.add(regime.Market)
 		}
-		for _, metric := range v.Outline.Metrics {
-			described.Metrics = append(described.Metrics, metric.Name)
+		for _, seat := range v.Seats {
+			sums.add(seat)
 		}
-		var seats []*scenario.Entry
-		programs = addPrograms(programs, v.Market)
-		for i, seat := range v.Seats {
-			described.Seats = append(described.Seats,
-				store.Seat{Name: seat.Name, Information: seat.Information.String(), Actions: v.Outline.Players[i].Actions})
-			seats = append(seats, seat.Entry)
-			programs = addPrograms(programs, seat)
-		}
-		m.Variants = append(m.Variants, described)
-		entries = append(entries, seats)
 	}
-	if m.Plugins, err = checksums(programs); err != nil {
-		return run, err
-	}
-	run.Manifest = m
-	run.Solutions = p.Solutions()
+	m.Plugins = sums.byName
+	run = store.Run{Manifest: m, Solutions: p.Solutions(), Builtins: builtins}
 	run.Scenario, err = p.Resolve(entries, builtins)
 	return run, err
 }
 
-// addPrograms adds the files that a participant's command or description names. The command's first
-// word counts only if it is a path or the whole plugin: an interpreter differs between machines.
-func addPrograms(programs []string, participant Participant) []string {
-	command := participant.Source.Command
-	files := slices.DeleteFunc(slices.Concat(command, participant.files), func(word string) bool {
-		if slices.Contains(programs, word) {
-			return false
-		}
-		info, err := os.Stat(word)
-		return !filepath.IsAbs(word) || err != nil || !info.Mode().IsRegular()
-	})
-	if len(files) == 0 && len(command) > 0 {
-		if path, err := exec.LookPath(command[0]); err == nil {
-			files = []string{path}
+func (v *Variant) describe() store.Variant {
+	described := store.Variant{
+		Name: v.Name, Baseline: v.Baseline, Group: v.Group, Point: v.Point, Replications: v.Replications,
+		Updates: v.Updates, Ticks: v.Ticks, UntilStable: v.UntilStable, Span: v.Span,
+		Market: v.Market.Name, States: len(v.Outline.Start), Shares: []string{},
+	}
+	if t := v.Trace; t != nil {
+		described.Trace = &store.Traced{FirstTick: t.FirstTick, Ticks: v.tracedTicks(), Replications: min(t.Replications, v.Replications)}
+	}
+	for _, e := range v.Events {
+		described.Events = append(described.Events, store.Event{Tick: e.Tick, Agent: e.Agent, Action: e.Action, Ticks: e.Ticks, Set: e.Set()})
+	}
+	for _, metric := range v.Outline.Metrics {
+		described.Metrics = append(described.Metrics, metric.Name)
+		if metric.Share {
+			described.Shares = append(described.Shares, metric.Name)
 		}
 	}
-	for _, file := range files {
-		if !slices.Contains(programs, file) {
-			programs = append(programs, file)
-		}
+	for m, seat := range v.Seats {
+		described.Seats = append(described.Seats,
+			store.Seat{Name: seat.Name, Information: seat.Information.String(), Actions: v.Outline.Players[m].Actions})
 	}
-	return programs
+	return described
 }
 
-// checksums goes by the files' own names, so that a project can move between folders and machines.
-func checksums(programs []string) (map[string]string, error) {
-	sums := map[string]string{}
-	for _, path := range programs {
-		name := filepath.Base(path)
-		for i := 2; sums[name] != ""; i++ {
-			name = fmt.Sprintf("%s (%d)", filepath.Base(path), i)
+// checksums go by the files' own names, so that a project can move between folders and machines.
+type checksums struct {
+	byName map[string]string
+	paths  map[string]bool
+	// namesakes counts the files of each name.
+	namesakes map[string]int
+}
+
+func (c *checksums) add(participant Participant) {
+	for _, f := range slices.Concat(participant.program, participant.inputs) {
+		if c.paths[f.path] {
+			continue
 		}
-		var err error
-		if sums[name], err = store.Checksum(path); err != nil {
-			return nil, err
+		c.paths[f.path] = true
+		name := filepath.Base(f.path)
+		c.namesakes[name]++
+		if count := c.namesakes[name]; count > 1 {
+			name = fmt.Sprintf("%s (%d)", name, count)
 		}
+		c.byName[name] = f.sum
 	}
-	return sums, nil
 }

@@ -4,13 +4,13 @@ package plan
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
@@ -29,13 +29,11 @@ type Planner struct {
 	// Progress hears what share of the planning is done, from any goroutine.
 	Progress func(float64)
 
-	oracles sync.Map // from a market's digest to its *solved
-}
-
-type solved struct {
-	once   sync.Once
-	oracle *oracle.Oracle
-	err    error
+	markets  memo[[sha256.Size]byte, *market]
+	hung     sync.Map // holds each Participant.Program that has missed a deadline
+	programs programs
+	inputs   memo[string, []file]
+	cycles   memo[[2]string, [][]float64]
 }
 
 // Plan is a scenario that is known to be fit to run.
@@ -44,100 +42,106 @@ type Plan struct {
 	Variants []*Variant
 }
 
-// Variant is a variant with its plugins found and its market solved.
-type Variant struct {
-	*scenario.Variant
-	Market   Participant
-	Seats    []Participant
-	Oracle   *oracle.Oracle
-	Solution oracle.Solution
-	// Outline is the market's Spec without its costs and dynamics, which can be large.
-	Outline *game.Spec
-	// ShortestHold is the shortest of the first holds in a trial, or 0 if not tried.
-	ShortestHold int64
-	// Remote says that some plugin runs in another process.
-	Remote bool
-	// Slow names a built-in that acts every tick of a long run from another process, if any does.
-	Slow    string
-	Notices []string
-}
-
-// Participant is a market or a seat.
-type Participant struct {
-	*scenario.Entry
-	Source cohort.Source
-	remote bool
-	files  []string
-}
-
-// Program identifies the participant's code, whatever its parameters.
-func (p Participant) Program() string {
-	return fmt.Sprintf("%q %q", p.Source.Builtin, p.Source.Command)
-}
-
-// Participants lists the market and the seats.
-func (v *Variant) Participants() []Participant { return append([]Participant{v.Market}, v.Seats...) }
-
-// Sampled says whether any use is made of sampled ticks.
-func (v *Variant) Sampled() bool {
-	return v.Twin() != nil || slices.ContainsFunc(v.Outline.Metrics, func(m game.Metric) bool { return m.Sampled })
-}
-
-// Twin is the profile to play beside the agents: the first equilibrium, in a
-// market that is not affine.
-func (v *Variant) Twin() []game.Policy {
-	if v.Oracle.RunUp == 0 || len(v.Oracle.Equilibria) == 0 {
-		return nil
-	}
-	return v.Oracle.Equilibria[0].Policies
-}
-
-// Seat is what seat m is told of the game.
-func (v *Variant) Seat(spec *game.Spec, m int) game.Seat {
-	seat := spec.Seat(m, v.Seats[m].Information)
-	if seat.Information == game.Full {
-		for _, e := range v.Oracle.Equilibria {
-			seat.Equilibria = append(seat.Equilibria, e.Policies)
-		}
-	}
-	return seat
-}
-
 // Plan checks and solves every variant. Unless the plan is to be run, a
 // variant needs no agents and no length.
 func (p *Planner) Plan(ctx context.Context, s *scenario.Scenario, toRun bool) (*Plan, error) {
-	plan := &Plan{Scenario: s, Variants: make([]*Variant, len(s.Variants))}
-	errs := make([]error, len(s.Variants))
+	plan := &Plan{Scenario: s}
+	breaks := scenario.Breaks(s.Variants)
+	for _, v := range s.Variants {
+		plan.Variants = append(plan.Variants, &Variant{Variant: v, Breaks: breaks})
+	}
+	for _, pool := range p.Pools {
+		pool.programs = &p.programs
+	}
+	// Each stage waits for all variants to pass the one before: a key is misspelt
+	// only if no variant's plugin takes it, and solving can take a while.
+	for _, stage := range []stage{{do: (*check).fitMarkets}, {do: (*check).fitSeats}, {do: (*check).checkKeys}} {
+		if err := p.each(ctx, plan, toRun, stage); err != nil {
+			return nil, err
+		}
+	}
+	if toRun {
+		if err := plan.checkTraceSize(); err != nil {
+			return nil, Invalid{err}
+		}
+	}
+	if err := p.each(ctx, plan, toRun, stage{do: (*check).solveAndTry, isLong: true}); err != nil {
+		return nil, err
+	}
+	for _, v := range plan.Variants {
+		for m, seat := range v.Seats {
+			_, v.Seats[m].Hung = p.hung.Load(seat.Program())
+		}
+	}
+	if !toRun {
+		return plan, nil
+	}
+	return plan, plan.noteTwins(p.Pools[0].Launcher.Builtins())
+}
+
+// stage is a part of the planning of one variant.
+type stage struct {
+	do     func(*check, context.Context) error
+	isLong bool
+}
+
+// each takes every variant through a stage, and returns the first variant's error.
+func (p *Planner) each(ctx context.Context, plan *Plan, toRun bool, stage stage) error {
+	errs := make([]error, len(plan.Variants))
 	var taken, done atomic.Int64
+	progress := func(share float64) {
+		if stage.isLong {
+			p.Progress((float64(done.Load()) + share) / float64(len(errs)))
+		}
+	}
 	var group sync.WaitGroup
 	for _, pool := range p.Pools {
 		group.Go(func() {
-			for i := int(taken.Add(1)) - 1; i < len(errs); i = int(taken.Add(1)) - 1 {
-				c := check{Planner: p, pool: pool, toRun: toRun, Variant: &Variant{Variant: s.Variants[i]}}
-				c.progress = func(share float64) { p.Progress((float64(done.Load()) + share) / float64(len(errs))) }
-				plan.Variants[i] = c.Variant
-				errs[i] = c.all(ctx)
+			for i := int(taken.Add(1)) - 1; i < len(errs) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
+				errs[i] = stage.do(&check{Planner: p, Variant: plan.Variants[i], pool: pool, toRun: toRun, progress: progress}, ctx)
 				if errs[i] != nil {
 					taken.Store(int64(len(errs)))
 				}
 				done.Add(1)
-				c.progress(0)
+				progress(0)
 			}
 		})
 	}
 	group.Wait()
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return err
 	}
 	// Variants are taken in order, so the first error does not depend on timing.
 	first := slices.IndexFunc(errs, func(err error) bool { return err != nil })
 	switch {
 	case first < 0:
-		return plan, nil
+		return nil
 	case len(errs) > 1:
-		return nil, fmt.Errorf("%w (in the variant %s)", errs[first], s.Variants[first].Name)
+		return fmt.Errorf("%w (in the variant %s)", errs[first], plan.Variants[first].Name)
 	}
-	return nil, errs[first]
+	return errs[first]
+}
+
+// noteTwins warns of variants that are one run, which shows that what tells them
+// apart has no effect. One that lost a key has its warning already.
+func (p *Plan) noteTwins(builtins []game.Description) error {
+	if len(p.Variants) == 1 {
+		return nil
+	}
+	first := map[[sha256.Size]byte]string{}
+	for _, v := range p.Variants {
+		identity, err := v.Identity(v.seatEntries(), builtins)
+		if err != nil {
+			return Invalid{err}
+		}
+		name, seen := first[identity]
+		if !seen {
+			first[identity] = v.Name
+		} else if !slices.ContainsFunc(v.Participants(), Participant.Dropped) {
+			v.Notices = append(v.Notices, fmt.Sprintf("this is the same run as the variant %s, so what tells them apart has no effect", name))
+		}
+	}
+	return nil
 }
 
 // Warnings lists, once each, the notices of all variants and what theory warns of.
@@ -145,7 +149,7 @@ func (p *Plan) Warnings() []string {
 	var list []string
 	variants := map[string][]string{}
 	for _, v := range p.Variants {
-		for _, warning := range slices.Concat(v.Notices, v.Solution.Warnings) {
+		for _, warning := range v.warnings() {
 			if names := variants[warning]; len(names) == 0 {
 				list = append(list, warning)
 				variants[warning] = []string{v.Name}

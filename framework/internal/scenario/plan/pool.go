@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,8 @@ import (
 type Pool struct {
 	Launcher cohort.Launcher
 	running  map[string]cohort.Plugin
+	// programs is set once the pool has served a Planner.
+	programs *programs
 }
 
 func key(source cohort.Source) string { return fmt.Sprintf("%#v", source) }
@@ -19,13 +22,20 @@ func key(source cohort.Source) string { return fmt.Sprintf("%#v", source) }
 // Idle says that no plugin is running.
 func (p *Pool) Idle() bool { return len(p.running) == 0 }
 
-// Get returns the source's plugin, which it starts if need be.
+// Get returns the source's plugin, which it starts if need be. The error wraps
+// [ErrChanged] if its files are not those that were planned with.
 func (p *Pool) Get(ctx context.Context, source cohort.Source) (plugin cohort.Plugin, err error) {
 	if plugin, ok := p.running[key(source)]; ok {
 		return plugin, nil
 	}
-	if plugin, err = p.Launcher.Launch(ctx, source); err != nil {
-		return nil, err
+	plugin, err = p.Launcher.Launch(ctx, source)
+	if err != nil {
+		return nil, cmp.Or(p.programs.verify(source, nil), err)
+	}
+	if !cohort.IsLocal(plugin) {
+		if err := p.programs.verify(source, plugin.Describe().Files); err != nil {
+			return nil, errors.Join(err, plugin.Close())
+		}
 	}
 	if p.running == nil {
 		p.running = map[string]cohort.Plugin{}

@@ -1,0 +1,61 @@
+package plan
+
+import "github.com/oligo-sim/oligo/framework/game"
+
+const (
+	// maxTraceBytes bounds trace.csv, over all variants.
+	maxTraceBytes = 1e9
+	// cellBytes is what a number takes in a table, with its comma.
+	cellBytes = 19
+	// maxSeenBytes bounds what the seats of one replication are shown.
+	maxSeenBytes = 1e9
+)
+
+// tracedTicks is how many ticks of a replication its trace can hold.
+func (v *Variant) tracedTicks() int64 {
+	if v.Ticks == 0 {
+		return v.Trace.Ticks
+	}
+	return min(v.Trace.Ticks, v.Ticks-v.Trace.FirstTick)
+}
+
+func (p *Plan) checkTraceSize() error {
+	var rows, size float64
+	var first *Variant
+	for _, v := range p.Variants {
+		if v.Trace == nil {
+			continue
+		}
+		if first == nil {
+			first = v
+		}
+		cells := 1 + len(v.Outline.Start) + v.Outline.Layout().Actions() + len(v.Seats)
+		own := float64(v.tracedTicks()) * float64(min(v.Trace.Replications, v.Replications))
+		rows += own
+		size += own * float64(len(v.Name)+cells*cellBytes)
+	}
+	if size > maxTraceBytes {
+		return first.Errorf("trace", "trace.csv would have %.3g rows and take about %.3g GB, and the limit is %g GB; "+
+			"trace fewer ticks, replications or variants", rows, size/1e9, maxTraceBytes/1e9)
+	}
+	return nil
+}
+
+// checkMemory refuses seats whose observations are too large. At full
+// information each holds the covariances of all the actions.
+func (c *check) checkMemory() error {
+	var size float64
+	full := 0
+	for m, seat := range c.Seats {
+		if seat.Information == game.Full {
+			positions := float64(1 + 2*len(c.Outline.Start) + 2*c.Outline.Players[m].Actions + c.Outline.Layout().Actions())
+			size += 8 * positions * positions
+			full++
+		}
+	}
+	if size > maxSeenBytes {
+		return c.Seats[0].Errorf("information", "%d seats at \"full\" would be shown about %.3g GB in one replication, and the limit is %g GB; "+
+			"grant it to fewer seats, or use fewer players", full, size/1e9, maxSeenBytes/1e9)
+	}
+	return nil
+}

@@ -1,0 +1,130 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+)
+
+// trial is what one agent showed of a seat. It is zero if the agent broke down.
+type trial struct {
+	// hold is its first.
+	hold      int64
+	abilities cohort.Abilities
+}
+
+func (t trial) actsEveryTick() bool { return t.hold == 1 }
+
+// try makes an agent for each seat that has full information, or for each that
+// has not. An agent that breaks down is left for the run to deal with, since it
+// may do so in one replication only.
+func (c *check) try(ctx context.Context, spec *game.Spec, trials []trial, full bool) error {
+	for m, seat := range c.Seats {
+		if _, hung := c.hung.Load(seat.Program()); hung || (seat.Information == game.Full) != full {
+			continue
+		}
+		plugin, err := c.pool.Get(ctx, seat.Source)
+		if err != nil {
+			return blame(seat, err)
+		}
+		seed := engine.AgentSeed(engine.ReplicationSeed(c.Seed, 1), m)
+		group, err := cohort.Open(plugin, c.Seat(spec, m), seat.Params, []cohort.Member{{Seed: seed}})
+		if refusal, ok := errors.AsType[*game.Refusal](err); ok {
+			return Invalid{SeatRefused{seat.Locate(refusal), refusal.Error()}}
+		}
+		if err == nil {
+			trials[m], err = decideOnce(group, spec.Start)
+		}
+		if err != nil {
+			_ = c.pool.Close() // the plugin is past use, and the run will meet and report the same fault
+		}
+		if late := new(interface{ Timeout() bool }); errors.As(err, late) && (*late).Timeout() {
+			c.hung.Store(seat.Program(), true)
+		}
+	}
+	return nil
+}
+
+func decideOnce(group cohort.Group, state []float64) (trial, error) {
+	t := trial{hold: 1, abilities: group.Abilities()}
+	if !t.abilities.EveryTick() {
+		first := make([]game.Decision, 1)
+		if err := group.Decide([]int{0}, []game.Observation{{State: slices.Clone(state)}}, first); err != nil {
+			return trial{}, err
+		}
+		t.hold = max(0, first[0].Hold)
+	}
+	return t, group.Close()
+}
+
+// checkEnding says why these agents would not let a run end as the scenario asks.
+func (c *check) checkEnding(trials []trial) error {
+	c.ShortestHold = game.Forever
+	for m, t := range trials {
+		c.ShortestHold = min(c.ShortestHold, t.hold)
+		switch name := c.Seats[m].Name; {
+		case c.Updates > 0 && t.actsEveryTick():
+			return c.Errorf("updates", "%s in seat %d acts every tick, so its updates are just ticks; end the run with ticks = N instead", name, m+1)
+		case c.UntilStable > 0 && !t.abilities.Stabler && t.hold != 0 && t.hold != game.Forever:
+			return c.Errorf("until_stable", "%s in seat %d does not say when its strategy last changed; "+
+				"set until_stable = 0 and end the run with fewer ticks", name, m+1)
+		}
+	}
+	if c.Updates > 0 && c.ShortestHold == game.Forever {
+		return c.Errorf("updates", "every agent holds its first policy for ever, so none would update; end the run with ticks = N instead")
+	}
+	return nil
+}
+
+// isMovable says that Oligo chooses where the participant runs.
+func (p Participant) isMovable() bool { return p.Source.Builtin != "" && !p.Placed() }
+
+// place keeps in process each built-in that would be called every tick, and gives
+// the others a process of their own. Results are the same either way.
+func (c *check) place(ctx context.Context, trials []trial) error {
+	isTicked := !c.Outline.Quadratic() || slices.ContainsFunc(trials, trial.actsEveryTick)
+	for i := range c.Regimes {
+		participant := &c.Regimes[i].Market
+		market, err := c.examine(ctx, *participant)
+		if err != nil {
+			return err
+		}
+		// The host plays an affine market by itself.
+		if err := c.settle(ctx, participant, isTicked && market.outline.Affine == nil); err != nil {
+			return err
+		}
+	}
+	c.Market = c.Regimes[0].Market
+	for m := range c.Seats {
+		if err := c.settle(ctx, &c.Seats[m], trials[m].actsEveryTick()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *check) settle(ctx context.Context, participant *Participant, everyTick bool) error {
+	if participant.isMovable() {
+		participant.Source.InProcess = everyTick
+	}
+	participant.Remote = participant.Source.Builtin == ""
+	if !participant.Remote {
+		plugin, err := c.pool.Get(ctx, participant.Source)
+		if err != nil {
+			return blame(*participant, err)
+		}
+		participant.Remote = !cohort.IsLocal(plugin)
+	}
+	if participant.Source.InProcess && participant.Remote {
+		c.Notices = append(c.Notices, participant.Name+" is no built-in, so it has a process of its own despite host.in_process")
+	}
+	c.Remote = c.Remote || participant.Remote
+	if limit := participant.Cohort; limit > 0 && (c.MaxCohort == 0 || limit < c.MaxCohort) {
+		c.MaxCohort = limit
+	}
+	return nil
+}
