@@ -17,6 +17,9 @@ var Plugin = game.DefineAgent("aggregate", "Like ils, but it sees the sum of all
 	epochs.Defaults, build).Needing(game.Aggregate).WithSchedule(epochs.GrowthKey, epochs.DecayKey)
 
 func build(seat game.Seat, p epochs.Params) (game.Agent, error) {
+	if err := epochs.CheckCost(seat); err != nil {
+		return nil, err
+	}
 	if !seat.Pooled {
 		return nil, game.Refuse("", "aggregate needs a state that depends only on the sum of the actions, "+
 			"and here the players' actions act differently; seat ils instead")

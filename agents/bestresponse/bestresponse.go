@@ -25,6 +25,9 @@ type agent struct {
 }
 
 func build(seat game.Seat, p params) (game.Agent, error) {
+	if seat.Game != nil && !seat.Game.Quadratic() {
+		return nil, game.Refuse("", "best-response needs quadratic costs and continuous actions, which this market lacks; seat oracle or q-learning instead")
+	}
 	if seat.Game == nil || seat.Game.Affine == nil {
 		return nil, game.Refuse("", "best-response needs a market whose step is affine; seat oracle or ils instead")
 	}

@@ -29,3 +29,6 @@ func build(seat game.Seat, p params) (game.Agent, error) {
 }
 
 func (a *agent) Decide(game.Observation) (game.Decision, error) { return a.decision, nil }
+
+// LastChange lets until_stable end a run, whatever the hold.
+func (*agent) LastChange() int64 { return 0 }

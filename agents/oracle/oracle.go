@@ -15,7 +15,7 @@ type agent game.Policy
 func build(seat game.Seat, p params) (game.Agent, error) {
 	switch known := len(seat.Equilibria); {
 	case known == 0:
-		return nil, game.Refuse("", "no equilibrium of this market is known; `oligo solve` says why")
+		return nil, game.Refuse("", "no equilibrium of this market is known; `oligo solve` says why, unless oracle.skip is set")
 	case p.Equilibrium > known:
 		return nil, game.Refuse("equilibrium", "there is no equilibrium %d; `oligo solve` lists %d", p.Equilibrium, known)
 	}

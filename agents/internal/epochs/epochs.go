@@ -48,11 +48,24 @@ type learner struct {
 	policy   game.Policy
 }
 
+// CheckCost refuses a seat whose cost is not a quadratic form in what it sees.
+func CheckCost(seat game.Seat) error {
+	switch {
+	case seat.HiddenCost && len(seat.Cost) == 0:
+		return game.Refuse("", "this learner plans with a quadratic cost, and this market tells the seat none; "+
+			"seat one that learns from realised costs, such as q-learning, ucb or policy-gradient")
+	case seat.HiddenCost:
+		return game.Refuse("", "this seat's cost has terms in the rivals' actions, which the learner cannot see and "+
+			"its best response depends on; carry each rival's action in the next state and write those terms in that "+
+			"(in lq, as next_state_action_cost), remove them, or seat best-response or oracle here")
+	}
+	return nil
+}
+
 // New makes a learner, or refuses the seat.
 func New(seat game.Seat, p Params, estimate Estimator) (_ game.Agent, err error) {
-	if seat.HiddenCost {
-		return nil, game.Refuse("", "this seat's cost has terms in the rivals' actions, which the learner cannot see and "+
-			"its best response depends on; seat best-response or oracle here, or remove those terms")
+	if err := CheckCost(seat); err != nil {
+		return nil, err
 	}
 	l := &learner{Params: p, seat: seat, estimate: estimate}
 	if l.policy, err = p.Policy(seat); err == nil && p.Model != nil {
