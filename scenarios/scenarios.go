@@ -3,8 +3,8 @@ package scenarios
 
 import "embed"
 
-// Files has three folders: paper/ with the paper's experiments, examples/, and
-// suite/ with the markets of `oligo bench`.
+// Files has a folder for each paper's experiments (paper/ and pricing/), one for
+// each suite of `oligo bench` (suite/ and suite-pricing/), and examples/.
 //
-//go:embed paper examples suite
+//go:embed paper pricing examples suite suite-pricing
 var Files embed.FS
