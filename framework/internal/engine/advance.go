@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 const (
@@ -15,71 +16,96 @@ const (
 	exactTicks = 1 << 28
 )
 
-// advance runs one stretch of each replication, up to its next event.
-func (k *kernel) advance(ctx context.Context, moving []*replication) error {
-	for len(moving) > 0 {
-		if err := ctx.Err(); err != nil {
-			return err
+// waits says that a replication goes on, and that no agent is due.
+func (k *kernel) waits(r *replication) bool { return k.goesOn(r) && r.Tick < r.nextDecision }
+
+// canStretch says that a replication's next ticks are several, and that their moments tell all.
+func (k *kernel) canStretch(r *replication) bool {
+	if !k.waits(r) || !k.quadratic || len(k.actors) > 0 || r.tracing || r.nextEvent() == r.Tick+1 {
+		return false
+	}
+	for m := range r.players {
+		if r.players[m].forced != nil {
+			return false
 		}
-		count, ticks := 0, int64(0)
-		for ; count < len(moving) && ticks < callTicks; count++ {
-			ticks += k.plan(moving[count])
+	}
+	return true
+}
+
+// advance runs stretches for as long as any replication can take one.
+func (k *kernel) advance(ctx context.Context, live []*replication) error {
+	k.moving = filter(k.moving, live, k.canStretch)
+	for len(k.moving) > 0 {
+		for rest := k.moving; len(rest) > 0; rest = rest[len(k.stretches):] {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			k.planStretches(rest)
+			if err := k.runStretches(rest); err != nil {
+				return err
+			}
 		}
-		if err := k.play(moving[:count]); err != nil {
-			return err
-		}
-		moving = moving[count:]
+		k.moving = filter(k.moving, k.moving, k.canStretch)
 	}
 	return nil
 }
 
-// plan sets a replication's next stretch, and returns its length.
-func (k *kernel) plan(r *replication) int64 {
-	ticks := min(r.next, r.window.end) - r.Tick
-	if k.runner == nil {
-		ticks = min(ticks, callTicks)
-	} else if !r.leaping {
-		ticks = min(ticks, exactTicks)
-	}
-	r.stretch.First, r.stretch.Ticks = r.Tick, ticks
-	r.stretch.Samples = r.window.samplesBefore(r.Tick + ticks)
-	// A market runs the twin up to the end of each stretch, which would be every tick of one-tick stretches.
-	if k.Twin != nil {
-		r.stretch.Twin = k.Twin
-		if ticks == 1 && len(r.stretch.Samples) == 0 && r.window.nextSample()-r.Tick > k.RunUp {
-			r.stretch.Twin = nil
+// planStretches sets the next stretch of as many replications as one call may take.
+func (k *kernel) planStretches(moving []*replication) {
+	k.stretches = k.stretches[:0]
+	work := int64(0)
+	for _, r := range moving {
+		ticks := min(r.nextEvent()-r.Tick, k.longestStretch(r))
+		s := cohort.Stretch{
+			Seed: r.Seed, First: r.Tick, Ticks: ticks, State: r.State, Policies: r.Policies,
+			Limit: k.Limit, Samples: r.window.samplesBefore(r.Tick + ticks),
+		}
+		if k.regime.Twin != nil {
+			s.Twin = k.regime.Twin
+			s.TwinState = r.twinState
+			s.RunUp = k.regime.RunUp
+		}
+		k.stretches = append(k.stretches, s)
+		work += ticks
+		if work >= callTicks {
+			return
 		}
 	}
-	return ticks
 }
 
-func (k *kernel) play(batch []*replication) error {
-	if k.runner != nil {
-		for _, r := range batch {
-			if err := k.runner.Run(&r.stretch, &r.path); err != nil {
-				return &Fault{MarketSeat, r.Tick, err}
-			}
-			if err := k.absorb(r, &r.path); err != nil {
-				return err
-			}
+func (k *kernel) longestStretch(r *replication) int64 {
+	switch {
+	case k.runner == nil:
+		return callTicks
+	case r.leaping:
+		return MaxTicks
+	}
+	return exactTicks
+}
+
+// runStretches runs the planned stretches, which are those of the first replications given.
+func (k *kernel) runStretches(moving []*replication) error {
+	k.paths = resize(k.paths, len(k.stretches))
+	if k.runner == nil {
+		if err := k.regime.Market.Advance(k.stretches, k.paths); err != nil {
+			return marketFault(moving[0].Tick, err)
 		}
-		return nil
 	}
-	k.stretches = k.stretches[:0]
-	for _, r := range batch {
-		k.stretches = append(k.stretches, r.stretch)
-	}
-	if missing := len(batch) - len(k.paths); missing > 0 {
-		k.paths = append(k.paths, make([]cohort.Path, missing)...)
-	}
-	if err := k.Market.Advance(k.stretches, k.paths[:len(batch)]); err != nil {
-		return &Fault{MarketSeat, batch[0].Tick, err}
-	}
-	for i, r := range batch {
-		if err := checkPath(&r.stretch, &k.paths[i]); err != nil {
-			return &Fault{MarketSeat, r.Tick, err}
+	for i := range k.stretches {
+		r, s := moving[i], &k.stretches[i]
+		path := &k.paths[i]
+		var err error
+		if k.runner != nil {
+			path = &k.paths[0] // which stays in the cache
+			err = k.runner.Run(s, path)
+		} else {
+			err = checkPath(s, path)
 		}
-		if err := k.absorb(r, &k.paths[i]); err != nil {
+		if err != nil {
+			return marketFault(r.Tick, err)
+		}
+		k.absorb(r, path)
+		if err := k.arrive(r); err != nil {
 			return err
 		}
 	}
@@ -89,44 +115,30 @@ func (k *kernel) play(batch []*replication) error {
 // checkPath guards against a market that runs its own stretches wrongly. Its
 // transport has checked the sizes.
 func checkPath(s *cohort.Stretch, p *cohort.Path) error {
-	if p.Moments.Count != s.Ticks && (!p.Exploded || p.Moments.Count < 0 || p.Moments.Count > s.Ticks) {
+	count := p.Moments.Count
+	switch {
+	case count < 0 || count > s.Ticks || count < s.Ticks && !p.Exploded:
 		return errors.New("the market ran another number of ticks than it was asked to")
-	}
-	sum := 0.0
-	for _, values := range [...][]float64{p.State, p.Moments.Mean} {
-		for _, v := range values {
-			sum += v * 0
-		}
-	}
-	if sum != 0 && !p.Exploded {
+	case !p.Exploded && (!numeric.Finite(p.State...) || !numeric.Finite(p.Moments.Mean...)):
 		return errors.New("the market returned NaN or an infinity")
 	}
 	return nil
 }
 
-// absorb moves a replication's clock and state over a stretch, and tells those who listen.
-func (k *kernel) absorb(r *replication, p *cohort.Path) error {
+// absorb moves a replication's clock and state over a stretch.
+func (k *kernel) absorb(r *replication, p *cohort.Path) {
 	r.Tick += p.Moments.Count
-	if p.Exploded {
-		r.Exploded = true
-		return k.end(r)
+	r.Exploded = p.Exploded
+	if r.Exploded {
+		return
 	}
-	r.Leapt, r.leaping = r.Leapt+p.Leapt, p.Leapt > 0
-	assign(&r.stretch.State, p.State)
-	if r.stretch.Twin != nil {
-		assign(&r.stretch.TwinState, p.TwinState)
-	} else if k.Twin != nil {
-		assign(&r.stretch.TwinState, p.State)
-	}
-	if k.note(r, &p.Moments); len(p.Samples) > 0 {
-		w := &r.window
-		w.Samples, w.TwinSamples = append(w.Samples, p.Samples...), append(w.TwinSamples, p.TwinSamples...)
-	}
-	switch r.Tick {
-	case k.Ticks:
-		return k.end(r)
-	case r.window.end:
-		return k.close(r)
-	}
-	return nil
+	r.Leapt += p.Leapt
+	r.leaping = p.Leapt > 0
+	copy(r.State, p.State)
+	copy(r.twinState, p.TwinState)
+	k.catchUp(r)
+	k.spread(r, &p.Moments)
+	r.window.taken += len(r.window.samplesBefore(r.Tick))
+	r.window.Samples = append(r.window.Samples, p.Samples...)
+	r.window.TwinSamples = append(r.window.TwinSamples, p.TwinSamples...)
 }

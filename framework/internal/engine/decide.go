@@ -1,133 +1,177 @@
 package engine
 
 import (
-	"math"
+	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// call is one seat's questions and answers in a round. Its slices have room for
-// the whole cohort, and the first count of each are in use.
-type call struct {
-	count int
-	asked []*player
-	who   []int
-	seen  []game.Observation
-	out   []game.Decision
-}
-
-func newCall(size int) call {
-	return call{asked: make([]*player, size), who: make([]int, size), seen: make([]game.Observation, size), out: make([]game.Decision, size)}
-}
-
 // decide wakes the agents that are due, and then puts all their answers into effect.
 func (k *kernel) decide(live []*replication) error {
-	for m := range k.Seats {
-		if err := k.ask(m, live); err != nil {
-			return err
-		}
-	}
-	for m := range k.Seats {
-		c := &k.calls[m]
-		for i, p := range c.asked[:c.count] {
-			if err := k.adopt(p, &c.out[i]); err != nil {
-				return &Fault{m, p.replication.Tick, err}
-			}
-		}
-	}
-	for _, r := range live {
-		next := game.Forever
-		for m := range r.Seats {
-			next = min(next, r.Seats[m].Due)
-		}
-		if r.next, r.leaping = next, false; r.news {
-			r.news = false
-			r.observer.Decided(&r.Status)
-		}
-		switch {
-		case k.Updates == 0:
-		case r.updated() >= k.Updates:
-			if err := k.end(r); err != nil {
-				return err
-			}
-		case next > MaxTicks:
-			return ErrTooLong
-		}
-	}
-	return nil
-}
-
-// ask collects the decisions of seat m wherever it is due.
-func (k *kernel) ask(m int, live []*replication) error {
-	c, count := &k.calls[m], 0
-	for _, r := range live {
-		p := &r.players[m]
-		if p.status.Due != r.Tick {
-			continue
-		}
-		if !p.brief {
-			k.catchUp(r)
-		}
-		if o := &c.seen[count]; p.brief && c.asked[count] == p && o.Seen.Count == 1 {
-			o.Tick, o.Cost = r.Tick, p.cost // the rest points at memory that is up to date
+	for _, s := range k.seats {
+		if s.abilities.EveryTick() {
+			s.askAll(live)
+			s.writeTurns()
 		} else {
-			c.asked[count], c.who[count], *o = p, r.index, p.observe()
+			k.askDue(s, live)
 		}
-		count++
 	}
-	if c.count = count; count == 0 {
-		return nil
+	if err := k.ask(); err != nil {
+		return err
 	}
-	if err := k.Seats[m].Agents.Decide(c.who[:count], c.seen[:count], c.out[:count]); err != nil {
-		return &Fault{m, c.asked[0].replication.Tick, err}
+	for _, s := range k.seats {
+		if err := k.takeAnswers(s); err != nil {
+			return err
+		}
+	}
+	for _, r := range live {
+		if err := k.afterDecisions(r); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// adopt checks a decision and puts it into effect.
-func (k *kernel) adopt(p *player, d *game.Decision) error {
-	r, policy, status := p.replication, p.policy, p.status
-	gain, offset, exploration := d.Policy.Gain, d.Policy.Offset, d.Policy.Exploration
-	// The usual answer is told from the rest faster than Check could.
-	size := exploration
-	for _, v := range gain {
-		size += v * v
-	}
-	for _, v := range offset {
-		size += v * v
-	}
-	if !(size < math.MaxFloat64) || exploration < 0 || d.Hold < 1 || d.Policy.Curve != nil ||
-		len(offset) != cap(policy.Offset) || len(gain) != 0 && len(gain) != cap(policy.Gain) {
-		if err := d.Check(p.view.states, p.view.actions); err != nil {
-			return err
+// askDue makes the seat's call one of Decide, for the replications in which it is due.
+func (k *kernel) askDue(s *seat, live []*replication) {
+	call := &s.call
+	s.asked = s.asked[:0]
+	call.Who = call.Who[:0]
+	call.Seen = resize(call.Seen, len(live))
+	for _, r := range live {
+		if p := &r.players[s.index]; p.Due == r.Tick {
+			k.observe(&call.Seen[len(s.asked)], r, p)
+			s.asked = append(s.asked, r)
+			call.Who = append(call.Who, r.index)
 		}
 	}
-	assign(&policy.Gain, gain)
-	assign(&policy.Offset, offset)
-	if policy.Exploration = exploration; d.Policy.Curve != policy.Curve {
-		policy.Curve = d.Policy.Curve
+	call.Seen = call.Seen[:len(s.asked)]
+	call.Out = resize(call.Out, len(s.asked))
+}
+
+// observe stores what a player is shown when it wakes. All of it is the player's own copy.
+func (k *kernel) observe(o *game.Observation, r *replication, p *player) {
+	s := p.seat
+	p.shownState = append(p.shownState[:0], r.State...)
+	*o = game.Observation{Tick: r.Tick, State: p.shownState}
+	if r.Tick == 0 {
+		return
 	}
-	if d.Diagnostics != nil || status.Diagnostics != nil {
-		status.Diagnostics, r.news = d.Diagnostics, true
-	}
-	status.Update++
-	if status.Since, status.Due = r.Tick, r.Tick+1; d.Hold == 1 {
-		*p.everyTick, r.news = true, r.news || status.Update >= status.Wanted
+	if p.holdsOneTick {
+		s.view.Project(&p.seen, &game.Moments{Count: 1, Mean: r.z})
+		p.totalCost = r.costs[s.index]
 	} else {
 		k.catchUp(r)
-		if status.Due, r.news = game.Forever, true; d.Hold != game.Forever {
-			status.Due = r.Tick + min(d.Hold, 2*MaxTicks)
-		}
 	}
-	p.seen.Count, p.cost, p.brief = 0, 0, d.Hold == 1
+	o.Seen = p.seen
+	if o.Seen.Count == 1 {
+		o.Seen.Comoment = nil
+	}
+	o.Action = o.Seen.Mean[1+s.states:][:s.actions]
+	o.Cost = p.totalCost / float64(o.Seen.Count)
+	if s.Information == game.Full {
+		p.shownPolicies = resize(p.shownPolicies, len(r.Policies))
+		for m := range r.Policies {
+			p.shownPolicies[m].Set(&r.Policies[m])
+		}
+		o.Policies = p.shownPolicies
+	}
+}
+
+func (k *kernel) takeAnswers(s *seat) error {
+	if s.abilities.EveryTick() {
+		if err := s.readTurns(); err != nil {
+			return err
+		}
+		for _, r := range s.asked {
+			p := &r.players[s.index]
+			p.noteAction(r.Tick)
+			r.hasNews = r.hasNews || p.Update >= p.Wanted
+		}
+		return nil
+	}
+	for i, r := range s.asked {
+		decision := &s.call.Out[i]
+		if err := decision.Check(s.states, s.actions); err != nil {
+			return &Fault{Seat: s.index, Tick: r.Tick, Err: err}
+		}
+		k.adopt(r, &r.players[s.index], decision)
+	}
+	s.asked = s.asked[:0] // so that the tick loop's calls leave it out
 	return nil
 }
 
-// assign copies a few numbers into a slice that has room for them, faster than append does.
-func assign(into *[]float64, values []float64) {
-	*into = (*into)[:len(values)]
-	room := *into
-	for i, v := range values { //nolint:staticcheck // copy is a call, which costs more than one or two numbers do
-		room[i] = v
+// noteAction brings the status of an agent that acts every tick up to its action at a tick.
+func (p *player) noteAction(tick int64) {
+	action := p.action
+	if p.seat.abilities.Chooser {
+		action = p.seat.list[p.number]
 	}
+	p.policy.Offset = append(p.policy.Offset[:0], action...)
+	p.Update = tick
+	p.Since = tick
+	p.Due = tick + 1
+	p.holdsOneTick = true
+}
+
+// adopt puts a decision into effect.
+func (k *kernel) adopt(r *replication, p *player, d *game.Decision) {
+	if d.Hold > 1 {
+		k.catchUp(r) // while the player does not yet listen
+	}
+	if k.UntilStable > 0 && !sameStrategy(p.policy, &d.Policy) {
+		p.lastChange = r.Tick
+	}
+	p.policy.Set(&d.Policy)
+	p.Update++
+	p.Since = r.Tick
+	p.Due = game.Forever
+	if d.Hold != game.Forever {
+		p.Due = r.Tick + min(d.Hold, 2*MaxTicks)
+	}
+	if d.Hold > 1 || p.Update >= p.Wanted || d.Diagnostics != nil || p.Diagnostics != nil {
+		r.hasNews = true
+	}
+	p.Diagnostics = d.Diagnostics
+	p.holdsOneTick = d.Hold == 1
+	p.seen.Count = 0
+	p.totalCost = 0
+	r.leaping = false
+}
+
+// sameStrategy compares two policies but for their exploration.
+func sameStrategy(a, b *game.Policy) bool {
+	if a.Curve != nil && b.Curve != nil {
+		return slices.Equal(a.Curve.State, b.Curve.State) && slices.Equal(a.Curve.Action, b.Curve.Action)
+	}
+	return a.Curve == b.Curve && slices.Equal(a.Gain, b.Gain) && slices.Equal(a.Offset, b.Offset)
+}
+
+// afterDecisions tells the observer, finds the next decision, and ends a run that has had its updates.
+func (k *kernel) afterDecisions(r *replication) error {
+	if r.hasNews {
+		r.hasNews = false
+		r.Observer.Decided(&r.Status)
+	}
+	r.nextDecision = game.Forever
+	r.hasListener = false
+	for m := range r.players {
+		p := &r.players[m]
+		due := p.Due
+		if p.seat.abilities.EveryTick() && k.Updates == 0 {
+			due = max(due, p.Wanted) // the tick loop asks it until then
+		}
+		r.nextDecision = min(r.nextDecision, due)
+		r.hasListener = r.hasListener || !p.seat.abilities.EveryTick() && p.Due != game.Forever
+		r.window.EveryTick[m] = r.window.EveryTick[m] || p.holdsOneTick
+	}
+	switch {
+	case k.Updates == 0:
+		return nil
+	case r.updates() >= k.Updates:
+		return k.end(r)
+	case r.nextDecision > MaxTicks:
+		return ErrTooLong
+	}
+	return nil
 }

@@ -1,112 +1,128 @@
-// Package engine is the event loop. It owns the clock and the common state of
-// each replication, and decides what each agent gets to know.
 package engine
 
 import (
-	"context"
-	"errors"
-	"fmt"
+	"slices"
+	"time"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
+	"github.com/oligo-sim/oligo/framework/internal/engine/table"
 )
 
-// MaxTicks is the longest that a replication may run.
-const MaxTicks = 1e15
+// kernel holds what the replications of a cohort share.
+type kernel struct {
+	*Setup
+	all    []*replication
+	seats  []*seat
+	actors []*seat // those whose agents act every tick
+	hosts  []host
+	// cuts lists, in order, the ticks at which the scenario ends a stretch.
+	cuts []int64
 
-// ErrTooLong says that the updates asked for lie beyond MaxTicks.
-var ErrTooLong = errors.New("the run would pass the limit of 1e15 ticks")
+	// The regime in force, which lasts up to regimeEnd.
+	regime    Regime
+	regimeEnd int64
+	spec      *game.Spec
+	quadratic bool
+	states    table.Index     // nil unless the states are listed
+	runner    *stretch.Runner // nil unless the market is affine
+	board     board
 
-// Setup is one variant's rules and players.
-type Setup struct {
-	Market cohort.Market
-	Seats  []Seat
-	// One of Updates and Ticks ends a replication.
-	Updates, Ticks int64
-	// Leap lets an affine market leap.
-	Leap bool
-	// Limit is the size of a state's entry that counts as an explosion.
-	Limit float64
-	// Samples is the number of ticks to sample in each window.
-	Samples int
-	// Twin, if set, is played beside the agents under the same shocks; see cohort.Stretch.
-	Twin  []game.Policy
-	RunUp int64
-	// Progress hears what share of the cohort's work is done.
-	Progress func(float64)
+	// The tick loop's last run of several ticks.
+	runStart time.Time
+	runTicks int64
+
+	// Room to work in.
+	numbers          slab[float64]
+	moving, ticking  []*replication
+	stretches        []cohort.Stretch
+	paths            []cohort.Path
+	summer           stretch.Summer
+	backlogSum, seen game.Moments
 }
 
-// Seat is a seat's agents, one a replication, and what they may know.
-type Seat struct {
-	Agents      cohort.Agents
-	Information game.Information
+func newKernel(setup *Setup, replications []Replication) *kernel {
+	k := &kernel{Setup: setup, spec: setup.Regimes[0].Market.Spec()}
+	if tabulated := setup.Regimes[0].Table; tabulated != nil {
+		k.states = tabulated.States
+	} else if len(k.spec.StateList) > 0 {
+		k.states = table.NewIndex(k.spec.StateList)
+	}
+	k.cuts = setup.cuts()
+	k.takeSeats(len(replications))
+	k.start(replications)
+	return k
 }
 
-// Observer follows one replication. It must copy whatever it keeps.
-type Observer interface {
-	// Decided is called after the seats have taken up new policies at a tick.
-	Decided(now *Status)
-	// Closed is called at the end of each window, before any decision at that tick.
-	Closed(now *Status, window *Window) error
+// enter puts a regime into force. Every replication has ended or reached its first tick.
+func (k *kernel) enter(index int) {
+	k.regime = k.Regimes[index]
+	k.regimeEnd = game.Forever
+	if index+1 < len(k.Regimes) {
+		k.regimeEnd = k.Regimes[index+1].First
+	}
+	k.spec = k.regime.Market.Spec()
+	k.quadratic = k.spec.Quadratic()
+	k.runner = nil
+	if k.spec.Affine != nil {
+		k.runner = stretch.ForAffine(k.spec, k.Leap)
+	}
+	if k.regime.Table != nil {
+		k.board = &tabulatedBoard{k}
+	} else {
+		k.board = newSteppedBoard(k)
+	}
+	for _, r := range filter(nil, k.all, k.goesOn) {
+		r.Regime = index
+		r.twinState = append(r.twinState[:0], r.State...)
+		k.startPart(r)
+		k.schedule(r)
+	}
 }
 
-// Fault is an error of one plugin's. It spoils the whole cohort, since a crash
-// cannot be traced to one replication; Tick is exact only in a cohort of one.
-type Fault struct {
-	// Seat is the seat at fault, or MarketSeat.
-	Seat int
-	Tick int64
-	Err  error
-}
+// goesOn says that a replication has more ticks to play in this regime.
+func (k *kernel) goesOn(r *replication) bool { return !r.Ended && r.Tick < k.regimeEnd }
 
-// MarketSeat stands for the market in a Fault.
-const MarketSeat = -1
-
-func (f *Fault) Error() string { return fmt.Sprintf("at tick %d: %v", f.Tick, f.Err) }
-
-func (f *Fault) Unwrap() error { return f.Err }
-
-// Run plays one replication a seed, and returns how each stood at its end. With
-// an error it still returns how far they got.
-func Run(ctx context.Context, setup *Setup, seeds []uint64, observers []Observer) ([]*Status, error) {
-	k := newKernel(setup, len(seeds))
-	live, statuses := k.start(seeds, observers), make([]*Status, len(seeds))
-	for i, r := range live {
+func (k *kernel) statuses() []*Status {
+	statuses := make([]*Status, len(k.all))
+	for i, r := range k.all {
 		statuses[i] = &r.Status
 	}
-	return statuses, k.loop(ctx, live)
+	return statuses
 }
 
-// loop is the event loop. Each replication has its own clock, and all take one
-// event a round, so that one call to a plugin serves the whole cohort.
-func (k *kernel) loop(ctx context.Context, live []*replication) error {
-	for round := 0; len(live) > 0; round++ {
-		// Wake the agents that are due. All answer before any new policy takes effect.
-		if err := k.decide(live); err != nil {
-			return err
-		}
-		// Advance the market to each replication's next decision, or its end.
-		// Windows that close on the way cut that into several stretches.
-		live = keep(live, live, (*replication).running)
-		for moving := live; len(moving) > 0; moving = keep(k.moving, moving, (*replication).idle) {
-			if err := k.advance(ctx, moving); err != nil {
-				return err
-			}
-		}
-		if live = keep(live, live, (*replication).running); len(live) > 0 && k.Progress != nil {
-			k.Progress(k.share(live[0]))
-		}
+// report passes on how much of its run the first live replication has behind it.
+// Where until_stable may end it at any time, the share that have ended says more.
+func (k *kernel) report(live []*replication) {
+	if k.Progress == nil || len(live) == 0 {
+		return
 	}
-	return nil
+	share := float64(live[0].Tick) / float64(k.Ticks)
+	if k.Updates > 0 {
+		share = float64(live[0].updates()) / float64(k.Updates)
+	}
+	ended := 0.0
+	if k.UntilStable > 0 {
+		ended = 1 - float64(len(live))/float64(len(k.all))
+	}
+	k.Progress(max(share, ended))
 }
 
-// keep stores in into the replications of from that pass a test. The two may be one slice.
-func keep(into, from []*replication, test func(*replication) bool) []*replication {
-	into = into[:0]
-	for _, r := range from {
-		if test(r) {
-			into = append(into, r)
-		}
+// slab hands out slices from a few large blocks. Small allocations of what changes
+// at every tick would share cache lines with other workers', at half the speed.
+type slab[T any] struct{ free []T }
+
+func (s *slab[T]) take(size int) []T {
+	const block = 512
+	if size > len(s.free) {
+		s.free = make([]T, max(size, block))
 	}
-	return into
+	part := s.free[:size:size]
+	s.free = s.free[size:]
+	return part
 }
+
+func resize[T any](values []T, size int) []T { return slices.Grow(values[:0], size)[:size] }
+
+func row[T any](matrix []T, i, width int) []T { return matrix[i*width : (i+1)*width] }

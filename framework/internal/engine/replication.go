@@ -1,140 +1,111 @@
 package engine
 
 import (
-	"slices"
-
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
 )
-
-// Status is how a replication stands.
-type Status struct {
-	Tick int64
-	// Policies and Seats have one entry a seat.
-	Policies []game.Policy
-	Seats    []SeatStatus
-	Exploded bool
-	// Leapt counts the ticks that were leapt.
-	Leapt int64
-}
-
-// SeatStatus describes a seat's last decision.
-type SeatStatus struct {
-	// Update is 0 for the first policy, and -1 before it.
-	Update int64
-	// Since is the tick of the decision, and Due that of the next, or game.Forever.
-	Since, Due int64
-	// Diagnostics is good only while the observer hears of this decision.
-	Diagnostics map[string]float64
-	// Wanted is the observer's to set. It hears of no earlier update that holds for
-	// one tick and changes no diagnostics.
-	Wanted int64
-}
 
 // replication is one run of the game.
 type replication struct {
 	Status
-	index    int // in the cohort
-	observer Observer
-	ended    bool
-	next     int64 // the tick of the next decision
-	leaping  bool  // whether the last stretch under these policies leapt
-	news     bool  // whether the observer is to hear of this round
-	players  []player
-	window   Window
-	backlog  []float64      // a row a tick
-	stretch  cohort.Stretch // holds the state
-	path     cohort.Path
+	Replication
+	index   int // in the cohort
+	players []player
+	window  Window
+
+	// z is the last tick that was played by itself, and costs the seats' in it.
+	// Status.State is z's x', and each player's action is part of z too.
+	z, costs    []float64
+	stateNumber int // in the market's list, if it has one
+	twinState   []float64
+	key         stretch.Key
+	backlog     backlog
+
+	// The ticks of the next decision, of the next of the kernel's cuts, and of the
+	// next look at whether the strategies are stable.
+	nextDecision, nextCut, nextLook int64
+	tracing                         bool
+	// hasListener says that some seat is to be shown the ticks when it next decides.
+	hasListener bool
+	// leaping says that the last stretch under these policies leapt.
+	leaping bool
+	// hasNews says that the observer is to hear of this round of decisions.
+	hasNews bool
 }
 
 // player is one seat in one replication.
 type player struct {
-	replication *replication
-	view        *view
-	status      *SeatStatus
-	policy      *game.Policy
-	everyTick   *bool
-	// seen and cost, in total, are since it last decided.
-	seen game.Moments
-	cost float64
-	// brief says that it holds its policy for one tick.
-	brief bool
+	*SeatStatus
+	seat   *seat
+	policy *game.Policy
+	// action is what it plays in the tick at hand, and number that action's in its list.
+	action []float64
+	number int
+	// forced, if set, replaces its action.
+	forced []float64
+	// lastChange is the tick at which its policy last changed.
+	lastChange int64
+
+	// holdsOneTick says that it is shown just the last tick when it next decides.
+	// Otherwise seen and totalCost sum up the ticks since it last did.
+	holdsOneTick bool
+	seen         game.Moments
+	totalCost    float64
+	// The copies that it is lent.
+	shownState    []float64
+	shownPolicies []game.Policy
 }
 
-func (r *replication) running() bool { return !r.ended }
-
-// idle says that the replication goes on, and that no agent is due yet.
-func (r *replication) idle() bool { return !r.ended && r.Tick < r.next }
-
-// kernel holds what the replications of a cohort share.
-type kernel struct {
-	*Setup
-	spec   *game.Spec
-	size   int // of a tick
-	views  []view
-	runner *stretch.Runner // nil unless the market is affine
-
-	// Room to work in.
-	moving    []*replication
-	calls     []call
-	stretches []cohort.Stretch
-	paths     []cohort.Path
-	summer    stretch.Summer
-	drained   game.Moments
-}
-
-func newKernel(setup *Setup, size int) *kernel {
-	k := &kernel{Setup: setup, spec: setup.Market.Spec(), moving: make([]*replication, size)}
-	if k.spec.Affine != nil {
-		k.runner = stretch.ForAffine(k.spec, setup.Leap)
-	}
+func (k *kernel) start(replications []Replication) {
+	var players slab[player]
+	var statuses slab[SeatStatus]
+	var policies slab[game.Policy]
 	layout := k.spec.Layout()
-	k.size = layout.Size()
-	for m, seat := range setup.Seats {
-		k.views, k.calls = append(k.views, newView(k.spec, layout, m, seat.Information)), append(k.calls, newCall(size))
-	}
-	return k
-}
-
-// start makes a replication for each seed. What changes at every tick is cut from a few
-// slabs: small allocations would share cache lines with other workers', at half the speed.
-func (k *kernel) start(seeds []uint64, observers []Observer) []*replication {
-	count, seats, n, width := len(seeds), len(k.Seats), len(k.spec.Start), 0
-	for _, v := range k.views {
-		width += v.width + v.actions*(n+1)
-	}
-	numbers, flags := make([]float64, count*(2*n+k.size+width)), make([]bool, count*seats+64)
-	policies, statuses, players := make([]game.Policy, count*seats), make([]SeatStatus, count*seats), make([]player, count*seats)
-	all, live := make([]replication, count), make([]*replication, count)
-	for i, seed := range seeds {
+	all := make([]replication, len(replications))
+	for i := range all {
 		r := &all[i]
-		live[i], r.index, r.observer = r, i, observers[i]
-		r.Policies, r.Seats, r.players, r.window.EveryTick = cut(&policies, seats), cut(&statuses, seats), cut(&players, seats), cut(&flags, seats)
-		r.path.State, r.path.Moments.Mean = cut(&numbers, n), cut(&numbers, k.size)
-		r.stretch = cohort.Stretch{Seed: seed, State: cut(&numbers, n), Policies: r.Policies, Limit: k.Limit}
-		copy(r.stretch.State, k.spec.Start)
-		for m, v := range k.views {
-			r.players[m] = player{replication: r, view: &k.views[m], status: &r.Seats[m], policy: &r.Policies[m], everyTick: &r.window.EveryTick[m]}
-			r.Seats[m].Update, r.players[m].seen.Mean = -1, cut(&numbers, v.width)
-			r.Policies[m].Gain, r.Policies[m].Offset = cut(&numbers, v.actions*n)[:0], cut(&numbers, v.actions)[:0]
+		r.Replication = replications[i]
+		r.index = i
+		r.key = stretch.NewKey(r.Seed)
+		r.z = k.numbers.take(layout.Size())
+		r.z[game.One] = 1
+		r.costs = k.numbers.take(len(k.seats))
+		r.State = r.z[layout.Next(0):]
+		r.Seats = statuses.take(len(k.seats))
+		r.Policies = policies.take(len(k.seats))
+		r.players = players.take(len(k.seats))
+		for m, s := range k.seats {
+			r.Seats[m].Update = -1
+			r.players[m] = player{
+				SeatStatus: &r.Seats[m], seat: s, policy: &r.Policies[m],
+				action: r.z[layout.Action(m, 0):][:s.actions], number: -1,
+			}
 		}
-		if k.Twin != nil {
-			r.stretch.TwinState, r.stretch.RunUp = slices.Clone(k.spec.Start), k.RunUp
-		}
-		k.open(r)
+		r.nextLook = k.firstLook(r)
+		k.setFirstState(r)
+		k.openWindow(r)
+		k.all = append(k.all, r)
 	}
-	return live
 }
 
-func cut[T any](slab *[]T, size int) []T {
-	part := (*slab)[:size:size]
-	*slab = (*slab)[size:]
-	return part
+func (k *kernel) setFirstState(r *replication) {
+	list := k.spec.StateList
+	state := k.spec.Start
+	switch {
+	case r.Start != nil && len(list) > 0:
+		state = list[list.Nearest(r.Start)]
+	case r.Start != nil:
+		state = r.Start
+	case k.spec.RandomStart:
+		state = list[random.Derive(r.Seed, startRole)%uint64(len(list))]
+	}
+	copy(r.State, state)
+	r.stateNumber, _ = k.states.Number(state) // the Spec's check has found its start in the list
 }
 
-// updated is how many updates the slowest of the seats that will decide again has made.
-func (r *replication) updated() int64 {
+// updates is how many updates the slowest of the seats that will decide again has made.
+func (r *replication) updates() int64 {
 	least := game.Forever
 	for m := range r.Seats {
 		if seat := &r.Seats[m]; seat.Due != game.Forever {
@@ -144,16 +115,7 @@ func (r *replication) updated() int64 {
 	return least
 }
 
-// share is how much of its run a replication has behind it.
-func (k *kernel) share(r *replication) float64 {
-	if k.Updates > 0 {
-		return float64(r.updated()) / float64(k.Updates)
-	}
-	return float64(r.Tick) / float64(k.Ticks)
-}
-
-// end stops a replication, and closes its last window short.
-func (k *kernel) end(r *replication) error {
-	r.ended = true
-	return k.close(r)
+// listens says that the player keeps a sum of the ticks, for its next decision.
+func (p *player) listens() bool {
+	return !p.holdsOneTick && p.Due != game.Forever
 }

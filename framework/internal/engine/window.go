@@ -1,88 +1,186 @@
 package engine
 
 import (
+	"errors"
+	"math"
+	"slices"
+
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 )
 
-// The roles of the streams that derive from a seed here. Stretches have their own.
-const (
-	replicationRole = 1000 + iota
-	agentRole
-	sampleRole
-)
-
-// ReplicationSeed is the seed of a replication, counted from 1, in every variant.
-func ReplicationSeed(seed int64, replication int) uint64 {
-	return random.Derive(uint64(seed), replicationRole, uint64(replication))
-}
-
-// AgentSeed is the seed of a seat's own choices in a replication.
-func AgentSeed(replication uint64, seat int) uint64 {
-	return random.Derive(replication, agentRole, uint64(seat))
-}
-
 // WindowTicks is the full length of the window that starts at a tick. The first starts at 0.
 func WindowTicks(first int64) int64 { return 100 + first/10 }
 
-// Window is a span of ticks that depends on the tick alone, so that it lines up in every run.
+// Window sums up a span of ticks that depends on the tick alone, so that it lines
+// up in every run. A change of the market cuts one into parts, each reported by itself.
 type Window struct {
-	First   int64
+	// Span is the part's. An explosion leaves out the ticks of the stretch in which it came.
+	Span
+	// Continues says that another part of the same window follows, if the run goes on.
+	Continues bool
+	// Moments is empty in a tabulated market, which has Visits in its place.
 	Moments game.Moments
-	// Samples has a row z for each sampled tick, and TwinSamples the twin's.
+	Visits  []Visit
+	// Costs and Metrics are means over the ticks, and Counted says over how many
+	// of them each metric was not NaN. In a quadratic market a sampled metric is
+	// NaN here, and is to be worked out from Samples.
+	Costs, Metrics []float64
+	Counted        []int64
+	// Samples has a row z for each sampled tick, and TwinSamples the twin's. A
+	// tabulated market has none, and a window that is traced throughout has all.
 	Samples, TwinSamples []float64
-	// EveryTick marks the seats that held some policy for a single tick.
+	// EveryTick marks the seats that held some policy for a single tick, in any part so far.
 	EveryTick []bool
 
 	end     int64
 	sampled []int64 // the ticks to sample
-	taken   int     // how many of those have been asked for
+	taken   int     // how many of those have been played
+	counts  []int64 // of each cell of the table
 }
 
-// open starts a window at the current tick, and picks one tick at random from
-// each of its equal parts.
-func (k *kernel) open(r *replication) {
+// Visit says how often a cell of the market's table was played.
+type Visit struct {
+	Cell  int
+	Count int64
+}
+
+// openWindow starts a window at the current tick, and picks one tick at random
+// from each of its equal parts.
+func (k *kernel) openWindow(r *replication) {
 	w := &r.window
-	w.First, w.end = r.Tick, r.Tick+WindowTicks(r.Tick)
+	w.end = r.Tick + WindowTicks(r.Tick)
 	if k.Ticks > 0 {
 		w.end = min(w.end, k.Ticks)
 	}
-	w.Moments.Count, w.Samples, w.TwinSamples = 0, w.Samples[:0], w.TwinSamples[:0]
+	w.EveryTick = resize(w.EveryTick, len(k.seats))
 	clear(w.EveryTick)
-	length := w.end - w.First
+	length := w.end - r.Tick
 	parts := min(int64(k.Samples), length)
-	w.sampled, w.taken = w.sampled[:0], 0
+	if parts > 0 && r.Traced && k.Trace.holds(r.Tick) && k.Trace.holds(w.end-1) {
+		parts = length
+	}
+	w.sampled = w.sampled[:0]
+	w.taken = 0
 	for i := range parts {
-		from, to := i*length/parts, (i+1)*length/parts
-		draw := random.Derive(r.stretch.Seed, sampleRole, uint64(w.First+from))
-		w.sampled = append(w.sampled, w.First+from+int64(draw%uint64(to-from)))
+		from := i * length / parts
+		to := (i + 1) * length / parts
+		draw := random.Derive(r.Seed, sampleRole, uint64(r.Tick+from))
+		w.sampled = append(w.sampled, r.Tick+from+int64(draw%uint64(to-from)))
 	}
 }
 
-// close hands the window to the observer, unless it is empty, and opens the next.
-func (k *kernel) close(r *replication) error {
-	if k.catchUp(r); r.window.Moments.Count == 0 {
+// startPart empties the window's sums.
+func (k *kernel) startPart(r *replication) {
+	w := &r.window
+	w.Span = Span{First: r.Tick}
+	w.Moments.Count = 0
+	w.Visits = w.Visits[:0]
+	w.Samples = w.Samples[:0]
+	w.TwinSamples = w.TwinSamples[:0]
+	if w.Costs == nil {
+		w.Costs = k.numbers.take(len(k.seats))
+		w.Metrics = k.numbers.take(len(k.spec.Metrics))
+		w.Counted = make([]int64, len(k.spec.Metrics))
+	}
+	clear(w.Costs)
+	clear(w.Metrics)
+	clear(w.Counted)
+	if table := k.regime.Table; table != nil && len(w.counts) < len(table.Next) {
+		w.counts = make([]int64, len(table.Next))
+	}
+}
+
+// closePart hands the window's sums to the observer, unless they are empty, and starts the next.
+func (k *kernel) closePart(r *replication) error {
+	w := &r.window
+	k.catchUp(r)
+	k.average(w)
+	if w.Ticks == 0 {
 		return nil
 	}
-	if err := r.observer.Closed(&r.Status, &r.window); err != nil {
-		return &Fault{MarketSeat, r.Tick, err}
+	w.Continues = !r.Ended && r.Tick < w.end
+	if err := r.Observer.Closed(&r.Status, w); errors.As(err, new(*Fault)) {
+		return err
+	} else if err != nil {
+		return marketFault(r.Tick, err)
 	}
-	if !r.ended {
-		k.open(r)
+	if !r.Ended && !w.Continues {
+		k.openWindow(r)
 	}
+	k.startPart(r)
 	return nil
 }
 
-// samplesBefore hands out the sampled ticks up to a tick, each once.
-func (w *Window) samplesBefore(tick int64) []int64 {
-	from := w.taken
-	for w.taken < len(w.sampled) && w.sampled[w.taken] < tick {
-		w.taken++
+// visit counts a tick in a cell.
+func (w *Window) visit(cell int) {
+	if w.counts[cell] == 0 {
+		w.Visits = append(w.Visits, Visit{Cell: cell})
 	}
-	return w.sampled[from:w.taken]
+	w.counts[cell]++
 }
 
-// nextSample is the earliest that the next sample to be handed out can lie.
+// add adds some ticks with the same costs and metrics to the window's totals.
+func (w *Window) add(costs, metrics []float64, ticks int64) {
+	w.Ticks += ticks
+	for m, cost := range costs {
+		w.Costs[m] += cost * float64(ticks)
+	}
+	for i, value := range metrics {
+		if !math.IsNaN(value) {
+			w.Metrics[i] += value * float64(ticks)
+			w.Counted[i] += ticks
+		}
+	}
+}
+
+// average works out the window's means, from its moments, its visits or its totals.
+func (k *kernel) average(w *Window) {
+	if k.quadratic {
+		k.averageForms(w)
+		return
+	}
+	for i := range w.Visits {
+		v := &w.Visits[i]
+		v.Count = w.counts[v.Cell]
+		w.counts[v.Cell] = 0
+		table := k.regime.Table
+		w.add(row(table.Costs, v.Cell, len(w.Costs)), row(table.Metrics, v.Cell, len(w.Metrics)), v.Count)
+	}
+	for m := range w.Costs {
+		w.Costs[m] /= float64(w.Ticks)
+	}
+	for i := range w.Metrics {
+		w.Metrics[i] /= float64(w.Counted[i])
+	}
+}
+
+func (k *kernel) averageForms(w *Window) {
+	w.Ticks = w.Moments.Count
+	if w.Ticks == 0 {
+		return
+	}
+	for m, player := range k.spec.Players {
+		w.Costs[m] = player.Cost.Mean(w.Moments)
+	}
+	for i, metric := range k.spec.Metrics {
+		if metric.Sampled {
+			w.Metrics[i] = math.NaN()
+		} else {
+			w.Metrics[i] = metric.Form.Mean(w.Moments)
+			w.Counted[i] = w.Ticks
+		}
+	}
+}
+
+// samplesBefore lists the ticks that are still to be sampled, up to a tick.
+func (w *Window) samplesBefore(tick int64) []int64 {
+	rest := w.sampled[w.taken:]
+	count, _ := slices.BinarySearch(rest, tick)
+	return rest[:count]
+}
+
+// nextSample is the earliest that the next sampled tick can lie.
 func (w *Window) nextSample() int64 {
 	if w.taken < len(w.sampled) {
 		return w.sampled[w.taken]

@@ -3,7 +3,6 @@ package engine_test
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -11,82 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
-	"github.com/oligo-sim/oligo/markets/cournot"
 )
-
-type script func(seat game.Seat, o game.Observation) game.Decision
-
-type scripted struct {
-	seat game.Seat
-	script
-}
-
-func (s scripted) Decide(o game.Observation) (game.Decision, error) { return s.script(s.seat, o), nil }
-
-func constant(output float64, hold int64) script {
-	return func(game.Seat, game.Observation) game.Decision {
-		return game.Decision{Policy: game.Constant(output), Hold: hold}
-	}
-}
-
-// log is an observer that notes every window.
-type log struct {
-	lines []string
-	twin  []float64
-}
-
-func (*log) Decided(*engine.Status) {}
-
-func (l *log) Closed(_ *engine.Status, w *engine.Window) error {
-	l.lines = append(l.lines, fmt.Sprint(w.First, w.Moments.Count, len(w.Samples)/len(w.Moments.Mean), w.EveryTick, w.Moments.Mean))
-	l.twin = append(l.twin, w.TwinSamples...)
-	return nil
-}
-
-// table is a Cournot market that steps p' = p/2 + 30 − Q/2, unless changed.
-type table struct {
-	engine.Setup
-	changes map[string]any
-	level   game.Information
-	seeds   []uint64
-}
-
-func (tb table) play(t testing.TB, scripts ...script) ([]*engine.Status, []*log, error) {
-	t.Helper()
-	values := map[string]any{
-		"discount": 0.8, "stickiness": 0.5, "intercept": 60, "slope": 1, "costs": []any{20, 30}, "firms": len(scripts),
-		"noise_variance": 0, "initial_price": 40,
-	}
-	for key, value := range tb.changes {
-		values[key] = value
-	}
-	market, err := cohort.Local(cournot.Plugin).Market(values)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if tb.Market, tb.Limit = market, 1e12; tb.seeds == nil {
-		tb.seeds = []uint64{1}
-	}
-	for m, s := range scripts {
-		plugin := game.DefineAgent("script", "", struct{}{}, func(seat game.Seat, _ struct{}) (game.Agent, error) { return scripted{seat, s}, nil })
-		agents, err := cohort.Local(plugin).Agents(market.Spec().Seat(m, tb.level), nil, tb.seeds)
-		if err != nil {
-			t.Fatal(err)
-		}
-		tb.Seats = append(tb.Seats, engine.Seat{Agents: agents, Information: tb.level})
-	}
-	var logs []*log
-	var observers []engine.Observer
-	for range tb.seeds {
-		logs = append(logs, &log{})
-		observers = append(observers, logs[len(logs)-1])
-	}
-	ends, err := engine.Run(t.Context(), &tb.Setup, tb.seeds, observers)
-	return ends, logs, err
-}
 
 // spy plays a script and keeps all that it is sent, as JSON.
 func spy(sent *[]string, s script) script {
@@ -106,10 +32,10 @@ func spy(sent *[]string, s script) script {
 func TestPrivateSeatCannotTellWorldsApart(t *testing.T) {
 	for level, alike := range map[game.Information]bool{game.Private: true, game.Aggregate: false, game.Full: false} {
 		var one, other []string
-		_, _, err1 := table{Setup: engine.Setup{Ticks: 90}, level: level}.
+		_, _, err1 := trial{Setup: engine.Setup{Ticks: 90}, level: level}.
 			play(t, spy(&one, constant(8, 20)), constant(12, 7))
 		changes := map[string]any{"stickiness": 0.75, "intercept": 88, "slope": 2, "costs": []any{20, 1, 2}, "noise_variance": 0}
-		_, _, err2 := table{Setup: engine.Setup{Ticks: 90}, level: level, changes: changes}.
+		_, _, err2 := trial{Setup: engine.Setup{Ticks: 90}, level: level, changes: changes}.
 			play(t, spy(&other, constant(8, 20)), constant(10, 1), constant(6, game.Forever))
 		if err := errors.Join(err1, err2); err != nil || len(one) != 5 {
 			t.Fatalf("%d decisions, %v", len(one), err)
@@ -129,10 +55,12 @@ func TestWhatEachLevelSees(t *testing.T) {
 		var last game.Observation
 		watch := func(_ game.Seat, o game.Observation) game.Decision {
 			last = o
-			last.Seen.Mean, last.State, last.Action = slices.Clone(o.Seen.Mean), slices.Clone(o.State), slices.Clone(o.Action)
+			last.Seen.Mean = slices.Clone(o.Seen.Mean)
+			last.State = slices.Clone(o.State)
+			last.Action = slices.Clone(o.Action)
 			return game.Decision{Policy: game.Constant(4), Hold: 1}
 		}
-		if _, _, err := (table{Setup: engine.Setup{Ticks: 2}, level: level}).play(t, constant(10, game.Forever), watch); err != nil {
+		if _, _, err := (trial{Setup: engine.Setup{Ticks: 2}, level: level}).play(t, constant(10, game.Forever), script(watch)); err != nil {
 			t.Fatal(err)
 		}
 		// The cost is −(43 − 30 − 4/2)·4.
@@ -151,7 +79,7 @@ func TestDecisionsAreSimultaneous(t *testing.T) {
 		}
 		return game.Decision{Policy: o.Policies[1-seat.Index], Hold: 3}
 	}
-	ends, _, err := table{Setup: engine.Setup{Updates: 5}, level: game.Full}.play(t, copycat, copycat)
+	ends, _, err := trial{Setup: engine.Setup{Updates: 5}, level: game.Full}.play(t, script(copycat), script(copycat))
 	if p := ends[0].Policies; err != nil || p[0].Offset[0] != 2 || p[1].Offset[0] != 1 || ends[0].Tick != 15 {
 		t.Errorf("it ends at tick %d with %v (%v)", ends[0].Tick, p, err)
 	}
@@ -163,7 +91,7 @@ func TestUpdatesWaitForTheSlowestAndWindowsIgnoreDecisions(t *testing.T) {
 		counts = append(counts, o.Seen.Count)
 		return game.Decision{Policy: game.Constant(5), Hold: 90}
 	}
-	ends, logs, err := table{Setup: engine.Setup{Updates: 3, Samples: 10}}.play(t, constant(5, 7), slow, constant(10, game.Forever))
+	ends, logs, err := trial{Setup: engine.Setup{Updates: 3, Samples: 10}}.play(t, constant(5, 7), script(slow), constant(10, game.Forever))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -190,7 +118,8 @@ func TestSeatsOnDifferentClocksSeeTheSameTicks(t *testing.T) {
 		shared := []int{1, 3, 4, 5, 6} // all but the seat's own action
 		for _, i := range shared[:min(len(shared), len(o.Seen.Mean))] {
 			for _, j := range shared {
-				if checked++; o.Seen.Count != want.Count || math.Abs(o.Seen.Mean[i]-want.Mean[i])+math.Abs(o.Seen.Covariance(i, j)-want.Covariance(i, j)) > 1e-7 {
+				checked++
+				if o.Seen.Count != want.Count || math.Abs(o.Seen.Mean[i]-want.Mean[i])+math.Abs(o.Seen.Covariance(i, j)-want.Covariance(i, j)) > 1e-7 {
 					t.Fatalf("at tick %d it sees %v, want %v", o.Tick, o.Seen, want)
 				}
 			}
@@ -198,8 +127,8 @@ func TestSeatsOnDifferentClocksSeeTheSameTicks(t *testing.T) {
 		want.Count = 0
 		return game.Decision{Policy: game.Policy{Offset: []float64{8}, Exploration: 1}, Hold: []int64{1, 1, 2, 700}[seat.Rand.IntN(4)]}
 	}
-	tb := table{Setup: engine.Setup{Ticks: 20_000}, level: game.Full, changes: map[string]any{"noise_variance": 1, "intercept": 5000}}
-	if _, _, err := tb.play(t, tally, fickle); err != nil || checked < 1000 {
+	tr := trial{Setup: engine.Setup{Ticks: 20_000}, level: game.Full, changes: map[string]any{"noise_variance": 1, "intercept": 5000}}
+	if _, _, err := tr.play(t, script(tally), script(fickle)); err != nil || checked < 1000 {
 		t.Errorf("%d checks, %v", checked, err)
 	}
 }
@@ -213,16 +142,16 @@ func TestCohortsChangeNothingAndAnExplosionEndsOneReplication(t *testing.T) {
 		return game.Decision{Policy: policy, Hold: 200 + seat.Rand.Int64N(5000)}
 	}
 	for _, curvature := range []float64{1, 0.99} {
-		tb := table{Setup: engine.Setup{Ticks: 40_000, Leap: true, Samples: 4}, changes: map[string]any{"noise_variance": 1, "curvature": curvature}}
-		tb.seeds = []uint64{1, 2, 3, 4, 5, 6, 7, 8}
-		ends, logs, err := tb.play(t, reckless, constant(10, 999))
+		tr := trial{Setup: engine.Setup{Ticks: 40_000, Leap: true, Samples: 4}, changes: map[string]any{"noise_variance": 1, "curvature": curvature}}
+		tr.seeds = []uint64{1, 2, 3, 4, 5, 6, 7, 8}
+		ends, logs, err := tr.play(t, script(reckless), constant(10, 999))
 		if err != nil {
 			t.Fatal(err)
 		}
 		exploded := 0
-		for i, seed := range slices.Clone(tb.seeds) {
-			tb.seeds = []uint64{seed}
-			alone, aloneLogs, err := tb.play(t, reckless, constant(10, 999))
+		for i, seed := range slices.Clone(tr.seeds) {
+			tr.seeds = []uint64{seed}
+			alone, aloneLogs, err := tr.play(t, script(reckless), constant(10, 999))
 			if err != nil || !reflect.DeepEqual(alone[0], ends[i]) || !slices.Equal(aloneLogs[0].lines, logs[i].lines) {
 				t.Errorf("replication %d differs alone (%v)", i+1, err)
 			}
@@ -239,10 +168,12 @@ func TestCohortsChangeNothingAndAnExplosionEndsOneReplication(t *testing.T) {
 }
 
 // Paths halve their gap each tick, so a run-up of 20 leaves a millionth of the gap between the two.
-func TestTwinOfOneTickStretchesNeedsOnlyItsRunUp(t *testing.T) {
+func TestTwinOfSingleTicksNeedsOnlyItsRunUp(t *testing.T) {
 	twin := func(runUp int64) []float64 {
-		setup := engine.Setup{Ticks: 20_000, Samples: 4, Twin: []game.Policy{game.Constant(5), game.Constant(5)}, RunUp: runUp}
-		_, logs, err := table{Setup: setup, changes: map[string]any{"curvature": 1.1, "noise_variance": 1}}.play(t, constant(10, 1), constant(8, 700))
+		market := openCournot(t, 2, map[string]any{"curvature": 1.1, "noise_variance": 1})
+		regime := engine.Regime{Market: market, Twin: []game.Policy{game.Constant(5), game.Constant(5)}, RunUp: runUp}
+		setup := engine.Setup{Ticks: 20_000, Samples: 4, Regimes: []engine.Regime{regime}}
+		_, logs, err := trial{Setup: setup}.play(t, constant(10, 1), constant(8, 700))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -258,21 +189,32 @@ func TestFaultsNameTheSeatAndTheTick(t *testing.T) {
 	spoilt := func(_ game.Seat, o game.Observation) game.Decision {
 		return game.Decision{Policy: game.Constant(math.Sqrt(float64(25 - o.Tick))), Hold: 10}
 	}
-	_, _, err := table{Setup: engine.Setup{Ticks: 100}}.play(t, constant(1, 4), spoilt)
+	_, _, err := trial{Setup: engine.Setup{Ticks: 100}}.play(t, constant(1, 4), script(spoilt))
 	if fault, ok := errors.AsType[*engine.Fault](err); !ok || fault.Seat != 1 || fault.Tick != 30 {
 		t.Errorf("got %v", err)
 	}
-	if _, _, err = (table{Setup: engine.Setup{Updates: 3, Leap: true}}).play(t, constant(1, 4e14)); !errors.Is(err, engine.ErrTooLong) {
+	if _, _, err = (trial{Setup: engine.Setup{Updates: 3, Leap: true}}).play(t, constant(1, 4e14)); !errors.Is(err, engine.ErrTooLong) {
 		t.Errorf("a run of 1.2e15 ticks gives %v", err)
 	}
 }
 
-// BenchmarkEveryTick times one market tick with two agents that decide at each.
-func BenchmarkEveryTick(b *testing.B) {
-	decision := game.Decision{Policy: game.Constant(10), Hold: 1}
-	agent := func(game.Seat, game.Observation) game.Decision { return decision }
-	tb := table{Setup: engine.Setup{Ticks: int64(b.N/16 + 1), Samples: 16}, changes: map[string]any{"noise_variance": 1}, seeds: make([]uint64, 16)}
-	if _, _, err := tb.play(b, agent, agent); err != nil {
-		b.Fatal(err)
+// An agent that scribbles on all that it is shown changes nothing for the market or its rival.
+func TestAgentsAreLentCopies(t *testing.T) {
+	for _, hold := range []int64{1, 30} {
+		scribbler := script(func(_ game.Seat, o game.Observation) game.Decision {
+			o.State[0] /= 100
+			clear(o.Seen.Mean)
+			for _, p := range o.Policies {
+				clear(p.Offset)
+			}
+			return game.Decision{Policy: game.Constant(5), Hold: hold}
+		})
+		tr := trial{Setup: engine.Setup{Ticks: 300}, level: game.Full}
+		var want, got []string
+		_, tidy, err1 := tr.play(t, constant(5, hold), spy(&want, constant(7, hold)), constant(2, game.Forever))
+		_, messy, err2 := tr.play(t, scribbler, spy(&got, constant(7, hold)), constant(2, game.Forever))
+		if err := errors.Join(err1, err2); err != nil || !slices.Equal(got, want) || !slices.Equal(messy[0].lines, tidy[0].lines) {
+			t.Errorf("with a hold of %d the windows are %q, want %q (%v)", hold, messy[0].lines, tidy[0].lines, err)
+		}
 	}
 }

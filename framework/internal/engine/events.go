@@ -1,0 +1,115 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+// cuts lists, in order, the ticks at which an event starts or ends.
+func (s *Setup) cuts() []int64 {
+	cuts := slices.Clone(s.Breaks)
+	for _, regime := range s.Regimes {
+		cuts = append(cuts, regime.First)
+	}
+	for _, forced := range s.Forced {
+		cuts = append(cuts, forced.First, forced.End())
+	}
+	slices.Sort(cuts)
+	return slices.Compact(cuts)
+}
+
+// nextEvent is the first tick at which a replication needs more than to be played on.
+func (r *replication) nextEvent() int64 {
+	return min(r.nextDecision, r.nextCut, r.nextLook, r.window.end)
+}
+
+// schedule starts and ends the forced actions and the trace at the current tick,
+// and finds the next tick at which that is to be done.
+func (k *kernel) schedule(r *replication) {
+	for m := range r.players {
+		r.players[m].forced = nil
+	}
+	for _, forced := range k.Forced {
+		if forced.holds(r.Tick) {
+			r.players[forced.Seat].forced = forced.Action
+		}
+	}
+	r.nextCut = game.Forever
+	if i, _ := slices.BinarySearch(k.cuts, r.Tick+1); i < len(k.cuts) {
+		r.nextCut = k.cuts[i]
+	}
+	r.tracing = r.Traced && k.Trace.holds(r.Tick)
+	if r.tracing {
+		r.nextCut = min(r.nextCut, k.Trace.End())
+	} else if r.Traced && r.Tick < k.Trace.First {
+		r.nextCut = min(r.nextCut, k.Trace.First)
+	}
+}
+
+// arrive deals with all that is due at a replication's tick, but for decisions.
+func (k *kernel) arrive(r *replication) error {
+	if r.Tick == r.nextLook {
+		if err := k.lookForStability(r); err != nil {
+			return err
+		}
+	}
+	if r.Tick == r.nextCut {
+		k.schedule(r)
+	}
+	switch {
+	case r.Exploded || r.Stable || r.Tick == k.Ticks:
+		return k.end(r)
+	case r.Tick == r.window.end || r.Tick == k.regimeEnd:
+		return k.closePart(r)
+	}
+	return nil
+}
+
+// end stops a replication, and closes its last window short.
+func (k *kernel) end(r *replication) error {
+	r.Ended = true
+	return k.closePart(r)
+}
+
+func (k *kernel) firstLook(r *replication) int64 {
+	if k.UntilStable == 0 {
+		return game.Forever
+	}
+	look := slices.Max(k.cuts) + k.UntilStable
+	if r.Traced {
+		return max(look, k.Trace.End())
+	}
+	return look
+}
+
+// lookForStability asks the seats when their strategies last changed. No run can
+// end until UntilStable ticks after that, so nobody need be asked again before.
+func (k *kernel) lookForStability(r *replication) error {
+	latest := int64(0)
+	for m := range r.players {
+		change, err := r.players[m].askLastChange(r)
+		if err != nil {
+			return &Fault{Seat: m, Tick: r.Tick, Err: err}
+		}
+		latest = max(latest, change)
+	}
+	r.nextLook = latest + k.UntilStable
+	r.Stable = r.nextLook <= r.Tick && !r.Exploded
+	return nil
+}
+
+func (p *player) askLastChange(r *replication) (int64, error) {
+	switch can := p.seat.abilities; {
+	case can.Stabler:
+		change, err := p.seat.Group.LastChange(r.index)
+		if err == nil && (change < 0 || change > r.Tick) {
+			err = fmt.Errorf("it says that its strategy last changed at tick %d; give a tick that has been played", change)
+		}
+		return change, err
+	case can.EveryTick(): // its actions say nothing of its strategy
+		return r.Tick, nil
+	}
+	return p.lastChange, nil
+}
