@@ -6,86 +6,129 @@ import (
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// grid has the same number of evenly spaced points along each axis of a box.
+const defaultPoints = 15
+
+// grid is the market's own list, or else evenly spaced points along each axis of a box.
 type grid struct {
-	low, step, density []float64
-	points             int
+	list game.List
+	axes []axis
 }
 
-func newGrid(low, high []float64, points int) grid {
-	g := grid{low: low, points: points}
-	for i := range low {
-		g.step = append(g.step, (high[i]-low[i])/float64(points-1))
-		g.density = append(g.density, 1/g.step[i])
+type axis struct {
+	points int
+	// density is 1/step, and 0 until the axis has a span.
+	low, step, density float64
+}
+
+// newGrid checks the keys name_points, name_min and name_max.
+func newGrid(name string, list game.List, size int, points []int, low, high []float64) (grid, error) {
+	if len(list) > 0 {
+		if points != nil || low != nil || high != nil {
+			return grid{}, game.Refuse("", "the market lists its %ss, and those are the grid; remove %[1]s_points, %[1]s_min and %[1]s_max", name)
+		}
+		return grid{list: list}, nil
 	}
-	return g
+	if points == nil {
+		points = []int{defaultPoints}
+	}
+	points = spread(points, size)
+	if len(points) != size {
+		return grid{}, game.Refuse(name+"_points", "give one number, or a list of %d", size)
+	}
+	g := grid{}
+	for _, count := range points {
+		g.axes = append(g.axes, axis{points: count})
+	}
+	if low == nil && high == nil {
+		return g, nil
+	}
+	low, high = spread(low, size), spread(high, size)
+	if err := checkBox(name, low, high, size); err != nil {
+		return grid{}, err
+	}
+	g.span(low, high)
+	return g, nil
+}
+
+// spread lets a lone number stand for all the axes.
+func spread[T any](values []T, size int) []T {
+	if len(values) == 1 {
+		return slices.Repeat(values, size)
+	}
+	return values
+}
+
+func checkBox(name string, low, high []float64, size int) error {
+	if len(low) != size || len(high) != size {
+		key := name + "_max"
+		if len(low) != size {
+			key = name + "_min"
+		}
+		return game.Refuse(key, "give %s_min and %[1]s_max together, each as one number or a list of %d", name, size)
+	}
+	for i := range size {
+		if low[i] >= high[i] {
+			return game.Refuse(name+"_max", "%v is not above %s_min; raise it", high[i], name)
+		}
+	}
+	return nil
+}
+
+// isOpen says that the grid still needs its box.
+func (g *grid) isOpen() bool { return g.list == nil && g.axes[0].density == 0 }
+
+// span sets the box. An axis of one point has it in the middle.
+func (g *grid) span(low, high []float64) {
+	for i := range g.axes {
+		a := &g.axes[i]
+		a.low = low[i]
+		a.step = (high[i] - low[i]) / float64(max(1, a.points-1))
+		a.density = 1 / a.step
+		if a.points == 1 {
+			a.low += a.step / 2
+		}
+	}
+}
+
+// count is the number of points, as a float so that it cannot overflow.
+func (g *grid) count() float64 {
+	count := float64(max(1, len(g.list)))
+	for _, a := range g.axes {
+		count *= float64(a.points)
+	}
+	return count
 }
 
 // nearest is the number of the point nearest to x.
 func (g *grid) nearest(x []float64) int {
-	index := 0
-	for i, low := range g.low {
-		index *= g.points
-		if along := (x[i]-low)*g.density[i] + 0.5; along >= float64(g.points) {
-			index += g.points - 1
+	if g.list != nil {
+		return g.list.Nearest(x)
+	}
+	number := 0
+	for i := range g.axes {
+		a := &g.axes[i]
+		number *= a.points
+		if along := (x[i]-a.low)*a.density + 0.5; along >= float64(a.points) {
+			number += a.points - 1
 		} else if along > 0 {
-			index += int(along)
+			number += int(along)
 		}
 	}
-	return index
+	return number
 }
 
 // all lists the points by their numbers.
-func (g *grid) all(count int) [][]float64 {
-	list := make([][]float64, count)
-	for index := range list {
-		list[index] = make([]float64, len(g.low))
-		for i, rest := len(g.low)-1, index; i >= 0; i, rest = i-1, rest/g.points {
-			list[index][i] = g.low[i] + float64(rest%g.points)*g.step[i]
+func (g *grid) all() game.List {
+	if g.list != nil {
+		return g.list
+	}
+	numbers := make([]float64, int(g.count())*len(g.axes))
+	list := slices.Collect(slices.Chunk(numbers, len(g.axes)))
+	for number, point := range list {
+		for i, a := range slices.Backward(g.axes) {
+			point[i] = a.low + float64(number%a.points)*a.step
+			number /= a.points
 		}
 	}
 	return list
-}
-
-// box checks the keys name_min and name_max, and spreads a lone number over all
-// the axes. It returns nil if neither is given.
-func box(name string, low, high []float64, size int) (_, _ []float64, err error) {
-	if low == nil && high == nil {
-		return nil, nil, nil
-	}
-	sides := [][]float64{low, high}
-	for i, key := range []string{name + "_min", name + "_max"} {
-		if len(sides[i]) == 1 {
-			sides[i] = slices.Repeat(sides[i], size)
-		}
-		if len(sides[i]) != size {
-			return nil, nil, game.Refuse(key, "give %s_min and %s_max together, each as one number or a list of %d", name, name, size)
-		}
-	}
-	for i := range size {
-		if sides[0][i] >= sides[1][i] {
-			return nil, nil, game.Refuse(name+"_max", "%v is not above %s_min; raise it", sides[1][i], name)
-		}
-	}
-	return sides[0], sides[1], nil
-}
-
-// guessActions spans each action from 0 to twice what would be best for one tick
-// if the state stood still, or from −1 to 1 where that is 0; within the bound on offsets.
-func guessActions(seat game.Seat, state []float64) (low, high []float64) {
-	z := slices.Concat([]float64{1}, state, make([]float64, seat.Actions), state)
-	for i := range seat.Actions {
-		cost := func(u float64) float64 { z[1+len(state)+i] = u; return seat.Cost.At(z) }
-		up, down, rest := cost(1), cost(-1), cost(0)
-		from, to := -1.0, 1.0
-		if curvature := up + down - 2*rest; curvature > 0 && up != down {
-			twice := (down - up) / curvature
-			from, to = min(0, twice), max(0, twice)
-		}
-		if seat.MaxOffset > 0 {
-			from, to = max(from, -seat.MaxOffset), min(to, seat.MaxOffset)
-		}
-		low, high = append(low, from), append(high, to)
-	}
-	return low, high
 }
