@@ -2,7 +2,10 @@ package game
 
 import (
 	"fmt"
+	"os"
 	"reflect"
+	"runtime"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
@@ -98,11 +101,13 @@ func Refuse(key, format string, args ...any) error {
 // compulsory. A field may be a float64, an int, an int64, a bool, a string, a
 // struct, a slice of any of those, or a pointer, which stays nil if the key is
 // absent. A lone number may stand for a []float64 or a [][]float64 of one entry.
+// A string tagged path:"true" names a file or folder that the plugin reads: Oligo
+// makes it absolute, from the scenario's folder, and notices if it changes.
 // The fields of an embedded struct count as the outer one's. DefineAgent panics
 // if P is declared wrongly.
 func DefineAgent[P any](name, summary string, defaults P, build func(Seat, P) (Agent, error)) Plugin {
 	return Plugin{
-		Description: describe(AgentKind, name, summary, defaults),
+		Description: describe(AgentKind, name, summary, defaults, build),
 		Agent: func(seat Seat, values map[string]any) (Agent, error) {
 			p, err := decode(defaults, values)
 			if err != nil {
@@ -116,7 +121,7 @@ func DefineAgent[P any](name, summary string, defaults P, build func(Seat, P) (A
 // DefineMarket defines a kind of market. Its parameters are declared as for [DefineAgent].
 func DefineMarket[P any](name, summary string, defaults P, build func(P) (Market, error)) Plugin {
 	return Plugin{
-		Description: describe(MarketKind, name, summary, defaults),
+		Description: describe(MarketKind, name, summary, defaults, build),
 		Market: func(values map[string]any) (Market, error) {
 			p, err := decode(defaults, values)
 			if err != nil {
@@ -145,12 +150,27 @@ func (p Plugin) WithSchedule(growthKey, decayKey string) Plugin {
 	return p
 }
 
-func describe(kind Kind, name, summary string, defaults any) Description {
-	d := Description{Kind: kind, Name: name, Summary: summary}
+func describe(kind Kind, name, summary string, defaults, build any) Description {
+	d := Description{Kind: kind, Name: name, Summary: summary, Files: programOf(build)}
 	for _, p := range params.Describe(reflect.ValueOf(defaults)) {
 		d.Params = append(d.Params, Param(p))
 	}
 	return d
+}
+
+// programOf lists the running program, which holds the plugin's code, unless that
+// is a built-in, for which Oligo's version stands.
+func programOf(build any) []string {
+	const module = "github.com/oligo-sim/oligo/"
+	function := runtime.FuncForPC(reflect.ValueOf(build).Pointer()).Name()
+	if strings.HasPrefix(function, module+"agents/") || strings.HasPrefix(function, module+"markets/") {
+		return nil
+	}
+	program, err := os.Executable()
+	if err != nil {
+		return nil
+	}
+	return []string{program}
 }
 
 func decode[P any](p P, values map[string]any) (P, error) {
