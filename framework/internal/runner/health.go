@@ -10,63 +10,111 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// A plugin fails everywhere if it has failed this often and never got through,
-// and then fails in as many replications spread over the whole run.
-const patience = 6
+// A plugin fails everywhere if it has failed `patience` times and never got
+// through, and then fails in as many replications spread over the whole run.
+// A hang is dear, so it gets only `deadlines` in all.
+const (
+	patience  = 6
+	deadlines = 3
+)
 
-// health counts each plugin's failures until it first gets through a replication.
+// health follows each plugin's failures, by its program.
 type health struct {
 	mutex    sync.Mutex
-	failures map[string]int
-	works    map[string]bool
+	programs map[string]*programHealth
+}
+
+type programHealth struct {
+	works    bool
+	failures int
+	// One worker examines a suspect. The others wait for its finding.
+	examined sync.Once
+	finding  error
+}
+
+func (h *health) of(participant plan.Participant) *programHealth {
+	if h.programs == nil {
+		h.programs = map[string]*programHealth{}
+	}
+	program := participant.Program()
+	if h.programs[program] == nil {
+		h.programs[program] = &programHealth{}
+	}
+	return h.programs[program]
 }
 
 func (h *health) passed(v *plan.Variant) {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	if h.works == nil {
-		h.works = map[string]bool{}
-	}
 	for _, participant := range v.Participants() {
-		h.works[participant.Program()] = true
+		h.of(participant).works = true
 	}
 }
 
-// suspect counts a failure, and says whether it is time to look further.
-func (h *health) suspect(program string) bool {
+// suspect counts a failure, and returns the culprit's health if it is time to look further.
+func (h *health) suspect(failed *attempt) *programHealth {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	if h.failures == nil {
-		h.failures = map[string]int{}
+	p := h.of(failed.culprit())
+	if failed.isFinal() {
+		p.failures++
 	}
-	h.failures[program]++
-	return !h.works[program] && h.failures[program] == patience
+	if p.works || p.failures < patience && !failed.timedOut() {
+		return nil
+	}
+	return p
 }
 
 // checkHealth returns an error if the plugin that failed an attempt fails everywhere.
 func (w *worker) checkHealth(ctx context.Context, failed *attempt) error {
-	program := failed.culprit().Program()
-	if !w.health.suspect(program) {
+	p := w.health.suspect(failed)
+	if p == nil {
 		return nil
 	}
-	var users []int
-	for i, v := range w.Plan.Variants {
-		if slices.ContainsFunc(v.Participants(), func(p plan.Participant) bool { return p.Program() == program }) {
-			users = append(users, i)
-		}
+	p.examined.Do(func() { p.finding = w.examine(ctx, failed) })
+	return p.finding
+}
+
+func (w *worker) examine(ctx context.Context, failed *attempt) error {
+	culprit := failed.culprit()
+	tried, probes := patience, patience
+	if failed.timedOut() {
+		tried, probes = 1, deadlines-1
 	}
-	for i := range patience {
-		// From the end of the run back, as it is the start that has failed so far.
-		variant := users[len(users)-1-i*len(users)/patience]
-		replications := w.Plan.Variants[variant].Replications
-		if len(users)*replications <= 2*patience {
-			return nil // so small a run may as well finish
-		}
-		a, err := w.attempt(ctx, store.Span{Variant: variant, First: replications - i*replications/(2*patience), Count: 1})
-		if err != nil || a.fault == nil || a.culprit().Program() != program {
+	spans := w.spread(culprit, tried, probes)
+	if spans == nil {
+		return nil
+	}
+	if failed.timedOut() && culprit.Hung { // planning has waited out one deadline
+		spans = spans[:probes-1]
+	}
+	for _, span := range spans {
+		a, err := w.attempt(ctx, span, probe)
+		if err != nil || a.fault == nil || a.culprit().Program() != culprit.Program() {
 			return err
 		}
 	}
 	return fmt.Errorf("the run ends early, since %s failed in each of the %d replications tried: %s; `oligo check` may find the cause",
-		failed.culprit().Name, 2*patience, failed.detail())
+		culprit.Name, tried+len(spans), failed.detail())
+}
+
+// spread picks lone replications in which a participant's program plays, from the
+// end of the run back, as it is the start that has failed so far. It picks none
+// in a run so small that it may as well finish.
+func (w *worker) spread(participant plan.Participant, tried, probes int) []store.Span {
+	var users []store.Span
+	for i, v := range w.Plan.Variants {
+		if slices.ContainsFunc(v.Participants(), func(p plan.Participant) bool { return p.Program() == participant.Program() }) {
+			users = append(users, store.Span{Variant: i, First: 1, Step: 1, Count: v.Replications})
+		}
+	}
+	if count(users) <= tried+probes {
+		return nil
+	}
+	var spans []store.Span
+	for i := range probes {
+		user := users[len(users)-1-i*len(users)/probes]
+		spans = append(spans, store.Span{Variant: user.Variant, First: user.Count - i*user.Count/probes, Step: 1, Count: 1})
+	}
+	return spans
 }

@@ -1,6 +1,8 @@
 package runner
 
 import (
+	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -8,84 +10,207 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// A cohort's size changes no result. A large one shares the cost of each call
-// to a plugin; a small one loses less when a run is cut off, and fits the cache.
 const (
-	largestCohort      = 512
-	largestLocalCohort = 64
-	firstCohort        = 4
-	cohortTime         = 2 * time.Second
-	callTime           = 150 * time.Microsecond
-	cohortBytes        = 32 << 20
+	// Beyond these sizes a cohort gains nothing, and falls out of the cache.
+	largestRemoteCohort    = 512
+	largestLocalCohort     = 64
+	largestEveryTickCohort = 8 // in this process
+	// The plugins of all workers share pluginBytes, but each worker gets workerBytes at least.
+	pluginBytes = 512 << 20
+	workerBytes = 128 << 20
+	// hostBytes is for the engine's and the recorder's part of a cohort.
+	hostBytes = 64 << 20
 )
 
-// queue hands out cohorts, sized by how long the last ones took.
+// queue hands out the missing replications, in cohorts.
 type queue struct {
 	mutex sync.Mutex
-	spans []store.Span
-	share int // of all the replications, for one worker
-	sizes map[pace]int
+	// released wakes the workers that wait for a trial's result.
+	released sync.Cond
+	spans    []store.Span
+	sizers   []*sizer // one a variant, and shared by those that cost alike
+	largest  []int    // one a variant
+	// share is one worker's part of all the replications.
+	share int
 }
 
-// pace tells apart the variants whose replications cost very different amounts.
-type pace struct{ affine, shortHolds bool }
-
-func paceOf(v *plan.Variant) pace {
-	return pace{v.Outline.Affine != nil, v.ShortestHold > 0 && v.ShortestHold < 100}
+func newQueue(variants []*plan.Variant, spans []store.Span, workers int) *queue {
+	q := &queue{spans: spans, share: (count(spans) + workers - 1) / workers}
+	q.released.L = &q.mutex
+	alike := map[string]*sizer{}
+	for _, v := range variants {
+		key := costKey(v)
+		if alike[key] == nil {
+			alike[key] = newSizer(v, workers)
+		}
+		q.sizers = append(q.sizers, alike[key])
+		q.largest = append(q.largest, largestCohort(v))
+	}
+	return q
 }
 
-func (q *queue) fill(spans []store.Span, workers int) (total int) {
+func count(spans []store.Span) (replications int) {
 	for _, span := range spans {
-		total += span.Count
+		replications += span.Count
 	}
-	q.spans = spans
-	q.share = (total + workers - 1) / workers
-	q.sizes = map[pace]int{}
-	return total
+	return replications
 }
 
-func (q *queue) take(variants []*plan.Variant) (cohort store.Span, ok bool) {
-	q.mutex.Lock()
-	defer q.mutex.Unlock()
-	if len(q.spans) == 0 {
-		return cohort, false
+// costKey is the same for variants whose replications take about the same time and
+// memory. Any parameter of an agent may change those, unless it is a built-in that
+// holds its policies, for which small cohorts would only add calls.
+func costKey(v *plan.Variant) string {
+	var seats []string
+	for _, seat := range v.Seats {
+		key := seat.Program()
+		if seat.Source.Builtin == "" || !seat.Remote || v.ShortestHold < 100 {
+			key += fmt.Sprint(seat.Params)
+		}
+		seats = append(seats, key)
 	}
-	v := variants[q.spans[0].Variant]
-	size := q.sizes[paceOf(v)]
-	switch {
-	case v.Remote && paceOf(v).shortHolds: // the calls are the cost, however few replications share them
-		size = largestCohort
-	case size == 0:
-		size = firstCohort
-	}
-	cohort, q.spans[0] = q.spans[0].Cut(min(size, q.share, room(v)))
-	if q.spans[0].Count == 0 {
-		q.spans = q.spans[1:]
-	}
-	return cohort, true
+	slices.Sort(seats)
+	return fmt.Sprint(v.Market.Program(), v.Outline.Affine != nil, v.Ticks, v.Updates, v.ShortestHold < 100, seats)
 }
 
-// room is the largest cohort for a variant, by a rough count of a replication's memory.
-func room(v *plan.Variant) int {
+func newSizer(v *plan.Variant, workers int) *sizer {
+	s := &sizer{next: 1, ceiling: largestRemoteCohort, memory: max(workerBytes, pluginBytes/int64(workers))}
+	for _, participant := range v.Participants() {
+		if participant.Remote && participant.Source.Deadline > 0 && (s.deadline == 0 || participant.Source.Deadline < s.deadline) {
+			s.deadline = participant.Source.Deadline
+		}
+	}
+	if s.deadline == 0 {
+		s.deadline = time.Minute
+	}
+	s.remote = callsOut(v)
+	// The share of its updates that a run has made says little about the time that is left.
+	s.onTrial = s.remote && v.Ticks > 0
+	return s
+}
+
+// callsOut says whether a variant's ticks wait for another process.
+func callsOut(v *plan.Variant) bool {
+	hostPlaysMarket := v.Regimes[0].Table != nil || v.Outline.Affine != nil
+	return v.Market.Remote && !hostPlaysMarket || slices.ContainsFunc(v.Seats, func(p plan.Participant) bool { return p.Remote })
+}
+
+// largestCohort is the most replications that a variant plays at once, whatever is measured.
+func largestCohort(v *plan.Variant) int {
+	largest := largestLocalCohort
+	if callsOut(v) {
+		largest = largestRemoteCohort
+	} else if v.ShortestHold == 1 {
+		largest = largestEveryTickCohort
+	}
+	if v.MaxCohort > 0 {
+		largest = min(largest, v.MaxCohort)
+	}
+	return max(1, min(largest, hostBytes/replicationBytes(v)))
+}
+
+// replicationBytes is a rough count of the host's memory for one replication.
+func replicationBytes(v *plan.Variant) int {
+	const windows, cellBytes = 150, 32
 	size, seats := v.Outline.Layout().Size(), len(v.Seats)
-	rows := 150 * (len(v.Outline.Metrics) + size*len(v.Outline.Start))
-	bytes := 8*(4*size*size+v.Samples*size) + 32*rows + 512*seats
-	if !v.Remote {
-		return max(1, min(largestLocalCohort, cohortBytes/bytes))
+	numbers := 4*size*size + v.Samples*size + 64*seats
+	cells := windows * (len(v.Outline.Metrics) + size*len(v.Outline.Start))
+	if table := v.Regimes[0].Table; table != nil {
+		numbers += 3 * len(table.Next)
+		cells += seats * len(table.Class) * (len(v.Outline.Start) + 2)
 	}
-	return max(1, min(largestCohort, cohortBytes/bytes))
+	if v.Trace != nil && v.Trace.Replications > 1 {
+		cells += int(v.Trace.Ticks) * size
+	}
+	return 8*numbers + cellBytes*cells
 }
 
-// learn sizes the next cohorts to take cohortTime, or longer if calls would take over a tenth of that.
-func (q *queue) learn(v *plan.Variant, size, rounds int, took time.Duration) {
-	var calls time.Duration
-	if v.Remote {
-		calls = time.Duration(rounds) * callTime
-	}
-	growth := min(16, float64(max(cohortTime, 10*calls))/float64(max(1, took-calls)))
+// take hands out the next cohort. A worker that gets one on trial must release it.
+func (q *queue) take() (cohort store.Span, onTrial, ok bool) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if next := max(1, int(growth*float64(size))); growth < 1 || next > q.sizes[paceOf(v)] {
-		q.sizes[paceOf(v)] = next
+	for len(q.spans) > 0 {
+		i := slices.IndexFunc(q.spans, func(span store.Span) bool { return !q.sizers[span.Variant].held })
+		if i < 0 {
+			q.released.Wait()
+			continue
+		}
+		span := q.spans[i]
+		cohort, q.spans[i] = span.Cut(q.sizeFor(span.Variant, span.Count))
+		if q.spans[i].Count == 0 {
+			q.spans = slices.Delete(q.spans, i, i+1)
+		}
+		s := q.sizers[span.Variant]
+		s.held = s.onTrial
+		return cohort, s.onTrial, true
 	}
+	return cohort, false, false
+}
+
+// sizeFor is the size of the first cohort out of so many replications of a variant.
+// Workers share them unless that would mostly repeat the calls.
+func (q *queue) sizeFor(variant, replications int) int {
+	s := q.sizers[variant]
+	size := min(s.next, q.largest[variant])
+	if 2*min(size, replications) > 3*s.breakEven {
+		size = min(size, max(q.share, s.breakEven))
+	}
+	cohorts := (replications + size - 1) / size
+	return (replications + cohorts - 1) / cohorts
+}
+
+// following finds the waiting span that goes on from a cohort, or −1.
+func (q *queue) following(cohort store.Span) int {
+	return slices.IndexFunc(q.spans, func(span store.Span) bool {
+		return span.Variant == cohort.Variant && span.First == cohort.First+cohort.Count*cohort.Step
+	})
+}
+
+// outgrown says whether a cohort under way must be given back for its memory.
+func (q *queue) outgrown(variant int, u usage) bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return q.sizers[variant].outgrown(u)
+}
+
+// resize judges a cohort on trial, and says whether to give it back for one of
+// another size. The trials go on for as long as each leads to a larger cohort.
+func (q *queue) resize(cohort store.Span, u usage) bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	s := q.sizers[cohort.Variant]
+	s.tried(u)
+	replications := cohort.Count
+	if i := q.following(cohort); i >= 0 {
+		replications += q.spans[i].Count
+	}
+	size := q.sizeFor(cohort.Variant, replications)
+	early := u.timeFor(u.share) < u.timeFor(1)/4
+	s.onTrial = early && 2*size >= 3*cohort.Count
+	return s.onTrial || early && 2*size <= cohort.Count
+}
+
+// giveBack puts a cohort that was given up at the head of the queue.
+func (q *queue) giveBack(cohort store.Span) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	if i := q.following(cohort); i >= 0 {
+		cohort.Count += q.spans[i].Count
+		q.spans = slices.Delete(q.spans, i, i+1)
+	}
+	q.spans = slices.Insert(q.spans, 0, cohort)
+}
+
+// release lets other workers take the variants that waited for a trial.
+func (q *queue) release(variant int) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	q.sizers[variant].held = false
+	q.released.Broadcast()
+}
+
+// finished hears what a cohort used that ran to its end.
+func (q *queue) finished(variant int, u usage) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	q.sizers[variant].finished(u)
 }

@@ -4,7 +4,6 @@ package runner
 
 import (
 	"context"
-	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -32,42 +31,56 @@ type Job struct {
 	// Pools has one pool of plugins a worker.
 	Pools []*plan.Pool
 	Log   zerolog.Logger
-	// Progress hears now and then what share of the work is done.
+	// Progress hears now and then what share of the work is done. That never falls.
 	Progress func(float64)
 
-	columns record.Columns
-	queue   queue
+	// now is time.Now, but in tests.
+	now     func() time.Time
+	columns *record.Columns
+	queue   *queue
 	health  health
-	// done counts replications, in thousandths.
+	// done counts what has been played, in steps.
 	done atomic.Int64
 }
 
+// steps is how many steps of progress a replication has.
+const steps = 10_000
+
 // Run runs the missing replications and joins the tables.
 func (j *Job) Run(ctx context.Context) error {
-	for _, v := range j.Plan.Variants {
-		j.columns.Include(v.Outline, v.Twin() != nil)
+	if j.now == nil {
+		j.now = time.Now
 	}
-	total := j.queue.fill(j.Folder.Missing(), len(j.Pools))
+	missing := j.Folder.Missing()
+	total := count(missing)
+	j.columns = record.NewColumns(j.Plan.Variants)
+	j.queue = newQueue(j.Plan.Variants, missing, len(j.Pools))
 	// The plugins outlive this call, so a worker that fails stops the others through a context of their own.
 	group, working := errgroup.WithContext(ctx)
 	for _, pool := range j.Pools {
-		group.Go(func() error { return (&worker{Job: j, pool: pool, launch: ctx}).work(working) })
+		w := &worker{Job: j, pool: pool, launch: ctx}
+		group.Go(func() error { return w.work(working) })
 	}
 	var reporter sync.WaitGroup
-	reporter.Go(func() {
-		for ticker := time.Tick(100 * time.Millisecond); ; {
-			select {
-			case <-ticker:
-				j.Progress(float64(j.done.Load()) / math.Max(1, 1000*float64(total)))
-			case <-working.Done():
-				return
-			}
-		}
-	})
+	reporter.Go(func() { j.reportProgress(working, total) })
 	err := group.Wait()
 	reporter.Wait()
 	if err != nil {
 		return err
 	}
 	return j.Folder.Join(j.columns.Headers())
+}
+
+func (j *Job) reportProgress(ctx context.Context, replications int) {
+	ticker := time.Tick(100 * time.Millisecond)
+	var most int64 // a cohort that is played again takes its steps back
+	for {
+		select {
+		case <-ticker:
+			most = max(most, j.done.Load())
+			j.Progress(float64(most) / steps / float64(max(1, replications)))
+		case <-ctx.Done():
+			return
+		}
+	}
 }

@@ -134,6 +134,15 @@ func (p point) distance() float64 {
 	return largest
 }
 
+// gap is the largest of the seats' distances between two points.
+func (p point) gap(other point) float64 {
+	largest := 0.0
+	for m := range p {
+		largest = max(largest, floats.Distance(p[m], other[m], 2))
+	}
+	return largest
+}
+
 // nearest finds the yardstick to whose equilibrium a profile is nearest, the
 // first among equals, and the profile's point on it. There must be one at least.
 func nearest(yardsticks []*yardstick, into point, profile []game.Policy) (int, point) {

@@ -40,3 +40,19 @@ func fit(spec *game.Spec, seat int, ticks game.Moments) game.Policy {
 	}
 	return policy
 }
+
+// explainedShare is the share of the variance of a seat's actions that its fitted
+// policy explains. It is NaN if they did not vary.
+func explainedShare(spec *game.Spec, seat int, fitted *game.Policy, ticks game.Moments) float64 {
+	z := spec.Layout()
+	n := len(spec.Start)
+	var explained, total float64
+	for i := range fitted.Offset {
+		action := z.Action(seat, i)
+		total += ticks.Covariance(action, action)
+		for j := range n {
+			explained -= fitted.Gain[i*n+j] * ticks.Covariance(z.State(j), action)
+		}
+	}
+	return explained / total
+}

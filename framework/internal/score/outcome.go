@@ -26,7 +26,7 @@ func average(trail []point) point {
 	return mean
 }
 
-// period is the number of rounds in which a trail repeats, or 0 if it does not
+// cycleLength is the number of rounds in which a trail repeats, or 0 if it does not
 // cycle. A cycle takes steps larger than the tolerance, which do not die down,
 // and comes back to within half a step of where it was. Noise fails the last
 // test, since it is as far from any earlier round as from the one before; and so
@@ -34,7 +34,7 @@ func average(trail []point) point {
 //
 // Noise can keep up a swing about an equilibrium that is stable, but only just,
 // for many rounds. So a cycle that is centred on a stable one must repeat far more exactly.
-func period(trail []point, tolerance float64, stable bool) int {
+func cycleLength(trail []point, tolerance float64, stable bool) int {
 	const leastRounds = 8
 	if len(trail) < leastRounds {
 		return 0
@@ -60,11 +60,7 @@ func period(trail []point, tolerance float64, stable bool) int {
 func travel(trail []point, lag int) float64 {
 	sum := 0.0
 	for t := lag; t < len(trail); t++ {
-		largest := 0.0
-		for m := range trail[t] {
-			largest = max(largest, floats.Distance(trail[t][m], trail[t-lag][m], 2))
-		}
-		sum += largest * largest
+		sum += square(trail[t].gap(trail[t-lag]))
 	}
 	return math.Sqrt(sum / float64(len(trail)-lag))
 }

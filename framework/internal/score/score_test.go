@@ -77,7 +77,7 @@ func TestCyclesAreToldFromSlowAndNoisyRuns(t *testing.T) {
 		for round := range 24 {
 			trail = append(trail, point{{c.at(float64(round))}})
 		}
-		if period, converged := period(trail, 0.05, false), converged(trail, 0.05); period != c.period || converged != c.converged {
+		if period, converged := cycleLength(trail, 0.05, false), converged(trail, 0.05); period != c.period || converged != c.converged {
 			t.Errorf("%s: period %d, converged %v; want %d, %v", name, period, converged, c.period, c.converged)
 		}
 	}
@@ -93,7 +93,7 @@ func TestASwingAboutAStableEquilibriumIsNoCycle(t *testing.T) {
 				swing = factor*swing + noise*rng.NormFloat64()
 				trail = append(trail, point{{centre + swing}})
 			}
-			if period(trail, 0.05, stable) > 0 {
+			if cycleLength(trail, 0.05, stable) > 0 {
 				count++
 			}
 		}

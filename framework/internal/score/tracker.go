@@ -1,168 +1,156 @@
-// Package score holds every score and outcome rule. A [Tracker] follows one
-// replication as the engine plays it, and ends in a [Verdict].
 package score
 
 import (
 	"math"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
-	"github.com/oligo-sim/oligo/framework/internal/oracle"
-	"github.com/oligo-sim/oligo/framework/internal/scenario"
 )
-
-// Scorer holds what the trackers of one cohort share. It is not safe for concurrent use.
-type Scorer struct {
-	rule       scenario.Rule
-	market     cohort.Market
-	spec       *game.Spec
-	oracle     *oracle.Oracle
-	yardsticks []*yardstick // one an equilibrium
-	scratch    point
-	searchErr  error
-}
-
-// New prepares to score replications against a market's oracle.
-func New(market cohort.Market, o *oracle.Oracle, rule scenario.Rule) *Scorer {
-	s := &Scorer{rule: rule, market: market, spec: market.Spec(), oracle: o}
-	for _, e := range o.Equilibria {
-		s.yardsticks = append(s.yardsticks, newYardstick(s.spec, e.Policies, e.Mean, e.Covariance))
-	}
-	return s
-}
-
-// Err is the market's error, if it failed in the search for a best response. That
-// tries points that no replication met, so the verdicts stand, without exploitability.
-func (s *Scorer) Err() error { return s.searchErr }
 
 // Tracker follows one replication.
 type Tracker struct {
 	*Scorer
-	seats   []seatState
-	windows []windowCost
-	// recent is the last window's ticks, joined to the one before if it was cut short.
-	recent game.Moments
-	// profile is what was played at the end of the last window, with fitted
-	// policies for the seats that act every tick.
-	profile []game.Policy
-	rounds  rounds
+	follower follower
+	seats    []seatState
+	windows  []WindowScores
+	ledger   ledger
+	// windowFirst is the first tick of the window under way, and windowOpen says that a part of it has closed.
+	windowFirst int64
+	windowOpen  bool
+	// lastComplete is the index of the last window that was not cut short, or else of the first.
+	lastComplete int
+}
+
+// follower reads the seats' strategies, in the form that suits a kind of market.
+type follower interface {
+	decided(now *engine.Status)
+	// closed reads the strategies at the end of a part of a window.
+	closed(now *engine.Status, r *regime, part *engine.Window) (standing, error)
+	// judge looks at the last strategies.
+	judge(end *engine.Status, r *regime) (judgement, error)
+}
+
+// standing is where the seats' strategies stand.
+type standing struct {
+	// nearest is the index of the nearest equilibrium, or −1, and distances has each seat's from it.
+	nearest   int
+	distances []float64
+	// held marks the seats whose strategy is the policy that they hold, and fitted
+	// those whose strategy could only be approximated.
+	held, fitted []bool
 }
 
 type seatState struct {
-	fitted    bool
-	totalCost float64
+	fitted, outOfBounds bool
 	// nearSince is the tick since which the seat has been within 1% of the equilibrium, or Never.
 	nearSince int64
 }
 
-// windowCost is the mean of all the seats' costs together, over the ticks before end.
-type windowCost struct {
-	end, ticks int64
-	joint      float64
-}
-
-// Track starts to follow a replication.
-func (s *Scorer) Track() *Tracker {
-	return &Tracker{
-		Scorer: s,
-		seats:  slices.Repeat([]seatState{{nearSince: Never}}, len(s.spec.Players)),
-		rounds: rounds{limit: s.rule.Rounds},
-	}
-}
-
-// Decided ends a round if every seat that updates has done so since the last.
-func (t *Tracker) Decided(now *engine.Status) {
-	for _, seat := range now.Seats {
-		actsEveryTick := seat.Due == seat.Since+1
-		if seat.Due != game.Forever && (seat.Since < t.rounds.firstTick || actsEveryTick) {
-			return
-		}
-	}
-	t.rounds.add(now.Policies, now.Tick)
-}
-
-// WindowScores are the scores of one window. What is undefined is NaN.
+// WindowScores are the scores of one window. What is undefined is NaN or missing.
 type WindowScores struct {
 	// Distance is the largest of the seats', at the window's end.
 	Distance float64
-	// ActionGaps has an entry a seat, or none without a twin path.
-	ActionGaps []float64
+	// ActionGaps and NashLoss have an entry a seat.
+	ActionGaps, NashLoss []float64
+
+	twinSamples int
 }
 
-// Closed takes in a window, and scores it.
-func (t *Tracker) Closed(now *engine.Status, window *engine.Window) WindowScores {
-	ticks := window.Moments.Count
-	joint := 0.0
-	for m, player := range t.spec.Players {
-		cost := player.Cost.Mean(window.Moments)
-		t.seats[m].totalCost += cost * float64(ticks)
-		joint += cost
+// Track starts to follow a replication, whose agents have an index in their groups.
+func (s *Scorer) Track(member int) *Tracker {
+	t := &Tracker{Scorer: s, seats: slices.Repeat([]seatState{{nearSince: Never}}, len(s.spec.Players))}
+	if s.regimes[0].Table != nil {
+		t.follower = newTableFollower(s, member)
+	} else {
+		t.follower = newPolicyFollower(s, member)
 	}
-	t.windows = append(t.windows, windowCost{end: window.First + ticks, ticks: ticks, joint: joint})
-	t.updateProfile(now, window)
-	return WindowScores{Distance: t.measureDistance(now), ActionGaps: actionGaps(t.spec, window)}
+	return t
 }
 
-// updateProfile brings the profile up to the end of a window.
-func (t *Tracker) updateProfile(now *engine.Status, window *engine.Window) {
-	t.profile = copyProfile(t.profile, now.Policies)
-	complete := window.Moments.Count == engine.WindowTicks(window.First)
-	for m := range t.seats {
-		t.seats[m].fitted = window.EveryTick[m] || t.seats[m].fitted && !complete
-	}
-	if complete {
-		t.recent.Count = 0
-	}
-	if !slices.ContainsFunc(t.seats, func(s seatState) bool { return s.fitted }) {
-		return
-	}
-	t.recent.Merge(&window.Moments)
-	for m := range t.seats {
-		if t.seats[m].fitted {
-			t.profile[m] = fit(t.spec, m, t.recent)
+// Decided takes in new policies.
+func (t *Tracker) Decided(now *engine.Status) {
+	players := t.regimeAt(now.Tick).Market.Spec().Players
+	for m, seat := range now.Seats {
+		// A policy without a gain that holds for one tick is just an action.
+		isPolicy := seat.Due != seat.Since+1 || len(now.Policies[m].Gain) > 0
+		if seat.Since == now.Tick && isPolicy && breaksBounds(&players[m], &now.Policies[m]) {
+			t.seats[m].outOfBounds = true
 		}
 	}
-	t.rounds.add(t.profile, now.Tick) // a window stands for a round
+	t.follower.decided(now)
 }
 
-// measureDistance returns the profile's distance, and notes which seats are within 1%.
-func (t *Tracker) measureDistance(now *engine.Status) float64 {
-	if len(t.yardsticks) == 0 {
-		return math.NaN()
+func (t *Tracker) regimeAt(tick int64) *regime {
+	i := len(t.regimes) - 1
+	for t.regimes[i].First > tick {
+		i--
 	}
-	_, t.scratch = nearest(t.yardsticks, t.scratch, t.profile)
+	return t.regimes[i]
+}
+
+// Closed takes in a window, or a part of one. An error is the market's, or an *engine.Fault.
+func (t *Tracker) Closed(now *engine.Status, part *engine.Window) error {
+	if !t.windowOpen {
+		t.windowFirst = part.First
+		t.windows = append(t.windows, WindowScores{Distance: math.NaN()})
+	}
+	t.windowOpen = part.Continues
+	index := len(t.windows) - 1
+	if part.End()-t.windowFirst == engine.WindowTicks(t.windowFirst) {
+		t.lastComplete = index
+	}
+	r := t.regimes[now.Regime]
+	standing, err := t.follower.closed(now, r, part)
+	if err != nil {
+		return err
+	}
+	t.noteStanding(now, r, standing)
+	window := &t.windows[index]
+	window.Distance = math.NaN()
+	if standing.nearest >= 0 {
+		window.Distance = slices.Max(standing.distances)
+	}
+	window.addActionGaps(t.spec, part)
+	return t.ledger.add(r, standing.nearest, index, part)
+}
+
+// noteStanding notes which seats are fitted, and since when each has been within 1%.
+func (t *Tracker) noteStanding(now *engine.Status, r *regime, s standing) {
 	for m := range t.seats {
 		seat := &t.seats[m]
-		switch near := t.scratch.seat(m) < 0.01; {
+		seat.fitted = s.fitted[m]
+		switch near := s.nearest >= 0 && s.distances[m] < 0.01; {
 		case !near:
 			seat.nearSince = Never
 		case seat.nearSince != Never:
-		case seat.fitted:
-			seat.nearSince = now.Tick
+		case s.held[m]:
+			seat.nearSince = max(now.Seats[m].Since, r.First)
 		default:
-			seat.nearSince = now.Seats[m].Since
+			seat.nearSince = now.Tick
 		}
 	}
-	return t.scratch.distance()
 }
 
-// actionGaps is each seat's mean squared gap to the twin path, over the sampled ticks.
-func actionGaps(spec *game.Spec, window *engine.Window) []float64 {
-	if len(window.TwinSamples) == 0 {
-		return nil
+// addActionGaps takes in each seat's squared gap to the twin path, at the sampled ticks.
+func (w *WindowScores) addActionGaps(spec *game.Spec, part *engine.Window) {
+	if len(part.TwinSamples) == 0 {
+		return
 	}
 	z := spec.Layout()
-	gaps := make([]float64, len(spec.Players))
+	if w.ActionGaps == nil {
+		w.ActionGaps = make([]float64, len(spec.Players))
+	}
+	before := w.twinSamples
+	w.twinSamples += len(part.Samples) / z.Size()
 	for m, player := range spec.Players {
-		for row := z.Action(m, 0); row < len(window.Samples); row += z.Size() {
+		sum := w.ActionGaps[m] * float64(before)
+		for row := z.Action(m, 0); row < len(part.Samples); row += z.Size() {
 			for i := row; i < row+player.Actions; i++ {
-				gap := window.Samples[i] - window.TwinSamples[i]
-				gaps[m] += gap * gap
+				gap := part.Samples[i] - part.TwinSamples[i]
+				sum += gap * gap
 			}
 		}
-		gaps[m] /= float64(len(window.Samples) / z.Size())
+		w.ActionGaps[m] = sum / float64(w.twinSamples)
 	}
-	return gaps
 }

@@ -1,147 +1,177 @@
 package score
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
-	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/score/finite"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // Verdict is how a replication ended.
 type Verdict struct {
-	Outcome, Detail string
+	Outcome
+	Seats   []SeatScores
+	Windows []WindowScores
+	Learnt
+}
+
+// Outcome is what became of the strategies, as docs/results.md defines it.
+type Outcome struct {
+	Name, Detail string
 	// Equilibrium counts from 1, and is 0 unless the run converged.
 	Equilibrium int
-	Seats       []SeatScores
+	AtRest      bool
 }
 
 // SeatScores are one seat's scores, as docs/benchmarking.md defines them. What is undefined is NaN.
 type SeatScores struct {
-	Fitted          bool
-	Distance        float64
-	Exploitability  float64
-	Regret          float64
-	CollusionIndex  float64
-	TicksTo1Percent int64
+	// These judge the ticks that were played.
+	NashLoss, LastNashLoss float64
+	Regret, CollusionIndex float64
+	TicksTo1Percent        int64
+	OffList                int64
+	OutOfBounds            bool
+
+	// These judge the last strategies.
+	Fitted                                bool
+	Distance, FinalCollusionIndex         float64
+	Exploitability, OneShotExploitability float64
+
+	// Note says why a score is undefined, in words that are the same in every replication.
+	Note string
 }
 
 // Never is the TicksTo1Percent of a seat that did not get there.
 const Never = -1
 
-// Failed is the verdict on a replication in which a plugin broke down.
-func (t *Tracker) Failed(detail string) Verdict { return t.unscored(store.Failed, detail) }
+// Learnt is the last strategies. Each slice has an entry a seat, or is nil.
+type Learnt struct {
+	// Strategies holds what the last policy does not say, outside a tabulated market: a policy or a table.
+	Strategies []game.Strategy
+	// Tables holds the number of the action in each state of a tabulated market. Audit needs them all.
+	Tables [][]int32
+	Audit  *finite.Audit
+}
 
-func (t *Tracker) unscored(outcome, detail string) Verdict {
-	v := Verdict{Outcome: outcome, Detail: detail}
-	nan := math.NaN()
-	for _, seat := range t.seats {
-		v.Seats = append(v.Seats, SeatScores{
-			Fitted: seat.fitted, Distance: nan, Exploitability: nan, Regret: nan, CollusionIndex: nan, TicksTo1Percent: Never,
-		})
+// judgement is what a follower makes of the last strategies. A slice is nil where it is undefined.
+type judgement struct {
+	standing
+	Outcome
+	Learnt
+	exploitability, oneShot, longRunCosts []float64
+	outOfBounds                           []bool
+	// whyNoExploitability is for the note.
+	whyNoExploitability string
+}
+
+// SearchError says that the market failed in the search for a best response or for
+// long-run costs. That tries points that no replication met, so the other scores stand.
+type SearchError struct{ *engine.Fault }
+
+func (e SearchError) Unwrap() error { return e.Fault }
+
+// Failed is the verdict on a replication in which a plugin broke down.
+func (t *Tracker) Failed(end *engine.Status, detail string) Verdict {
+	return t.unscored(end, store.Failed, detail)
+}
+
+func (t *Tracker) unscored(end *engine.Status, outcome, detail string) Verdict {
+	v := Verdict{Outcome: Outcome{Name: outcome, Detail: detail}, Windows: t.windows}
+	t.ledger.nashLoss(v.Windows, len(t.seats))
+	for m := range t.seats {
+		v.Seats = append(v.Seats, t.blankScores(end, m))
 	}
 	return v
 }
 
-// Verdict judges a replication that ran to its end.
-func (t *Tracker) Verdict(end *engine.Status) Verdict {
+func (t *Tracker) blankScores(end *engine.Status, m int) SeatScores {
+	nan := math.NaN()
+	s := SeatScores{
+		NashLoss: nan, LastNashLoss: nan, Regret: nan, CollusionIndex: nan, TicksTo1Percent: Never,
+		Distance: nan, FinalCollusionIndex: nan, Exploitability: nan, OneShotExploitability: nan,
+		Fitted: t.seats[m].fitted, OutOfBounds: t.seats[m].outOfBounds,
+	}
+	if end.Seats != nil {
+		s.OffList = end.Seats[m].OffList
+	}
+	return s
+}
+
+// Verdict judges a replication that ran to its end. An error is an *engine.Fault,
+// and the verdict stands if that comes in a [SearchError].
+func (t *Tracker) Verdict(end *engine.Status) (Verdict, error) {
 	if end.Exploded {
-		return t.unscored(store.Exploded, fmt.Sprintf("the state passed %g", t.rule.Explosion))
+		return t.unscored(end, store.Exploded, fmt.Sprintf("the state passed %g", t.rule.Explosion)), nil
 	}
 	if len(t.windows) == 0 {
-		return t.unscored(store.Unsettled, "no tick was run")
+		return t.unscored(end, store.Unsettled, "no tick was run"), nil
 	}
-	v := t.unscored(store.Unsettled, "no equilibrium is known")
-	for m, gain := range t.exploitability() {
-		v.Seats[m].Exploitability = gain
+	last := t.ledger.last()
+	j, err := t.follower.judge(end, last.regime)
+	if j.Name == "" {
+		return Verdict{}, err
 	}
-	if len(t.yardsticks) == 0 {
-		return v
-	}
-	index, last := nearest(t.yardsticks, nil, t.profile)
-	equilibrium := &t.oracle.Solution.Equilibria[index]
-	collusion := t.collusionIndex(equilibrium, end.Tick)
-	for m, seat := range t.seats {
-		scores := &v.Seats[m]
-		scores.Distance = last.seat(m)
-		scores.CollusionIndex = collusion
-		scores.TicksTo1Percent = seat.nearSince
-		if len(equilibrium.Costs) > 0 {
-			scores.Regret = seat.totalCost/float64(end.Tick) - float64(equilibrium.Costs[m])
+	last.nearest = j.nearest
+	v := Verdict{Outcome: j.Outcome, Windows: t.windows, Learnt: j.Learnt}
+	v.AtRest = v.AtRest || end.Stable || v.Name == store.Converged
+
+	losses := t.ledger.nashLoss(v.Windows, len(t.seats))
+	collusion := t.ledger.collusionIndex()
+	for m := range t.seats {
+		s := t.blankScores(end, m)
+		s.NashLoss = losses[m]
+		s.LastNashLoss = v.Windows[t.lastComplete].NashLoss[m]
+		s.Regret = t.ledger.regret(m)
+		s.CollusionIndex = collusion
+		s.TicksTo1Percent = t.seats[m].nearSince
+		s.OutOfBounds = s.OutOfBounds || j.outOfBounds != nil && j.outOfBounds[m]
+		s.Fitted = j.fitted[m]
+		s.Distance = at(j.distances, m)
+		s.Exploitability = at(j.exploitability, m)
+		s.OneShotExploitability = at(j.oneShot, m)
+		if j.longRunCosts != nil {
+			s.FinalCollusionIndex = last.oracle.CollusionIndex(j.nearest, floats.Sum(j.longRunCosts))
 		}
+		s.Note = t.note(m, &s, &j)
+		v.Seats = append(v.Seats, s)
 	}
-	t.classify(&v, end, index, last)
-	return v
+	return v, err
 }
 
-// exploitability is empty once the market has failed, and then leaves it alone.
-func (t *Tracker) exploitability() (gains []float64) {
-	if t.searchErr == nil {
-		gains, t.searchErr = oracle.Exploitability(t.market, t.oracle, t.profile)
-	}
-	if t.searchErr != nil {
-		return nil
-	}
-	return gains
-}
-
-// classify names the outcome from the last rounds, as seen from the nearest equilibrium.
-func (t *Tracker) classify(v *Verdict, end *engine.Status, index int, last point) {
-	var trail []point
-	if slices.ContainsFunc(end.Seats, func(s engine.SeatStatus) bool { return s.Due != game.Forever }) {
-		for _, profile := range t.rounds.inOrder() {
-			trail = append(trail, t.yardsticks[index].place(nil, profile))
-		}
-	}
-	if len(trail) == 0 {
-		trail = []point{last}
-	}
-	tolerance := t.rule.Tolerance
-	equilibrium := &t.oracle.Solution.Equilibria[index]
-	boundBinds := slices.ContainsFunc(equilibrium.Players, func(p oracle.Player) bool { return p.Bound })
-	length := period(trail, tolerance, equilibrium.SpectralRadius < 1)
-	switch {
-	case converged(trail, tolerance) && last.distance() <= tolerance:
-		v.Outcome = store.Converged
-		v.Equilibrium = index + 1
-		v.Detail = ""
-	case length > 0:
-		v.Outcome = store.Oscillatory
-		v.Detail = fmt.Sprintf("a cycle of %d rounds", length)
-	case boundBinds && average(trail).distance() <= tolerance:
-		v.Outcome = store.Converged
-		v.Equilibrium = index + 1
-		v.Detail = "on average, with a bound that binds"
-	default:
-		v.Detail = fmt.Sprintf("at distance %.3g from equilibrium %d", last.distance(), index+1)
-	}
-}
-
-// collusionIndex places the seats' joint cost over the run's second half
-// between the equilibrium's, 0, and the cartel's, 1.
-func (t *Tracker) collusionIndex(equilibrium *oracle.Profile, end int64) float64 {
-	cartel := t.oracle.Solution.Cartel
-	if cartel == nil || len(cartel.Costs) == 0 || len(equilibrium.Costs) == 0 {
+func at(values []float64, m int) float64 {
+	if values == nil {
 		return math.NaN()
 	}
-	var nash, joint, size float64
-	for m, cost := range equilibrium.Costs {
-		nash += float64(cost)
-		joint += float64(cartel.Costs[m])
-		size += math.Abs(float64(cost))
+	return values[m]
+}
+
+func (t *Tracker) note(m int, s *SeatScores, j *judgement) string {
+	var clauses []string
+	if math.IsNaN(s.NashLoss) {
+		reason := cmp.Or(t.ledger.whyNoLoss(m), "some ticks lay beyond the states that the oracle has solved")
+		clauses = append(clauses, store.NashLoss+": "+reason)
 	}
-	if math.Abs(joint-nash) <= 1e-7*size+1e-12 {
-		return math.NaN()
+	if math.IsNaN(s.Exploitability) && j.whyNoExploitability != "" {
+		clauses = append(clauses, store.Exploitability+": "+j.whyNoExploitability)
 	}
-	var cost, ticks float64
-	for _, w := range t.windows {
-		if w.end > end/2 {
-			cost += w.joint * float64(w.ticks)
-			ticks += float64(w.ticks)
-		}
+	return strings.Join(clauses, "; ")
+}
+
+func convergedTo(nearest int, detail string) Outcome {
+	return Outcome{Name: store.Converged, Detail: detail, Equilibrium: nearest + 1}
+}
+
+func unsettled(s standing) Outcome {
+	if s.nearest < 0 {
+		return Outcome{Name: store.Unsettled, Detail: "no equilibrium is known"}
 	}
-	return (cost/ticks - nash) / (joint - nash)
+	detail := fmt.Sprintf("at distance %.3g from equilibrium %d", floats.Max(s.distances), s.nearest+1)
+	return Outcome{Name: store.Unsettled, Detail: detail}
 }

@@ -1,32 +1,50 @@
 package record
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // Columns is the union of what the variants of a run need in the tables.
 type Columns struct {
-	states, actions int
-	metrics         []string
-	gaps            int
+	states, seats int
+	// actions is the size of the largest action of one seat, and allActions that of all the seats' together.
+	actions, allActions int
+	metrics             []string
+	gaps, losses        int
 }
 
-// Include makes room for a variant, which has a twin path or not.
-func (c *Columns) Include(spec *game.Spec, twin bool) {
-	c.states = max(c.states, len(spec.Start))
-	for _, p := range spec.Players {
-		c.actions = max(c.actions, p.Actions)
+// NewColumns makes room for all of a run's variants.
+func NewColumns(variants []*plan.Variant) *Columns {
+	c := &Columns{}
+	for _, v := range variants {
+		spec := v.Outline
+		c.states = max(c.states, len(spec.Start))
+		c.seats = max(c.seats, len(spec.Players))
+		c.allActions = max(c.allActions, spec.Layout().Actions())
+		for _, p := range spec.Players {
+			c.actions = max(c.actions, p.Actions)
+		}
+		if slices.ContainsFunc(v.Regimes, func(r plan.Regime) bool { return r.Twin() != nil }) {
+			c.gaps = max(c.gaps, len(spec.Players))
+		}
+		c.addMetrics(spec.Metrics)
 	}
-	if twin {
-		c.gaps = max(c.gaps, len(spec.Players))
+	if !slices.ContainsFunc(c.metrics, isLossColumn) {
+		c.losses = c.seats
 	}
-	after := 0 // a new metric goes after the one before it, so profit_3 follows profit_2
-	for _, metric := range spec.Metrics {
+	return c
+}
+
+// addMetrics puts a new metric after the one before it, so that profit_3 follows profit_2.
+func (c *Columns) addMetrics(metrics []game.Metric) {
+	after := 0
+	for _, metric := range metrics {
 		at := after
 		if at >= len(c.metrics) || c.metrics[at] != metric.Name {
 			at = slices.Index(c.metrics, metric.Name)
@@ -39,30 +57,37 @@ func (c *Columns) Include(spec *game.Spec, twin bool) {
 	}
 }
 
+func isLossColumn(name string) bool {
+	number, ok := strings.CutPrefix(name, store.NashLoss+"_")
+	_, err := strconv.Atoi(number)
+	return ok && err == nil
+}
+
 // Headers is the first line of each table.
 func (c *Columns) Headers() store.Rows {
-	var policies, gaps []string
-	for i := range c.actions {
-		for j := range c.states {
-			policies = append(policies, fmt.Sprintf("gain_%d_%d", i+1, j+1))
-		}
+	var gains []string
+	for _, stem := range store.Numbered("gain", c.actions) {
+		gains = append(gains, store.Numbered(stem, c.states)...)
 	}
-	for i := range c.actions {
-		policies = append(policies, fmt.Sprintf("offset_%d", i+1))
-	}
-	for m := range c.gaps {
-		gaps = append(gaps, fmt.Sprintf("action_gap_%d", m+1))
-	}
-	columns := map[string][]string{
-		store.Policies:    append([]string{"agent,update,tick,exploration"}, policies...),
-		store.Metrics:     slices.Concat([]string{"window,first_tick,ticks"}, c.metrics, []string{"distance"}, gaps),
-		store.Diagnostics: {"agent,update,tick,name,value"},
-		store.Scores:      {"agent,fitted,distance,exploitability,regret,collusion_index,ticks_to_1_percent"},
-		store.Outcomes:    {"outcome,equilibrium,ticks,detail,leapt,samples,samples_left_out"},
+	states := store.Numbered("state", c.states)
+	allActions := store.Numbered("action", c.allActions)
+	columns := map[string][][]string{
+		store.Policies: {{"agent", "update", "tick", "exploration"}, gains, store.Numbered("offset", c.actions)},
+		store.Metrics: {
+			{"window", "first_tick", "ticks"}, c.metrics, {store.Distance},
+			store.Numbered("action_gap", c.gaps), store.Numbered(store.NashLoss, c.losses),
+		},
+		store.Diagnostics: {{"agent", "update", "tick", "name", "value"}},
+		store.Scores:      {scoreColumns},
+		store.Outcomes:    {outcomeColumns},
+		store.Trace:       {{"tick"}, states, allActions, store.Numbered("cost", c.seats)},
+		store.Strategies:  {{"agent"}, states, store.Numbered("action", c.actions)},
+		store.Cycles:      {{"step"}, states, allActions},
+		store.Responses:   {{"deviator", "step"}, allActions},
 	}
 	headers := store.Rows{}
-	for table, names := range columns {
-		headers[table] = []byte("variant,replication," + strings.Join(names, ",") + "\n")
+	for table, groups := range columns {
+		headers[table] = []byte("variant,replication," + strings.Join(slices.Concat(groups...), ",") + "\n")
 	}
 	return headers
 }

@@ -60,6 +60,22 @@ func (r *recorder) nextKept(status *engine.SeatStatus) int64 {
 	return next
 }
 
+// writePolicies ends each seat's rows with its last policy, and then with the one that it reports, if that is another.
+func (r *recorder) writePolicies(rows store.Rows, end *engine.Status, strategies []game.Strategy) {
+	for m, status := range end.Seats {
+		seat := &r.seats[m]
+		if status.Update >= seat.firstUnwritten {
+			r.writePolicy(m, end)
+		}
+		if strategies != nil && strategies[m].Policy != nil {
+			seat.policies = r.startRow(seat.policies, int64(m+1), status.Update+1, end.Tick)
+			seat.policies = r.appendPolicy(seat.policies, strategies[m].Policy)
+		}
+		rows[store.Policies] = append(rows[store.Policies], seat.policies...)
+		rows[store.Diagnostics] = append(rows[store.Diagnostics], seat.diagnostics...)
+	}
+}
+
 func (r *recorder) writePolicy(m int, now *engine.Status) {
 	seat, status := &r.seats[m], &now.Seats[m]
 	seat.firstUnwritten = status.Update + 1

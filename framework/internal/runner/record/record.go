@@ -4,9 +4,9 @@ package record
 import (
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/score"
 	"github.com/oligo-sim/oligo/framework/internal/store"
@@ -17,91 +17,110 @@ type Cohort struct {
 	variant *plan.Variant
 	columns *Columns
 	spec    *game.Spec
-	scorer  *score.Scorer
+	layout  game.Layout
 	// metricColumns has each of the market's metrics' place among columns.metrics.
 	metricColumns []int
-	sampler       sampler
+	samplers      []*sampler // one a regime
+	listed        listedCells
 	recorders     []*recorder
 }
 
 // New prepares to record the replications with the given numbers.
-func New(v *plan.Variant, columns *Columns, market cohort.Market, replications []int) *Cohort {
-	c := &Cohort{variant: v, columns: columns, spec: market.Spec(), scorer: score.New(market, v.Oracle, v.Outcomes)}
-	c.sampler = sampler{market: market, tickSize: c.spec.Layout().Size()}
-	for _, metric := range c.spec.Metrics {
+func New(v *plan.Variant, columns *Columns, setup *engine.Setup, numbers []int) *Cohort {
+	spec := setup.Regimes[0].Market.Spec()
+	c := &Cohort{variant: v, columns: columns, spec: spec, layout: spec.Layout()}
+	var sampled []int
+	for _, metric := range spec.Metrics {
 		column := slices.Index(columns.metrics, metric.Name)
 		c.metricColumns = append(c.metricColumns, column)
-		if metric.Sampled {
-			c.sampler.columns = append(c.sampler.columns, column)
+		if metric.Sampled && spec.Quadratic() { // in any other market the engine sees every tick's
+			sampled = append(sampled, column)
 		}
 	}
-	for _, number := range replications {
+	var oracles []*oracle.Oracle
+	for i, regime := range v.Regimes {
+		oracles = append(oracles, regime.Oracle)
+		c.samplers = append(c.samplers, &sampler{market: setup.Regimes[i].Market, tickSize: c.layout.Size(), columns: sampled})
+	}
+	scorer := score.New(setup, oracles, v.Outcomes)
+	for i, number := range numbers {
 		c.recorders = append(c.recorders, &recorder{
 			Cohort:  c,
+			number:  number,
 			key:     store.Key(v.Name, number),
-			tracker: c.scorer.Track(),
-			seats:   make([]seatRows, len(c.spec.Players)),
+			tracker: scorer.Track(i),
+			seats:   make([]seatRows, len(spec.Players)),
 		})
 	}
 	return c
 }
 
-// Observers has one observer a replication, for the engine.
-func (c *Cohort) Observers() []engine.Observer {
-	observers := make([]engine.Observer, len(c.recorders))
-	for i, r := range c.recorders {
-		observers[i] = r
+// Replications is the cohort as the engine takes it.
+func (c *Cohort) Replications() (replications []engine.Replication) {
+	v := c.variant
+	for _, r := range c.recorders {
+		replications = append(replications, engine.Replication{
+			Seed:     engine.ReplicationSeed(v.Seed, r.number),
+			Observer: r,
+			Traced:   v.Traced(r.number),
+			Start:    v.FirstState(r.number),
+		})
 	}
-	return observers
+	return replications
 }
 
-// Finish gives the rows of replications that ran to their end. Its errors are the
-// market's, and one that is the [score.Scorer]'s comes with the rows.
-func (c *Cohort) Finish(ends []*engine.Status) (store.Rows, error) {
-	if err := c.sampler.flush(); err != nil {
-		return nil, err
-	}
-	rows := store.Rows{}
-	for i, r := range c.recorders {
-		r.write(rows, ends[i], r.tracker.Verdict(ends[i]))
-		if i == 0 { // the others are about as long, and growing by steps would copy them often
-			for table, first := range rows {
-				rows[table] = slices.Grow(first, len(first)*(len(ends)-1)*21/20)
-			}
+// Judge scores replication i of the cohort, which ran to its end. Its errors are as [score.Tracker.Verdict]'s.
+func (c *Cohort) Judge(i int, end *engine.Status) (score.Verdict, error) {
+	for _, s := range c.samplers {
+		if err := s.flush(); err != nil {
+			return score.Verdict{}, &engine.Fault{Seat: engine.MarketSeat, Tick: end.Tick, Err: err}
 		}
 	}
-	return rows, c.scorer.Err()
+	return c.recorders[i].tracker.Verdict(end)
+}
+
+// Write appends the rows of replication i, and then forgets it.
+func (c *Cohort) Write(rows store.Rows, i int, end *engine.Status, verdict score.Verdict) {
+	r := c.recorders[i]
+	r.writePolicies(rows, end, verdict.Strategies)
+	rows[store.Metrics] = r.appendWindows(rows[store.Metrics], verdict.Windows)
+	rows[store.Scores] = r.appendScores(rows[store.Scores], verdict.Seats)
+	rows[store.Outcomes] = r.appendOutcome(rows[store.Outcomes], end, verdict.Outcome)
+	r.writeLearnt(rows, verdict.Learnt)
+	if i == 0 { // the others are about as long, and growing by steps would copy them often
+		for table, first := range rows {
+			rows[table] = slices.Grow(first, len(first)*(len(c.recorders)-1)*21/20)
+		}
+	}
+	rows[store.Trace] = append(rows[store.Trace], r.trace...)
+	*r = recorder{}
 }
 
 // Fail gives the rows of a lone replication, as far as it got.
 func (c *Cohort) Fail(end *engine.Status, detail string) store.Rows {
 	rows := store.Rows{}
-	r := c.recorders[0]
-	r.write(rows, end, r.tracker.Failed(detail))
+	c.Write(rows, 0, end, c.recorders[0].tracker.Failed(end, detail))
 	return rows
 }
 
 // recorder follows one replication, as an engine.Observer.
 type recorder struct {
 	*Cohort
+	number  int
 	key     []byte
 	tracker *score.Tracker
 	seats   []seatRows
 	windows []*window
+	trace   []byte
 }
 
-func (r *recorder) write(rows store.Rows, end *engine.Status, verdict score.Verdict) {
-	for m := range r.seats {
-		seat := &r.seats[m]
-		if end.Seats != nil && end.Seats[m].Update >= seat.firstUnwritten {
-			r.writePolicy(m, end)
-		}
-		rows[store.Policies] = append(rows[store.Policies], seat.policies...)
-		rows[store.Diagnostics] = append(rows[store.Diagnostics], seat.diagnostics...)
-	}
-	rows[store.Metrics] = r.appendWindows(rows[store.Metrics])
-	rows[store.Scores] = r.appendScores(rows[store.Scores], verdict)
-	rows[store.Outcomes] = r.appendOutcome(rows[store.Outcomes], end, verdict)
+func (r *recorder) Traced(tick int64, z, costs []float64) {
+	actions := r.layout.Action(0, 0)
+	row := r.startRow(r.trace, tick)
+	row = appendPadded(row, z[r.layout.State(0):actions], r.columns.states)
+	row = appendPadded(row, z[actions:r.layout.Next(0)], r.columns.allActions)
+	row = appendPadded(row, costs, r.columns.seats)
+	r.trace = append(row, '\n')
 }
 
 // startRow appends the replication's key and then some whole numbers.

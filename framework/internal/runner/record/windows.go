@@ -7,39 +7,61 @@ import (
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/score"
+	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // window is a row of metrics.csv.
 type window struct {
-	first, ticks int64
-	metrics      []float64 // as Columns lists them
-	scores       score.WindowScores
+	engine.Span
+	continues bool
+	metrics   []mean // as Columns lists them
 	// samples counts the ticks that the market was asked about, and leftOut those that some metric left out.
 	samples, leftOut int64
 }
 
-func (r *recorder) Closed(now *engine.Status, closed *engine.Window) error {
-	w := &window{
-		first:   closed.First,
-		ticks:   closed.Moments.Count,
-		metrics: slices.Repeat([]float64{math.NaN()}, len(r.columns.metrics)),
-		scores:  r.tracker.Closed(now, closed),
-	}
-	for i, metric := range r.spec.Metrics {
-		if !metric.Sampled {
-			w.metrics[r.metricColumns[i]] = metric.Form.Mean(closed.Moments)
-		}
-	}
-	r.windows = append(r.windows, w)
-	return r.sampler.add(w, closed.Samples)
+// mean is one over so many ticks, or over none.
+type mean struct {
+	value float64
+	ticks int64
 }
 
-func (r *recorder) appendWindows(rows []byte) []byte {
+func (m *mean) add(value float64, ticks int64) {
+	if ticks > 0 {
+		m.ticks += ticks
+		m.value += (value - m.value) * (float64(ticks) / float64(m.ticks))
+	}
+}
+
+func (r *recorder) Closed(now *engine.Status, part *engine.Window) error {
+	if len(r.windows) == 0 || !r.windows[len(r.windows)-1].continues {
+		r.windows = append(r.windows, &window{Span: engine.Span{First: part.First}, metrics: make([]mean, len(r.columns.metrics))})
+	}
+	w := r.windows[len(r.windows)-1]
+	w.Ticks += part.Ticks
+	w.continues = part.Continues
+	for i, column := range r.metricColumns {
+		w.metrics[column].add(part.Metrics[i], part.Counted[i])
+	}
+	if err := r.tracker.Closed(now, part); err != nil {
+		return err
+	}
+	return r.samplers[now.Regime].add(w, part.Samples)
+}
+
+func (r *recorder) appendWindows(rows []byte, scores []score.WindowScores) []byte {
 	for i, w := range r.windows {
-		rows = r.startRow(rows, int64(i+1), w.first, w.ticks)
-		rows = appendNumbers(rows, w.metrics...)
-		rows = appendNumbers(rows, w.scores.Distance)
-		rows = appendPadded(rows, w.scores.ActionGaps, r.columns.gaps)
+		rows = r.startRow(rows, int64(i+1), w.First, w.Ticks)
+		for _, metric := range w.metrics {
+			if metric.ticks == 0 {
+				metric.value = math.NaN()
+			}
+			rows = store.AppendNumber(rows, metric.value)
+		}
+		rows = store.AppendNumber(rows, scores[i].Distance)
+		rows = appendPadded(rows, scores[i].ActionGaps, r.columns.gaps)
+		if r.columns.losses > 0 {
+			rows = appendPadded(rows, scores[i].NashLoss, r.columns.losses)
+		}
 		rows = append(rows, '\n')
 	}
 	return rows
@@ -95,17 +117,18 @@ func (s *sampler) flush() error {
 	return nil
 }
 
-// average stores each sampled metric's mean over the ticks that it does not leave out.
+// average takes in each sampled metric's mean over the ticks that it does not leave out.
 func (w *window) average(columns []int, values []float64) {
 	for i, column := range columns {
-		var sum, count float64
+		var sum float64
+		var count int64
 		for at := i; at < len(values); at += len(columns) {
 			if !math.IsNaN(values[at]) {
 				sum += values[at]
 				count++
 			}
 		}
-		w.metrics[column] = sum / count
+		w.metrics[column].add(sum/float64(count), count)
 	}
 	for row := range slices.Chunk(values, len(columns)) {
 		w.samples++

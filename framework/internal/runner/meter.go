@@ -1,0 +1,118 @@
+package runner
+
+import (
+	"errors"
+	"runtime/metrics"
+	"slices"
+	"time"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+)
+
+// The causes for which a cohort is given up.
+var (
+	errResized  = errors.New("the cohort is to be played in another size")
+	errOutgrown = errors.New("the cohort takes too much memory")
+)
+
+// meter measures a cohort as it plays, passes its progress on, and gives it up
+// if it proves to have the wrong size.
+type meter struct {
+	*worker
+	attempt *attempt
+	giveUp  func(cause error)
+
+	usage             usage
+	lastCall, weighed time.Time
+	counted           int64 // steps of progress
+}
+
+func (w *worker) startMeter(a *attempt, giveUp func(error)) *meter {
+	return &meter{worker: w, attempt: a, giveUp: giveUp, usage: usage{size: a.span.Count}, lastCall: w.now()}
+}
+
+// lap is the time since the last lap, in which no call can have taken longer.
+func (m *meter) lap() time.Duration {
+	now := m.now()
+	took := now.Sub(m.lastCall)
+	m.lastCall = now
+	m.usage.longestCall = max(m.usage.longestCall, took)
+	return took
+}
+
+func (m *meter) opened() { m.usage.opening = m.lap() }
+
+func (m *meter) progress(share float64) {
+	u := &m.usage
+	u.playing += m.lap()
+	u.share = min(1, share)
+	if played := int64(steps * u.share * float64(u.size)); played != m.counted {
+		m.done.Add(played - m.counted)
+		m.counted = played
+	}
+	if m.giveUp == nil {
+		return
+	}
+	judged := m.onTrial && m.attempt.mode != probe && u.longEnough()
+	if judged || m.lastCall.Sub(m.weighed) >= 100*time.Millisecond {
+		m.weigh()
+		if m.queue.outgrown(m.attempt.span.Variant, *u) {
+			m.abandon(errOutgrown)
+			return
+		}
+	}
+	switch {
+	case !judged:
+	case m.queue.resize(m.attempt.span, *u):
+		m.abandon(errResized)
+	default:
+		m.endTrial(m.attempt.span.Variant)
+	}
+}
+
+func (m *meter) abandon(cause error) {
+	m.giveUp(cause)
+	m.giveUp = nil
+}
+
+// total is what the cohort used to reach its end.
+func (m *meter) total(ends []*engine.Status) usage {
+	m.usage.playing += m.lap()
+	m.weigh()
+	m.usage.share = 1
+	if horizon := m.attempt.variant.Ticks; horizon > 0 {
+		var last int64
+		for _, end := range ends {
+			last = max(last, end.Tick)
+		}
+		m.usage.share = float64(last) / float64(horizon)
+	}
+	return m.usage
+}
+
+// stop takes the cohort's steps back. They count again once it is stored.
+func (m *meter) stop() { m.done.Add(-m.counted) }
+
+// weigh measures the memory of the processes that hold the agents. That of this
+// one includes the other workers', which errs towards small cohorts.
+func (m *meter) weigh() {
+	var bytes int64
+	var seen []process
+	for _, plugin := range m.attempt.plugins {
+		if p, ok := plugin.(process); ok && !slices.Contains(seen, p) {
+			seen = append(seen, p)
+			bytes += p.Memory()
+		}
+	}
+	if slices.ContainsFunc(m.attempt.plugins, cohort.IsLocal) {
+		heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+		metrics.Read(heap)
+		bytes += int64(heap[0].Value.Uint64())
+	}
+	m.usage.bytes = max(m.usage.bytes, bytes)
+	m.weighed = m.lastCall
+}
+
+// process is a plugin that knows how many bytes its process holds.
+type process interface{ Memory() int64 }

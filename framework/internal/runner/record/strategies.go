@@ -1,0 +1,85 @@
+package record
+
+import (
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/score"
+	"github.com/oligo-sim/oligo/framework/internal/score/finite"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// listedCells holds a tabulated market's states and each seat's actions as cells,
+// since every replication's strategies repeat them.
+type listedCells struct {
+	states  [][]byte
+	actions [][][]byte
+}
+
+func (c *Cohort) listedCells() *listedCells {
+	if c.listed.states == nil {
+		c.listed.states = listCells(c.spec.StateList, c.columns.states)
+		for _, player := range c.spec.Players {
+			c.listed.actions = append(c.listed.actions, listCells(player.ActionList, c.columns.actions))
+		}
+	}
+	return &c.listed
+}
+
+func listCells(list game.List, width int) [][]byte {
+	cells := make([][]byte, len(list))
+	for i, entry := range list {
+		cells[i] = appendPadded(nil, entry, width)
+	}
+	return cells
+}
+
+func (r *recorder) writeLearnt(rows store.Rows, learnt score.Learnt) {
+	strategies := rows[store.Strategies]
+	for m, strategy := range learnt.Strategies {
+		for i, action := range strategy.Actions {
+			strategies = r.startRow(strategies, int64(m+1))
+			strategies = appendPadded(strategies, strategy.States[i], r.columns.states)
+			strategies = appendPadded(strategies, action, r.columns.actions)
+			strategies = append(strategies, '\n')
+		}
+	}
+	for m, table := range learnt.Tables {
+		cells := r.listedCells()
+		start := r.startRow(nil, int64(m+1))
+		for state, action := range table {
+			strategies = append(strategies, start...)
+			strategies = append(strategies, cells.states[state]...)
+			strategies = append(strategies, cells.actions[m][action]...)
+			strategies = append(strategies, '\n')
+		}
+	}
+	rows[store.Strategies] = strategies
+	if learnt.Audit != nil {
+		rows[store.Cycles] = r.appendCycle(rows[store.Cycles], learnt.Audit.Cycle, learnt.Tables)
+		rows[store.Responses] = r.appendResponses(rows[store.Responses], learnt.Audit.Responses)
+	}
+}
+
+func (r *recorder) appendCycle(rows []byte, cycle []finite.Step, tables [][]int32) []byte {
+	for i, step := range cycle {
+		var actions []float64
+		for m, player := range r.spec.Players {
+			actions = append(actions, player.ActionList[tables[m][step.State]]...)
+		}
+		rows = r.startRow(rows, int64(i+1))
+		rows = appendPadded(rows, r.spec.StateList[step.State], r.columns.states)
+		rows = appendPadded(rows, actions, r.columns.allActions)
+		rows = append(rows, '\n')
+	}
+	return rows
+}
+
+func (r *recorder) appendResponses(rows []byte, responses [][][]float64) []byte {
+	for deviator, steps := range responses {
+		for step, actions := range steps {
+			rows = r.startRow(rows, int64(deviator+1), int64(step))
+			rows = appendPadded(rows, actions, r.columns.allActions)
+			rows = append(rows, '\n')
+		}
+	}
+	return rows
+}

@@ -1,0 +1,85 @@
+package runner
+
+import (
+	"fmt"
+
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+)
+
+// setUp opens the markets and starts the agents' plugins. All that worked when
+// the run was planned, so no replication is to blame for an error.
+func (w *worker) setUp(a *attempt) error {
+	v := a.variant
+	a.setup = engine.Setup{
+		Updates: v.Updates, Ticks: v.Ticks, UntilStable: v.UntilStable,
+		Leap: w.Leap, Limit: v.Outcomes.Explosion, Breaks: v.Breaks,
+	}
+	for _, event := range v.Events {
+		if event.Agent > 0 {
+			span := engine.Span{First: event.Tick, Ticks: event.Ticks}
+			a.setup.Forced = append(a.setup.Forced, engine.ForcedAction{Span: span, Seat: event.Agent - 1, Action: event.Action})
+		}
+	}
+	if v.Trace != nil {
+		a.setup.Trace = engine.Span{First: v.Trace.FirstTick, Ticks: v.Trace.Ticks}
+	}
+	if v.Sampled() {
+		a.setup.Samples = v.Samples
+	}
+	for _, seat := range v.Seats {
+		plugin, err := w.pool.Get(w.launch, seat.Source)
+		if err != nil {
+			return fmt.Errorf("%s does not start again: %w", seat.Name, err)
+		}
+		a.plugins = append(a.plugins, plugin)
+	}
+	for _, regime := range v.Regimes {
+		market, err := w.openMarket(a, regime.Market)
+		if err != nil {
+			return fmt.Errorf("%s does not open again: %w", regime.Market.Name, err)
+		}
+		a.setup.Regimes = append(a.setup.Regimes, engine.Regime{
+			First: regime.Tick, Market: market, Table: regime.Table, Twin: regime.Twin(), RunUp: regime.Oracle.RunUp,
+		})
+	}
+	return nil
+}
+
+func (w *worker) openMarket(a *attempt, participant plan.Participant) (cohort.Market, error) {
+	plugin, err := w.pool.Get(w.launch, participant.Source)
+	if err != nil {
+		return nil, err
+	}
+	market, err := plugin.Market(participant.Params)
+	if err != nil {
+		return nil, err
+	}
+	a.open = append(a.open, market)
+	return market, nil
+}
+
+// seat makes the cohort's agents.
+func (a *attempt) seat() error {
+	v := a.variant
+	spec := a.setup.Regimes[0].Market.Spec()
+	for m, participant := range v.Seats {
+		var members []cohort.Member
+		for _, number := range a.span.Replications() {
+			seed := engine.AgentSeed(engine.ReplicationSeed(v.Seed, number), m)
+			members = append(members, cohort.Member{Seed: seed, Replication: number})
+		}
+		group, err := cohort.Open(a.plugins[m], v.Seat(spec, m), participant.Params, members)
+		if err != nil {
+			return &engine.Fault{Seat: m, Err: err}
+		}
+		a.open = append(a.open, group)
+		seat := engine.Seat{Group: group, Information: participant.Information}
+		if a.mode != apart {
+			seat.Plugin = a.plugins[m]
+		}
+		a.setup.Seats = append(a.setup.Seats, seat)
+	}
+	return nil
+}

@@ -1,0 +1,231 @@
+package score
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// restingWindows is how many windows' ends must agree for a run to be at rest. They span about its last quarter.
+const restingWindows = 4
+
+// policyFollower follows a market that is not tabulated. It takes each seat's
+// strategy as a policy: the one that the agent reports, or else the one that it
+// holds, or else a line fitted to its actions.
+type policyFollower struct {
+	*Scorer
+	member int
+	// profile, reported and standing are as of the last window's end.
+	profile  []game.Policy
+	reported []game.Strategy
+	standing standing
+	point    point
+	// actsEveryTick marks the seats that did so in the ticks of recent.
+	actsEveryTick []bool
+	// recent is the last window's ticks, joined to the one before if it was cut short.
+	recent          game.Moments
+	rounds, windows history
+}
+
+func newPolicyFollower(s *Scorer, member int) *policyFollower {
+	seats := len(s.spec.Players)
+	return &policyFollower{
+		Scorer:        s,
+		member:        member,
+		reported:      make([]game.Strategy, seats),
+		standing:      standing{held: slices.Repeat([]bool{true}, seats), fitted: make([]bool, seats)},
+		actsEveryTick: make([]bool, seats),
+		rounds:        history{limit: s.rule.Rounds},
+		windows:       history{limit: restingWindows},
+	}
+}
+
+// decided ends a round if every seat that updates has done so since the last.
+func (f *policyFollower) decided(now *engine.Status) {
+	for m, seat := range now.Seats {
+		if f.reported[m].Defined() && !f.standing.held[m] { // its policies are probes
+			return
+		}
+		holdsOneTick := seat.Due == seat.Since+1
+		if seat.Due != game.Forever && (seat.Since < f.rounds.nextTick || holdsOneTick) {
+			return
+		}
+	}
+	f.rounds.add(now.Policies, now.Tick)
+}
+
+func (f *policyFollower) closed(now *engine.Status, r *regime, part *engine.Window) (standing, error) {
+	f.updateRecent(part)
+	f.profile = copyProfile(f.profile, now.Policies)
+	for m := range f.profile {
+		if err := f.read(m, r); err != nil {
+			return standing{}, &engine.Fault{Seat: m, Tick: now.Tick, Err: err}
+		}
+	}
+	if !part.Continues {
+		f.windows.add(f.profile, now.Tick)
+	}
+	if !part.Continues && slices.Contains(f.standing.held, false) {
+		f.rounds.add(f.profile, now.Tick) // a window stands for a round
+	}
+	s := &f.standing
+	s.nearest = -1
+	if len(r.yardsticks) == 0 {
+		s.distances = nil
+		return *s, nil
+	}
+	s.nearest, f.point = nearest(r.yardsticks, f.point, f.profile)
+	s.distances = s.distances[:0]
+	for m := range f.point {
+		s.distances = append(s.distances, f.point.seat(m))
+	}
+	return *s, nil
+}
+
+func (f *policyFollower) updateRecent(part *engine.Window) {
+	whole := part.Ticks == engine.WindowTicks(part.First)
+	if whole || !slices.Contains(f.actsEveryTick, true) && slices.Contains(part.EveryTick, true) {
+		f.recent.Count = 0
+	}
+	f.recent.Merge(&part.Moments)
+	for m := range f.actsEveryTick {
+		f.actsEveryTick[m] = part.EveryTick[m] || f.actsEveryTick[m] && !whole
+	}
+}
+
+// read puts a seat's strategy in the place of the policy that it holds, where the two differ.
+func (f *policyFollower) read(m int, r *regime) (err error) {
+	var states game.List
+	if group := f.seats[m].Group; group.Abilities().Strategist {
+		states = probeStates(f.spec, f.recent, r.oracle.Equilibria)
+		if f.reported[m], err = group.Strategy(f.member, states); err != nil {
+			return err
+		}
+	}
+	strategy := f.reported[m]
+	held, fitted := false, false
+	switch {
+	case strategy.Policy != nil:
+		held = !f.actsEveryTick[m] && samePolicy(strategy.Policy, &f.profile[m])
+		f.profile[m].Set(strategy.Policy)
+	case strategy.Defined():
+		f.profile[m], fitted = asPolicy(strategy, states, f.spec.Players[m].Actions)
+	case f.actsEveryTick[m]:
+		f.profile[m], fitted = fit(f.spec, m, f.recent), true
+	default:
+		held = true
+	}
+	f.standing.held[m] = held
+	f.standing.fitted[m] = fitted
+	return nil
+}
+
+func (f *policyFollower) judge(end *engine.Status, r *regime) (j judgement, err error) {
+	j.standing = f.standing
+	j.Strategies, err = f.toStore(end)
+	if err != nil {
+		return judgement{}, err
+	}
+	j.Outcome = f.outcome(end, r)
+	strategies := make([]game.Strategy, len(f.profile))
+	for m := range f.profile {
+		strategies[m].Policy = &f.profile[m]
+		if f.reported[m].Actions != nil && j.fitted[m] {
+			strategies[m] = f.reported[m]
+		}
+		j.outOfBounds = append(j.outOfBounds, f.isExact(m) && breaksBounds(&r.Market.Spec().Players[m], &f.profile[m]))
+	}
+	j.exploitability, err = r.oracle.Exploitability(r.Market, f.profile)
+	if err == nil {
+		j.longRunCosts, err = r.oracle.LongRunCosts(r.Market, strategies, end.State)
+	}
+	if err != nil {
+		j.whyNoExploitability = "the market failed at a point that the search tried"
+		return j, SearchError{&engine.Fault{Seat: engine.MarketSeat, Tick: end.Tick, Err: err}}
+	}
+	return j, nil
+}
+
+// isExact says that a seat's entry in the profile is what it plays, and no rough summary.
+func (f *policyFollower) isExact(m int) bool {
+	if f.reported[m].Defined() || !f.standing.fitted[m] {
+		return !f.standing.fitted[m]
+	}
+	return explainedShare(f.spec, m, &f.profile[m], f.recent) > 0.99
+}
+
+// toStore lists the strategies that the seats' last policies do not give.
+func (f *policyFollower) toStore(end *engine.Status) ([]game.Strategy, error) {
+	strategies := make([]game.Strategy, len(f.profile))
+	for m, reported := range f.reported {
+		policy := &f.profile[m]
+		isLine := policy.Curve == nil && !f.standing.fitted[m]
+		switch {
+		case reported.Actions != nil && len(f.spec.StateList) > 0:
+			whole, err := f.seats[m].Group.Strategy(f.member, f.spec.StateList)
+			if err != nil {
+				return nil, &engine.Fault{Seat: m, Tick: end.Tick, Err: err}
+			}
+			strategies[m] = whole
+		case reported.Actions != nil && !isLine:
+			strategies[m] = reported
+		case policy.Curve != nil:
+			strategies[m].States = slices.Collect(slices.Chunk(policy.Curve.State, 1))
+			strategies[m].Actions = slices.Collect(slices.Chunk(policy.Curve.Action, f.spec.Players[m].Actions))
+		case reported.Defined() && !samePolicy(policy, &end.Policies[m]):
+			strategies[m].Policy = policy
+		}
+	}
+	return strategies, nil
+}
+
+// outcome judges the last rounds, as seen from the nearest equilibrium.
+func (f *policyFollower) outcome(end *engine.Status, r *regime) Outcome {
+	learns := slices.ContainsFunc(end.Seats, func(s engine.SeatStatus) bool { return s.Due != game.Forever })
+	if f.standing.nearest < 0 {
+		outcome := unsettled(f.standing)
+		mean, covariance := stateLaw(f.spec, f.recent)
+		outcome.AtRest = !learns || f.atRest(newYardstick(f.spec, f.profile, mean, covariance), f.rule.Tolerance)
+		return outcome
+	}
+	y := r.yardsticks[f.standing.nearest]
+	trail := []point{f.point}
+	if learns && f.rounds.count > 0 {
+		trail = f.rounds.place(y)
+	}
+	tolerance := f.tolerance(r, func(cartel []game.Policy) float64 { return y.place(nil, cartel).distance() })
+	equilibrium := &r.oracle.Solution.Equilibria[f.standing.nearest]
+	boundBinds := slices.ContainsFunc(equilibrium.Players, func(p oracle.Player) bool { return p.Bound })
+	length := cycleLength(trail, f.rule.Tolerance, equilibrium.SpectralRadius < 1)
+	switch {
+	case converged(trail, tolerance) && f.point.distance() <= tolerance:
+		return convergedTo(f.standing.nearest, "")
+	case length > 0:
+		return Outcome{Name: store.Oscillatory, Detail: fmt.Sprintf("a cycle of %d rounds", length)}
+	case boundBinds && average(trail).distance() <= tolerance:
+		return convergedTo(f.standing.nearest, "on average, with a bound that binds")
+	}
+	outcome := unsettled(f.standing)
+	outcome.AtRest = !learns || f.atRest(y, tolerance)
+	return outcome
+}
+
+// atRest says whether the last quarter of the rounds, and of the run, ended near the last profile.
+func (f *policyFollower) atRest(y *yardstick, tolerance float64) bool {
+	last := y.place(nil, f.profile)
+	rounds := f.rounds.place(y)
+	earlier := slices.Concat(rounds[len(rounds)-len(rounds)/4:], f.windows.place(y))
+	return len(earlier) > 1 && !slices.ContainsFunc(earlier, func(p point) bool { return !(p.gap(last) <= tolerance) })
+}
+
+// samePolicy compares two policies but for their exploration.
+func samePolicy(a, b *game.Policy) bool {
+	if a.Curve != nil && b.Curve != nil {
+		return slices.Equal(a.Curve.State, b.Curve.State) && slices.Equal(a.Curve.Action, b.Curve.Action)
+	}
+	return a.Curve == b.Curve && slices.Equal(a.Gain, b.Gain) && slices.Equal(a.Offset, b.Offset)
+}

@@ -1,0 +1,111 @@
+package score
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/oracle"
+)
+
+// A strategy that is a function or a table is read at so many states for each
+// entry of the state, up to so many standard deviations from the mean.
+const (
+	probesPerEntry = 64
+	probeReach     = 4
+)
+
+// stateLaw is the mean and the covariance of the state over some ticks.
+func stateLaw(spec *game.Spec, ticks game.Moments) (mean, covariance []float64) {
+	z := spec.Layout()
+	for i := range spec.Start {
+		mean = append(mean, ticks.Mean[z.State(i)])
+		for j := range spec.Start {
+			covariance = append(covariance, ticks.Covariance(z.State(i), z.State(j)))
+		}
+	}
+	return mean, covariance
+}
+
+// probeStates picks the states at which to read a strategy. A scalar state's are
+// in order, and span where it has been of late and where each equilibrium keeps it.
+// Other states are scattered about where they have been.
+func probeStates(spec *game.Spec, recent game.Moments, equilibria []oracle.Equilibrium) (states game.List) {
+	n := len(spec.Start)
+	mean, covariance := stateLaw(spec, recent)
+	deviations := make([]float64, n)
+	for j := range deviations {
+		deviations[j] = spread(mean[j], covariance[j*n+j])
+	}
+	if n == 1 {
+		low, high := mean[0]-probeReach*deviations[0], mean[0]+probeReach*deviations[0]
+		for _, e := range equilibria {
+			if e.Mean != nil {
+				reach := probeReach * spread(e.Mean[0], e.Covariance[0])
+				low = min(low, e.Mean[0]-reach)
+				high = max(high, e.Mean[0]+reach)
+			}
+		}
+		states = slices.Collect(slices.Chunk(floats.Span(make([]float64, probesPerEntry), low, high), 1))
+	} else {
+		scatter := rand.New(rand.NewPCG(1, 1))
+		for range probesPerEntry * n {
+			state := slices.Clone(mean)
+			for j := range state {
+				state[j] += deviations[j] * math.Sqrt(3) * (2*scatter.Float64() - 1)
+			}
+			states = append(states, state)
+		}
+	}
+	if list := spec.StateList; len(list) > 0 {
+		for i, state := range states {
+			states[i] = list[list.Nearest(state)]
+		}
+	}
+	return slices.CompactFunc(states, slices.Equal)
+}
+
+// spread is a standard deviation, but at least a hundredth of the mean, so that a state that stands still has neighbours.
+func spread(mean, variance float64) float64 {
+	return max(math.Sqrt(max(0, variance)), math.Abs(mean)/100, 1e-6)
+}
+
+// asPolicy is the policy that agrees with a strategy at some states: a line if
+// one does, or else a curve for a scalar state. Failing those it is the best line, and fitted.
+func asPolicy(strategy game.Strategy, states game.List, actions int) (policy game.Policy, fitted bool) {
+	alone := &game.Spec{Start: states[0], Players: []game.Player{{Actions: actions}}}
+	z := alone.Layout()
+	var probes game.Moments
+	var table []float64
+	tick := make([]float64, z.Size())
+	for _, state := range states {
+		copy(tick[z.State(0):], state)
+		action := tick[z.Action(0, 0):z.Next(0)]
+		strategy.Act(action, state)
+		table = append(table, action...)
+		probes.Merge(&game.Moments{Count: 1, Mean: tick})
+	}
+	line := fit(alone, 0, probes)
+	switch {
+	case !(explainedShare(alone, 0, &line, probes) < 1-1e-12): // a constant has nothing to explain
+		return line, false
+	case len(states[0]) > 1:
+		return line, true
+	}
+	return game.Policy{Curve: extendedCurve(slices.Concat(states...), table, line.Gain)}, false
+}
+
+// extendedCurve goes on beyond its knots with the given gain. Its own last segment might hold a jump.
+func extendedCurve(knots, table, gain []float64) *game.Curve {
+	last := len(knots) - 1
+	width := knots[last] - knots[0]
+	below := floats.AddScaledTo(make([]float64, len(gain)), table[:len(gain)], width, gain)
+	above := floats.AddScaledTo(make([]float64, len(gain)), table[last*len(gain):], -width, gain)
+	return &game.Curve{
+		State:  slices.Concat([]float64{knots[0] - width}, knots, []float64{knots[last] + width}),
+		Action: slices.Concat(below, table, above),
+	}
+}
