@@ -2,61 +2,85 @@ package main
 
 import (
 	"cmp"
-	"math"
-	"math/rand/v2"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
-	"time"
 )
 
+// speedCase is a command, and the arguments of the loop in testdata/yardstick.c to measure it against.
+type speedCase struct {
+	name, command, loop string
+	// vector, if set, is the vector path to take.
+	vector string
+}
+
+const learnersInDuopoly = `
+[market]
+plugin = "cournot"
+discount = 0.8
+stickiness = 0.8
+intercept = 60
+slope = 0.3
+costs = [20, 30]
+
+[[agents]]
+plugin = "q-learning"
+count = 2
+`
+
+func speedCases() []speedCase {
+	const (
+		linearLoop  = "duopoly 1e8 1"
+		curvedLoop  = "duopoly 3e7 1.1"
+		pricingLoop = "pricing 20"
+
+		exact    = "run duopoly --engine exact --set replications=2"
+		curved   = "run nonlinear --engine exact --set replications=1"
+		learners = "run learners.toml --set replications=%d --set ticks=%g"
+		apart    = learners + " --set agents.*.host.in_process=false"
+	)
+	cases := []speedCase{
+		{name: "duopoly", command: "run duopoly", loop: linearLoop},
+		{name: "nonlinear", command: "run nonlinear", loop: curvedLoop},
+		{name: "nonlinear-curves", command: curved + " --set agents.*.plugin=oracle --set agents.*.information=full --set ticks=7e8", loop: curvedLoop},
+		{name: "pricing", command: "run pricing --set replications=200", loop: pricingLoop},
+		{name: "learners-in-process", command: fmt.Sprintf(learners, 32, 1e6), loop: pricingLoop},
+		{name: "learners-apart-1", command: fmt.Sprintf(apart, 1, 1e6), loop: pricingLoop},
+		{name: "learners-apart-32", command: fmt.Sprintf(apart, 32, 5e5), loop: pricingLoop},
+		{name: "learners-apart-1000", command: fmt.Sprintf(apart, 1000, 1e5), loop: pricingLoop},
+		{name: "decide-apart-32", command: "run every-tick.toml --set replications=32 --set ticks=3e5 --set agents.*.host.in_process=false", loop: pricingLoop},
+		{name: "numpy-256", command: "run bandit.toml --set replications=256 --set ticks=5e4", loop: pricingLoop},
+	}
+	for _, vector := range []string{"avx512", "avx2", "portable"} {
+		cases = append(cases,
+			speedCase{name: "exact-" + vector, command: exact, loop: linearLoop, vector: vector},
+			speedCase{name: "nonlinear-exact-" + vector, command: curved, loop: curvedLoop, vector: vector})
+	}
+	return cases
+}
+
 // BenchmarkCommand times whole commands, output included, in the CPU time of the
-// host and its plugins together. It gives each as a ratio to a plain loop that is
-// timed in the same run: the program that OLIGO_YARDSTICK names, which is called
-// with a number of ticks and a curvature, or else plainLoop.
+// host and its plugins together. It gives a tick of each as a ratio to a tick of a
+// purpose-written C loop, which is timed in the same run.
 func BenchmarkCommand(b *testing.B) {
-	const exact, curved = "run duopoly --engine exact --set replications=2", "run nonlinear --set replications=1"
-	sdk, _ := filepath.Abs("../../plugins/python")
-	for _, c := range []struct {
-		name, command, vector string
-		curvature             float64
-	}{
-		{"duopoly", "run duopoly", "", 1},
-		{"exact-avx512", exact, "avx512", 1}, {"exact-avx2", exact, "avx2", 1}, {"exact-portable", exact, "portable", 1},
-		{"nonlinear-avx512", curved, "avx512", 1.1}, {"nonlinear-avx2", curved, "avx2", 1.1}, {"nonlinear-portable", curved, "portable", 1.1},
-		{"nonlinear-oracle", curved + " --set agents.*.plugin=oracle --set agents.*.information=full --set ticks=7e8", "", 1.1},
-		{"every-tick-rpc", "run every-tick.toml", "", 1}, {"every-tick-in-process", "run every-tick.toml --in-process", "", 1},
-		{"every-tick-python", "run every-tick.toml --set agents.*.plugin=./taker.py --set ticks=2000", "", 1},
-	} {
+	yardstick := buildYardstick(b)
+	for _, c := range speedCases() {
 		b.Run(c.name, func(b *testing.B) {
-			var ours, theirs, ticks, memory float64
+			var ours, loop timing
+			memory := 0.0
 			for b.Loop() {
-				w := newWorkspace(b)
-				w.must(os.CopyFS(w.dir, os.DirFS("../../plugins/examples")))
-				w.env = []string{"OLIGO_VECTOR=" + cmp.Or(c.vector, os.Getenv("OLIGO_VECTOR"))}
-				cmd := w.command(strings.Fields(c.command + " --out out")...)
-				cmd.Env = append(cmd.Env, "PYTHONPATH="+sdk)
-				output, peak, err := watchMemory(cmd)
-				if status(err) == 2 { // the machine lacks the vector path, or Python its packages
-					b.Skipf("%s", output)
-				} else if err != nil {
-					b.Fatalf("%v\n%s", err, output)
-				}
-				ours, theirs, memory = ours+cpuTime(cmd), theirs+yardstick(w, c.curvature), max(memory, peak)
-				for _, r := range w.table("out", "outcomes.csv") {
-					ticks += r.number("ticks")
-				}
+				memory = max(memory, ours.addCommand(b, c))
+				loop.addLoop(b, yardstick, c.loop)
 			}
-			runs := float64(b.N)
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(ours/runs/1e9, "CPU-s")
+			b.ReportMetric(ours.nanoseconds/float64(b.N)/1e9, "CPU-s")
 			b.ReportMetric(memory, "MB")
-			b.ReportMetric(ours/ticks, "ns/tick")
-			b.ReportMetric(theirs/runs, "loop-ns/tick")
-			if ratio := ours / ticks / (theirs / runs); ratio < 1 {
+			b.ReportMetric(ours.perTick(), "ns/tick")
+			b.ReportMetric(loop.perTick(), "loop-ns/tick")
+			if ratio := ours.perTick() / loop.perTick(); ratio < 1 {
 				b.ReportMetric(1/ratio, "×faster")
 			} else {
 				b.ReportMetric(ratio, "×slower")
@@ -65,40 +89,59 @@ func BenchmarkCommand(b *testing.B) {
 	}
 }
 
+// timing adds up CPU time and the ticks played in it.
+type timing struct{ nanoseconds, ticks float64 }
+
+func (t *timing) perTick() float64 { return t.nanoseconds / t.ticks }
+
+// addCommand runs a case beside the example plugins, and returns its peak memory.
+func (t *timing) addCommand(b *testing.B, c speedCase) float64 {
+	w := newWorkspace(b)
+	w.must(os.CopyFS(w.dir, os.DirFS("../../plugins/examples")))
+	w.write("learners.toml", learnersInDuopoly)
+	sdk, err := filepath.Abs("../../plugins/python")
+	w.must(err)
+	w.env = []string{"OLIGO_VECTOR=" + cmp.Or(c.vector, os.Getenv("OLIGO_VECTOR")), "PYTHONPATH=" + sdk}
+	cmd := w.command(strings.Fields(c.command + " --out out")...)
+	output, peak, err := watchMemory(cmd)
+	if status(err) == 2 { // the machine lacks the vector path, or Python its packages
+		b.Skipf("%s", output)
+	} else if err != nil {
+		b.Fatalf("%v\n%s", err, output)
+	}
+	t.nanoseconds += cpuTime(cmd)
+	for _, r := range w.table("out", "outcomes.csv") {
+		t.ticks += r.number("ticks")
+	}
+	return peak
+}
+
+func (t *timing) addLoop(b *testing.B, yardstick, args string) {
+	cmd := exec.Command(yardstick, strings.Fields(args)...)
+	output, err := cmd.Output()
+	if err != nil {
+		b.Fatal(err)
+	}
+	var price, ticks float64
+	if _, err := fmt.Sscan(string(output), &price, &ticks); err != nil || !(price > 1 && price < 60) {
+		b.Fatalf("the loop printed %q", output)
+	}
+	t.nanoseconds += cpuTime(cmd)
+	t.ticks += ticks
+}
+
+func buildYardstick(b *testing.B) string {
+	if _, err := exec.LookPath("cc"); err != nil {
+		b.Skipf("this needs a C compiler: %v", err)
+	}
+	program := filepath.Join(b.TempDir(), "yardstick")
+	if output, err := exec.Command("cc", "-O3", "-march=native", "-o", program, "testdata/yardstick.c", "-lm").CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, output)
+	}
+	return program
+}
+
 // cpuTime is in nanoseconds, and includes the children that the process waited for.
 func cpuTime(cmd *exec.Cmd) float64 {
 	return float64(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime())
-}
-
-// yardstick is the plain loop's time for a tick, in nanoseconds.
-func yardstick(w workspace, curvature float64) float64 {
-	const ticks = 50_000_000
-	if program := os.Getenv("OLIGO_YARDSTICK"); program != "" {
-		cmd := exec.Command(program, strconv.Itoa(ticks), strconv.FormatFloat(curvature, 'g', -1, 64))
-		w.must(cmd.Run())
-		return cpuTime(cmd) / ticks
-	}
-	start := time.Now()
-	if sums := plainLoop(ticks, curvature); math.Abs(sums[0]/ticks-47) > 5 {
-		w.Fatalf("the loop's mean price is %v", sums[0]/ticks)
-	}
-	return float64(time.Since(start)) / ticks
-}
-
-// plainLoop ticks the duopoly under exploring policies, and keeps the sums that the firms' regressions need.
-func plainLoop(ticks int, curvature float64) (sums [11]float64) {
-	rng, p := rand.New(rand.NewPCG(1, 2)), 48.0
-	for range ticks {
-		a, b := 0.65*p-7+0.1*rng.NormFloat64(), 0.65*p-15.7+0.1*rng.NormFloat64()
-		total := a + b
-		if curvature != 1 {
-			total = math.Pow(max(total, 0), curvature)
-		}
-		next := 0.8*p + 0.2*(60-0.3*total) + rng.NormFloat64()
-		for i, term := range [...]float64{p, p * p, p * next, a, a * a, a * p, a * next, b, b * b, b * p, b * next} {
-			sums[i] += term
-		}
-		p = next
-	}
-	return sums
 }
