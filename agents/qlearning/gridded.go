@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oligo-sim/oligo/agents/internal/grid"
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
@@ -11,7 +12,7 @@ import (
 type gridded struct {
 	learner               *learner
 	seat                  game.Seat
-	stateGrid, actionGrid grid
+	stateGrid, actionGrid grid.Grid
 	chosen                int
 	// visited sums up (1, x) over the warm-up.
 	visited game.Moments
@@ -24,11 +25,11 @@ func (g *gridded) Act(action, state []float64, cost float64) error {
 	}
 	number := 0
 	if l.tick >= l.warmUp {
-		number = g.stateGrid.nearest(state)
+		number = g.stateGrid.Nearest(state)
 	}
 	played := g.chosen
 	if !slices.Equal(action, l.actions[played]) { // an event has forced another
-		played = g.actionGrid.nearest(action)
+		played = g.actionGrid.Nearest(action)
 	}
 	var err error
 	g.chosen, err = l.Choose(number, played, cost)
@@ -42,19 +43,19 @@ func (g *gridded) Act(action, state []float64, cost float64) error {
 func (g *gridded) layGrids(state []float64) {
 	l := g.learner
 	if l.tick == 0 {
-		if g.actionGrid.isOpen() {
-			g.actionGrid.span(guessActions(g.seat, state))
+		if g.actionGrid.IsOpen() {
+			g.actionGrid.Span(grid.GuessActions(g.seat, state))
 		}
-		l.actions = g.actionGrid.all()
+		l.actions = g.actionGrid.All()
 	}
 	if l.tick < l.warmUp {
 		g.visited.Merge(&game.Moments{Count: 1, Mean: append([]float64{1}, state...)})
 		return
 	}
-	if g.stateGrid.isOpen() {
-		g.stateGrid.span(usualStates(g.visited))
+	if g.stateGrid.IsOpen() {
+		g.stateGrid.Span(usualStates(g.visited))
 	}
-	l.states = g.stateGrid.all()
+	l.states = g.stateGrid.All()
 }
 
 func (g *gridded) Strategy() game.Strategy { return g.learner.Strategy() }
@@ -68,31 +69,6 @@ func usualStates(visited game.Moments) (low, high []float64) {
 		reach := max(4*math.Sqrt(visited.Covariance(i, i)), 1e-9*(1+math.Abs(mean)))
 		low = append(low, mean-reach)
 		high = append(high, mean+reach)
-	}
-	return low, high
-}
-
-// guessActions spans each action from 0 to twice what would be best for one tick
-// if the state stood still, or from −1 to 1 where that is 0; within the bound on offsets.
-func guessActions(seat game.Seat, state []float64) (low, high []float64) {
-	z := slices.Concat([]float64{1}, state, make([]float64, seat.Actions), state)
-	for i := range seat.Actions {
-		cost := func(u float64) float64 {
-			z[seat.Layout().Action(0, i)] = u
-			return seat.Cost.At(z)
-		}
-		up, down := cost(1), cost(-1)
-		curvature := up + down - 2*cost(0)
-		from, to := -1.0, 1.0
-		if curvature > 0 && up != down {
-			twice := (down - up) / curvature
-			from, to = min(0, twice), max(0, twice)
-		}
-		if seat.MaxOffset > 0 {
-			from, to = max(from, -seat.MaxOffset), min(to, seat.MaxOffset)
-		}
-		low = append(low, from)
-		high = append(high, to)
 	}
 	return low, high
 }

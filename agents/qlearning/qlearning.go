@@ -7,6 +7,7 @@ package qlearning
 import (
 	"math"
 
+	"github.com/oligo-sim/oligo/agents/internal/grid"
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
@@ -39,18 +40,18 @@ const (
 )
 
 func build(seat game.Seat, p params) (game.Agent, error) {
-	states, err := newGrid("state", seat.StateList, seat.States, p.StatePoints, p.StateMin, p.StateMax)
+	states, err := grid.New("state", seat.StateList, seat.States, p.StatePoints, p.StateMin, p.StateMax)
 	if err != nil {
 		return nil, err
 	}
-	actions, err := newGrid("action", seat.ActionList, seat.Actions, p.ActionPoints, p.ActionMin, p.ActionMax)
+	actions, err := grid.New("action", seat.ActionList, seat.Actions, p.ActionPoints, p.ActionMin, p.ActionMax)
 	if err != nil {
 		return nil, err
 	}
-	if entries := states.count() * actions.count(); entries > maxEntries {
+	if entries := states.Count() * actions.Count(); entries > maxEntries {
 		return nil, game.Refuse("state_points", "the table would have %.3g entries, and the limit is %d; use fewer points", entries, maxEntries)
 	}
-	core, err := newLearner(seat, p, int(states.count()), int(actions.count()))
+	core, err := newLearner(seat, p, int(states.Count()), int(actions.Count()))
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +59,7 @@ func build(seat game.Seat, p params) (game.Agent, error) {
 		core.states, core.actions = seat.StateList, seat.ActionList
 		return game.FromChooser(seat, core)
 	}
-	if actions.isOpen() && len(seat.Cost) == 0 && seat.HiddenCost {
+	if actions.IsOpen() && !grid.CanGuess(seat) {
 		return nil, game.Refuse("action_min", "the market does not tell its costs, so no range of actions can be guessed; give action_min and action_max")
 	}
 	return game.FromActor(seat, &gridded{learner: core, seat: seat, stateGrid: states, actionGrid: actions}), nil

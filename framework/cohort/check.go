@@ -38,7 +38,8 @@ func (t *Ticks) stepOnly(market Market) error {
 // step at many points, far into the tails.
 func checkAffine(market Market) error {
 	spec := market.Spec()
-	n, d, k := len(spec.Start), spec.Layout().Actions(), spec.Shocks
+	n, k := len(spec.Start), spec.Shocks
+	d := spec.Layout().Actions()
 	// First the origin under no shock, and then under each alone.
 	t := &Ticks{States: make([]float64, (1+k)*n), Actions: make([]float64, (1+k)*d), Shocks: make([]float64, (1+k)*k)}
 	for j := range k {

@@ -12,6 +12,8 @@ const (
 	// callTicks bounds the work in one call to a market, so that a deadline
 	// tells a hang from a long stretch.
 	callTicks = 1 << 20
+	// leapWork is what a leap counts for in that.
+	leapWork = 1 << 14
 	// exactTicks bounds a stretch that is not known to leap, so that a run can be stopped.
 	exactTicks = 1 << 28
 )
@@ -58,7 +60,7 @@ func (k *kernel) planStretches(moving []*replication) {
 		ticks := min(r.nextEvent()-r.Tick, k.longestStretch(r))
 		s := cohort.Stretch{
 			Seed: r.Seed, First: r.Tick, Ticks: ticks, State: r.State, Policies: r.Policies,
-			Limit: k.Limit, Samples: r.window.samplesBefore(r.Tick + ticks),
+			Limit: k.Limit, Leap: k.Leap, Samples: r.window.samplesBefore(r.Tick + ticks),
 		}
 		if k.regime.Twin != nil {
 			s.Twin = k.regime.Twin
@@ -66,6 +68,9 @@ func (k *kernel) planStretches(moving []*replication) {
 			s.RunUp = k.regime.RunUp
 		}
 		k.stretches = append(k.stretches, s)
+		if r.leaping {
+			ticks = min(ticks, leapWork)
+		}
 		work += ticks
 		if work >= callTicks {
 			return
@@ -75,10 +80,10 @@ func (k *kernel) planStretches(moving []*replication) {
 
 func (k *kernel) longestStretch(r *replication) int64 {
 	switch {
-	case k.runner == nil:
-		return callTicks
 	case r.leaping:
 		return MaxTicks
+	case k.runner == nil:
+		return callTicks
 	}
 	return exactTicks
 }
@@ -104,6 +109,10 @@ func (k *kernel) runStretches(moving []*replication) error {
 		if err != nil {
 			return marketFault(r.Tick, err)
 		}
+		if path.Declined { // it is asked again, in pieces
+			r.leaping = false
+			continue
+		}
 		k.absorb(r, path)
 		if err := k.arrive(r); err != nil {
 			return err
@@ -117,7 +126,9 @@ func (k *kernel) runStretches(moving []*replication) error {
 func checkPath(s *cohort.Stretch, p *cohort.Path) error {
 	count := p.Moments.Count
 	switch {
-	case count < 0 || count > s.Ticks || count < s.Ticks && !p.Exploded:
+	case p.Declined && s.Ticks > callTicks:
+		return nil
+	case p.Declined || count < 0 || count > s.Ticks || count < s.Ticks && !p.Exploded:
 		return errors.New("the market ran another number of ticks than it was asked to")
 	case !p.Exploded && (!numeric.Finite(p.State...) || !numeric.Finite(p.Moments.Mean...)):
 		return errors.New("the market returned NaN or an infinity")

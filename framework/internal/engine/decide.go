@@ -136,7 +136,9 @@ func (k *kernel) adopt(r *replication, p *player, d *game.Decision) {
 	p.holdsOneTick = d.Hold == 1
 	p.seen.Count = 0
 	p.totalCost = 0
-	r.leaping = false
+	if k.runner != nil { // any other market declines a long stretch that it cannot leap
+		r.leaping = false
+	}
 }
 
 // sameStrategy compares two policies but for their exploration.

@@ -75,6 +75,7 @@ func (k *kernel) enter(index int) {
 	}
 	for _, r := range filter(nil, k.all, k.goesOn) {
 		r.Regime = index
+		r.leaping = false
 		r.twinState = append(r.twinState[:0], r.State...)
 		k.startPart(r)
 		k.schedule(r)

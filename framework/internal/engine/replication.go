@@ -28,7 +28,7 @@ type replication struct {
 	tracing                         bool
 	// hasListener says that some seat is to be shown the ticks when it next decides.
 	hasListener bool
-	// leaping says that the last stretch under these policies leapt.
+	// leaping says that the last stretch leapt, so that the next may be of any length.
 	leaping bool
 	// hasNews says that the observer is to hear of this round of decisions.
 	hasNews bool
