@@ -2,7 +2,7 @@
 // (arXiv:2608.08268). The state is the price p and firm m's action its output qₘ:
 //
 //	p' = s·p + (1 − s)(a − b·Q^δ) + ω,   Q = Σqₘ
-//	profitₘ = (p' − cₘ − qₘ/2)·qₘ
+//	profitₘ = (p' − cₘ − k·qₘ)·qₘ
 package cournot
 
 import (
@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/markets/internal/keys"
 )
 
 type params struct {
@@ -21,82 +22,69 @@ type params struct {
 	Slope         float64   `key:"slope" required:"true" above:"0" help:"b, the slope of inverse demand"`
 	Curvature     float64   `key:"curvature" above:"0" help:"δ; 1 is the linear market"`
 	Costs         []float64 `key:"costs" required:"true" help:"each firm's marginal cost at no output"`
+	QuadraticCost float64   `key:"quadratic_cost" min:"0" help:"k; an output q costs c·q + k·q²"`
 	Firms         *int      `key:"firms" min:"1" max:"1000" help:"the number of firms, which take the costs and bounds in turn; default: one a cost"`
 	NoiseVariance float64   `key:"noise_variance" min:"0" help:"the variance of the price shock ω"`
-	InitialPrice  *float64  `key:"initial_price" help:"the price at tick 0; default: the intercept"`
-	MaxGain       []float64 `key:"max_gain" above:"0" help:"κ, the largest admissible gain, for all firms or for each; default: no bound"`
-	MaxOffset     []float64 `key:"max_offset" above:"0" help:"κ', the largest admissible offset, likewise"`
+	keys.Shocks
+	InitialPrice *float64  `key:"initial_price" help:"the price at tick 0; default: the intercept"`
+	MaxGain      []float64 `key:"max_gain" above:"0" help:"κ, the largest admissible gain, for all firms or for each; default: no bound"`
+	MaxOffset    []float64 `key:"max_offset" above:"0" help:"κ', the largest admissible offset, likewise"`
 }
 
 // Plugin is the market named "cournot".
 var Plugin = game.DefineMarket("cournot", "Quantity competition with a sticky price, under linear or curved demand",
-	params{Curvature: 1, NoiseVariance: 1}, build).
+	params{Curvature: 1, QuadraticCost: 0.5, NoiseVariance: 1, Shocks: keys.NormalShocks}, build).
 	WithExample(map[string]any{"discount": 0.8, "stickiness": 0.8, "intercept": 60.0, "slope": 0.3, "costs": []any{20.0, 30.0}})
 
 type market struct {
 	params
-	firms int
-	noise float64 // the shock's standard deviation
+	firms     int
+	deviation float64 // of the shock
 }
 
 var _ game.Additive = (*market)(nil)
 
 func build(p params) (game.Market, error) {
-	if len(p.Costs) == 0 {
-		return nil, game.Refuse("costs", "the list is empty; give one cost a firm")
-	}
-	m := &market{params: p, firms: len(p.Costs), noise: math.Sqrt(p.NoiseVariance)}
-	if p.Firms != nil {
-		m.firms = *p.Firms
-	}
-	if err := cmp.Or(m.checkBounds("max_gain", p.MaxGain), m.checkBounds("max_offset", p.MaxOffset)); err != nil {
+	firms, err := keys.CountFirms(p.Costs, p.Firms)
+	if err != nil {
 		return nil, err
 	}
-	return m, nil
-}
-
-func (m *market) checkBounds(key string, bounds []float64) error {
-	if n := len(bounds); n > 1 && n != len(m.Costs) && n != m.firms {
-		return game.Refuse(key, "%d bounds for %d firms; give one number, or one a firm", n, m.firms)
+	if err := cmp.Or(firms.Check("max_gain", p.MaxGain), firms.Check("max_offset", p.MaxOffset)); err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-// inTurn is firm i's entry of a list that repeats, or 0 from an empty one.
-func inTurn(list []float64, i int) float64 {
-	if len(list) == 0 {
-		return 0
-	}
-	return list[i%len(list)]
+	return &market{params: p, firms: firms.Count, deviation: math.Sqrt(p.NoiseVariance)}, nil
 }
 
 func (m *market) Spec() game.Spec {
-	spec := game.Spec{Discount: m.Discount, Start: []float64{m.Intercept}, Shocks: 1, Pooled: true}
+	spec := game.Spec{Discount: m.Discount, Start: []float64{m.Intercept}, Shocks: 1, Noise: m.Distribution(), Pooled: true}
 	if m.InitialPrice != nil {
 		spec.Start[0] = *m.InitialPrice
 	}
 	for i := range m.firms {
-		spec.Players = append(spec.Players, game.Player{Actions: 1, MaxGain: inTurn(m.MaxGain, i), MaxOffset: inTurn(m.MaxOffset, i)})
+		spec.Players = append(spec.Players, game.Player{Actions: 1, MaxGain: keys.InTurn(m.MaxGain, i), MaxOffset: keys.InTurn(m.MaxOffset, i)})
 	}
 	z := spec.Layout()
 	spec.Metrics = []game.Metric{{Name: "price", Form: game.Form{}.Plus(1, game.One, z.State(0))}}
 	var surplus game.Form
 	for i := range m.firms {
 		q := z.Action(i, 0)
-		c := inTurn(m.Costs, i)
+		c := keys.InTurn(m.Costs, i)
 		next := z.Next(0)
-		spec.Players[i].Cost = game.Form{}.Plus(-1, next, q).Plus(c, game.One, q).Plus(0.5, q, q)
-		profit := game.Form{}.Plus(1, next, q).Plus(-c, game.One, q).Plus(-0.5, q, q)
+		spec.Players[i].Cost = game.Form{}.Plus(-1, next, q).Plus(c, game.One, q).Plus(m.QuadraticCost, q, q)
+		profit := game.Form{}.Plus(1, next, q).Plus(-c, game.One, q).Plus(-m.QuadraticCost, q, q)
 		spec.Metrics = append(spec.Metrics, game.Metric{Name: "profit_" + strconv.Itoa(i+1), Form: profit})
 		// The paper's total surplus: profits and (a − p')·Q/2, at any curvature.
 		surplus = append(surplus, profit...).Plus(m.Intercept/2, game.One, q).Plus(-0.5, next, q)
 	}
 	spec.Metrics = append(spec.Metrics, game.Metric{Name: "surplus", Form: surplus}, game.Metric{Name: "hhi", Sampled: true},
-		game.Metric{Name: "negative_price", Sampled: true}, game.Metric{Name: "negative_output", Sampled: true})
+		game.Metric{Name: "negative_price", Sampled: true, Share: true}, game.Metric{Name: "negative_output", Sampled: true, Share: true})
 	if m.Curvature == 1 {
 		spec.Affine = &game.Affine{
 			Drift: []float64{(1 - m.Stickiness) * m.Intercept}, Transition: []float64{m.Stickiness},
 			Control: slices.Repeat([]float64{-m.impact()}, m.firms), Covariance: []float64{m.NoiseVariance},
+		}
+		if spec.Noise != game.Normal {
+			spec.Affine.Loading = []float64{m.deviation}
 		}
 		spec.Conditions, spec.Contraction = m.theory()
 	}
@@ -104,7 +92,7 @@ func (m *market) Spec() game.Spec {
 }
 
 // Additive says that only demand is curved: the old price and the shock enter linearly.
-func (m *market) Additive() (persistence, noise float64) { return m.Stickiness, m.noise }
+func (m *market) Additive() (persistence, noise float64) { return m.Stickiness, m.deviation }
 
 func (m *market) Step(next, state, outputs, shocks []float64) {
 	total := 0.0
@@ -114,7 +102,7 @@ func (m *market) Step(next, state, outputs, shocks []float64) {
 	if m.Curvature != 1 {
 		total = math.Pow(max(total, 0), m.Curvature) // a negative total has no power
 	}
-	next[0] = m.Stickiness*state[0] + (1-m.Stickiness)*(m.Intercept-m.Slope*total) + m.noise*shocks[0]
+	next[0] = m.Stickiness*state[0] + (1-m.Stickiness)*(m.Intercept-m.Slope*total) + m.deviation*shocks[0]
 }
 
 // Sample gives HHI = Σ(qₘ/Q)², whether the price is negative, and whether some

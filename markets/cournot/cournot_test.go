@@ -2,9 +2,11 @@ package cournot
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/lq"
 )
 
 func duopoly(t *testing.T, changes map[string]any) game.Market {
@@ -57,5 +59,47 @@ func TestZeta(t *testing.T) {
 	group2 := duopoly(t, map[string]any{"stickiness": 0.2, "intercept": 40, "slope": 2, "costs": []any{10, 20}, "firms": 4, "max_gain": 0.12}).Spec()
 	if last := group2.Conditions[len(group2.Conditions)-1]; group2.Contraction != 0 || last.Holds || len(group2.Players) != 4 {
 		t.Errorf("Group 2 has ζ = %v and %+v", group2.Contraction, group2.Conditions)
+	}
+}
+
+func TestQuadraticCostByHand(t *testing.T) {
+	spec := duopoly(t, map[string]any{"quadratic_cost": 2}).Spec()
+	z := []float64{1, 45, 30, 10, 50}
+	if cost, profit := spec.Players[1].Cost.At(z), spec.Metrics[1].Form.At(z); cost != 0 || profit != -900 {
+		t.Errorf("firm 2's cost is %v and firm 1's profit %v, want 0 and −900", cost, profit)
+	}
+}
+
+func TestTheoryFollowsTheQuadraticCost(t *testing.T) {
+	// This is the paper's duopoly, with output counted in fours.
+	fours := duopoly(t, map[string]any{"quadratic_cost": 2, "slope": 1.2, "max_gain": 1.5 / 4, "max_offset": 500 / 4}).Spec()
+	if math.Abs(fours.Contraction-0.5324) > 5e-5 {
+		t.Errorf("in other units ζ = %v, want 0.5324", fours.Contraction)
+	}
+	linear := duopoly(t, map[string]any{"quadratic_cost": 0}).Spec()
+	if linear.Contraction != 0 || linear.Conditions[0].Holds {
+		t.Errorf("with linear costs ζ = %v and %+v", linear.Contraction, linear.Conditions)
+	}
+}
+
+// The textbook's outputs are qᵢ = (a − (n + 1)cᵢ + Σc)/(n + 1)b.
+func TestTextbookCournot(t *testing.T) {
+	spec := duopoly(t, map[string]any{"quadratic_cost": 0, "stickiness": 0, "costs": []any{20, 30, 22}}).Spec()
+	solution, err := lq.Solve(t.Context(), &spec, lq.Options{})
+	if err != nil || len(solution.Equilibria) != 1 {
+		t.Fatal(solution, err)
+	}
+	for i, want := range []float64{52 / 1.2, 12 / 1.2, 44 / 1.2} {
+		if got := solution.Equilibria[0].Policies[i]; math.Abs(got.Offset[0]-want)+math.Abs(got.Gain[0]) > 1e-9 {
+			t.Errorf("firm %d plays %+v, want %v", i+1, got, want)
+		}
+	}
+}
+
+func TestOnlyTheSharesOfTicksAreShares(t *testing.T) {
+	for _, metric := range duopoly(t, nil).Spec().Metrics {
+		if metric.Share != strings.HasPrefix(metric.Name, "negative_") {
+			t.Errorf("%s: Share is %v", metric.Name, metric.Share)
+		}
 	}
 }

@@ -3,12 +3,31 @@ package cournot
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/markets/internal/keys"
 )
 
 // theory checks the sufficient conditions in the paper's appendix on the linear
 // market. It returns the stability constant ζ if they all hold, and else 0.
+//
+// The paper has k = ½. Any other k above 0 gives its game too, once output is
+// measured in units of 1/2k, and ζ does not depend on units.
 func (m *market) theory() ([]game.Condition, float64) {
+	if m.QuadraticCost == 0 {
+		return []game.Condition{{Name: "the cost of output is strictly convex"}}, 0
+	}
+	scale := 2 * m.QuadraticCost
+	paper := *m
+	paper.Slope /= scale
+	paper.MaxGain = floats.ScaleTo(make([]float64, len(m.MaxGain)), scale, m.MaxGain)
+	paper.MaxOffset = floats.ScaleTo(make([]float64, len(m.MaxOffset)), scale, m.MaxOffset)
+	return paper.conditions()
+}
+
+// conditions is theory for k = ½.
+func (m *market) conditions() ([]game.Condition, float64) {
 	bounded := len(m.MaxGain) > 0 && len(m.MaxOffset) > 0
 	conditions := []game.Condition{{Name: "gains and offsets are bounded, and the discount is below 1", Holds: bounded && m.Discount < 1}}
 	if !conditions[0].Holds {
@@ -19,8 +38,8 @@ func (m *market) theory() ([]game.Condition, float64) {
 	beta := m.impact()
 	var allGains, allOffsets float64
 	for i := range m.firms {
-		allGains += inTurn(m.MaxGain, i)
-		allOffsets += inTurn(m.MaxOffset, i)
+		allGains += keys.InTurn(m.MaxGain, i)
+		allOffsets += keys.InTurn(m.MaxOffset, i)
 	}
 	// Costs move only the offsets, so every firm has the same gain F, faces the
 	// same persistence A and has the same value P.
@@ -36,12 +55,12 @@ func (m *market) theory() ([]game.Condition, float64) {
 	regular := true
 	sum, least := 0.0, math.Inf(1) // of L_F over the firms
 	for i := range m.firms {
-		reach := beta * (allGains - inTurn(m.MaxGain, i))
+		reach := beta * (allGains - keys.InTurn(m.MaxGain, i))
 		low, high := s-reach, s+reach // C_A
 		worst := -m.value(high)       // C_P
 		floor := 0.5 + beta - rho*beta*beta*worst
-		demand := (1 - s) * (m.Intercept + m.Slope*(allOffsets-inTurn(m.MaxOffset, i)))
-		offset := (max(1-rho*low, 2*rho*beta*worst+rho*high-1)*demand + (1-rho*low)*math.Abs(inTurn(m.Costs, i))) /
+		demand := (1 - s) * (m.Intercept + m.Slope*(allOffsets-keys.InTurn(m.MaxOffset, i)))
+		offset := (max(1-rho*low, 2*rho*beta*worst+rho*high-1)*demand + (1-rho*low)*math.Abs(keys.InTurn(m.Costs, i))) /
 			(2*floor - rho*high*(1+beta)) // C_f
 		denominator := 2 + 4*beta - 2*rho*persistence*persistence + 4*rho*beta*beta*(value-worst)
 		valueSlope := (math.Abs(persistence) + high) * (1 + 2*rho*worst) / denominator // L_P
@@ -50,8 +69,8 @@ func (m *market) theory() ([]game.Condition, float64) {
 		least = min(least, gainSlope)
 
 		posed = posed && math.Sqrt(rho)*high < 1
-		gainsInside = gainsInside && high/(2*floor) < inTurn(m.MaxGain, i)
-		offsetsInside = offsetsInside && offset < inTurn(m.MaxOffset, i)
+		gainsInside = gainsInside && high/(2*floor) < keys.InTurn(m.MaxGain, i)
+		offsetsInside = offsetsInside && offset < keys.InTurn(m.MaxOffset, i)
 		regular = regular && denominator > 0
 	}
 	gains, offsets := beta*(sum-least), beta*float64(m.firms-1)*offsetSlope

@@ -1,20 +1,24 @@
-// Package lq is the general linear-quadratic market, whose keys are the fields of [lq.Game]:
+// Package lq is the general linear-quadratic market, whose keys are "noise"
+// and the fields of [lq.Game]:
 //
 //	x' = A₀ + Ax + ΣBₘuₘ + ω
 package lq
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/lq"
+	"github.com/oligo-sim/oligo/markets/internal/keys"
 )
 
+type params struct {
+	lq.Game
+	keys.Shocks
+}
+
 // Plugin is the market named "lq".
-var Plugin = game.DefineMarket("lq", "Any linear-quadratic game, given by its matrices", lq.Game{}, build).
+var Plugin = game.DefineMarket("lq", "Any linear-quadratic game, given by its matrices", params{Shocks: keys.NormalShocks}, build).
 	WithExample(map[string]any{
 		"discount": 0.9, "transition": 0.5, "noise_covariance": 1.0,
 		"players": []any{map[string]any{"control": 1.0, "action_cost": 1.0, "state_cost": 1.0}},
@@ -25,8 +29,9 @@ type market struct {
 	loading []float64 // G, with ω = G·shocks
 }
 
-func build(g lq.Game) (game.Market, error) {
-	spec, err := g.Spec()
+func build(p params) (game.Market, error) {
+	p.NoiseCovariance = repaired(p.NoiseCovariance)
+	spec, err := p.Spec()
 	if err != nil {
 		return nil, err
 	}
@@ -34,39 +39,11 @@ func build(g lq.Game) (game.Market, error) {
 	if !ok {
 		return nil, game.Refuse("noise_covariance", "its eigenvalues cannot be computed; choose units that bring its entries nearer to 1")
 	}
+	spec.Noise = p.Distribution()
+	if spec.Noise != game.Normal {
+		spec.Affine.Loading = loading
+	}
 	return &market{spec, loading}, nil
-}
-
-// squareRoot finds G with GGᵀ = covariance, which may be singular. It takes the
-// root of the correlations, so that a large variance does not swamp a small one.
-func squareRoot(covariance []float64, n int) ([]float64, bool) {
-	deviation := func(i int) float64 { return math.Sqrt(covariance[i*n+i]) }
-	correlation := mat.NewSymDense(n, nil)
-	for i := range n {
-		for j := i; j < n; j++ {
-			if scale := deviation(i) * deviation(j); scale > 0 {
-				correlation.SetSym(i, j, covariance[i*n+j]/scale)
-			}
-		}
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlation, true) {
-		return nil, false
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	root := make([]float64, n*n)
-	for k, value := range eigen.Values(nil) {
-		if value < 1e-14*float64(n) {
-			continue // the root of a rounding error would leak noise into a direction that has none
-		}
-		for i := range n {
-			for j := range n {
-				root[i*n+j] += deviation(i) * math.Sqrt(value) * vectors.At(i, k) * vectors.At(j, k)
-			}
-		}
-	}
-	return root, true
 }
 
 func (m *market) Spec() game.Spec { return m.spec }

@@ -88,6 +88,9 @@ func TestRefusalsNameTheKey(t *testing.T) {
 		{"[10, 20]", "[10, nan]", "drift", "finite"},
 		{"[[4, 6], [6, 9]]", "[[4, 7], [7, 9]]", "noise_covariance", "semidefinite"},
 		{"[[4, 6], [6, 9]]", "[[4, 6], [0, 9]]", "noise_covariance", "symmetric"},
+		{"[[4, 6], [6, 9]]", "[[1, 1.001], [1.001, 1]]", "noise_covariance", "semidefinite"},
+		{"[[4, 6], [6, 9]]", "[[-4, 0], [0, 9]]", "noise_covariance", "semidefinite"},
+		{"[[4, 6], [6, 9]]", "[[0, 1e-9], [1e-9, 9]]", "noise_covariance", "semidefinite"},
 		{"[7, 8]", "[7]", "initial_state", "a list of 2"},
 		{"[5, 6]", "[5, 6, 7]", "max_offset", "3 bounds for 2 players"},
 		{"[[1], [-1]]", "[[1, -1]]", "players.1.control", "states × actions"},
@@ -101,6 +104,30 @@ func TestRefusalsNameTheKey(t *testing.T) {
 		_, err := open(t, strings.Replace(everyTerm, c.from, c.to, 1))
 		if r, ok := errors.AsType[*game.Refusal](err); !ok || !strings.HasPrefix(r.Key, c.key) || !strings.Contains(r.Reason, c.reason) {
 			t.Errorf("%q in place of %q gave %v", c.to, c.from, err)
+		}
+	}
+}
+
+// Both are (1/3, 5/6) times its transpose, which has rank 1.
+func TestRoundedCovariancesAreTolerated(t *testing.T) {
+	for typed, tolerance := range map[string]float64{
+		"[[0.11111111, 0.27777778], [0.27777778, 0.69444444]]": 1e-8,
+		"[[0.1111, 0.2778], [0.2778, 0.6944]]":                 1e-4,
+	} {
+		m, err := open(t, `noise = "sign"`+strings.Replace(everyTerm, "[[4, 6], [6, 9]]", typed, 1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		spec := m.Spec()
+		if err := spec.Check(); err != nil || spec.Noise != game.Sign {
+			t.Errorf("%v noise: %v", spec.Noise, err)
+		}
+		var stepped mat.Dense
+		loading := mat.NewDense(2, 2, spec.Affine.Loading)
+		stepped.Mul(loading, loading.T())
+		if got := spec.Affine.Covariance; !floats.EqualApprox(got, []float64{1.0 / 9, 5.0 / 18, 5.0 / 18, 25.0 / 36}, tolerance) ||
+			!floats.EqualApprox(got, stepped.RawMatrix().Data, 1e-14) {
+			t.Errorf("%s became %v, and the step's is %v", typed, got, stepped.RawMatrix().Data)
 		}
 	}
 }
