@@ -48,3 +48,15 @@ func (s *Stream) ChiSquared(degrees int64) float64 {
 		}
 	}
 }
+
+// Uniform turns a uniform word into a draw with mean 0 and variance 1, as do [Sign] and [Laplace].
+func Uniform(word uint64) float64 { return math.Sqrt(3) * 0x1p-52 * (float64(int64(word)>>11) + 0.5) }
+
+// Sign is −1 or 1.
+func Sign(word uint64) float64 { return float64(int64(word)>>63 | 1) }
+
+// Laplace takes its sign from the word's top bit, and its size from the lowest 53.
+func Laplace(word uint64) float64 {
+	uniform := float64(int64(word&(1<<53-1))+1) * 0x1p-53
+	return Sign(word) * math.Log(uniform) * (-1 / math.Sqrt2)
+}

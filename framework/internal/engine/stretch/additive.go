@@ -18,35 +18,41 @@ const (
 )
 
 // additive is the shortcut of an additive market. The total action is a function of x
-// plus spread·η, so two normals a tick move the state, η and the market's shock.
+// plus spread·η, so two draws a tick move the state, η and the market's shock.
 // It follows w = (1, x, η, x', c₁, c₂, …), where the c are the values of any curves.
 type additive struct {
 	reduced
 	polynomial
 	next   numeric.Matrix // picks x' out of w
 	pieces *vector.Table  // nil if there are no curves
+	leaps  bool
+	leaper additiveLeaper
 
 	eta, shocks, path, totals []float64
 	products                  numeric.Matrix
 	dots                      vector.Sums
 }
 
-func newAdditive(market game.Additive, st *stepper, spec *game.Spec) *additive {
+func newAdditive(persistence, noise float64, st *stepper, spec *game.Spec) *additive {
 	c := &additive{reduced: newReduced(spec), next: numeric.View(1, firstCurve, []float64{0, 0, 1})}
 	c.stepper = st
 	c.tick = make([]float64, st.size)
-	c.persistence, c.noise = market.Additive()
+	c.persistence, c.noise = persistence, noise
 	return c
 }
 
-func (c *additive) begin(s *Stretch, p *Path) (stepped int, ok bool) {
+func (c *additive) begin(s *Stretch) (route, []int64) {
 	if s.Ticks < additiveShortest {
-		return 0, false
+		return bySteps, s.Samples
 	}
 	c.open(s)
 	c.set(s.Policies, c.explorers)
-	if int64(len(c.knots)) > min(s.Ticks/2, maxKnots) || !c.fit(p.State[0]) {
-		return 0, false
+	if int64(len(c.knots)) > min(s.Ticks/2, maxKnots) || !c.linearise(s.State[0]) || !c.isAdditive(s) {
+		return bySteps, s.Samples
+	}
+	c.leaps = s.Leap && c.shockLaw == game.Normal && len(c.curves) == 0 && c.leaper.plan(&c.polynomial, s)
+	if !c.fitForTicks() {
+		return bySteps, s.Samples
 	}
 	c.basis.SetZeros(1, len(c.explorers))
 	for j, e := range c.explorers {
@@ -58,17 +64,63 @@ func (c *additive) begin(s *Stretch, p *Path) (stepped int, ok bool) {
 		c.pieces = &c.table
 	}
 	c.summer.start(&c.sums, 1+firstCurve+len(c.curves))
-	return len(s.Samples), true
+	if c.leaps {
+		return byLeaps, c.leaper.samples
+	}
+	return byTunedTicks, s.Samples
 }
 
 func (c *additive) cross(s *Stretch, p *Path, first, ticks int64) error {
+	for end := first + ticks; first < end; {
+		part := end - first
+		if c.leaps && part >= c.leaper.shortest {
+			if math.Abs(p.State[0]-c.rest) <= leapStart*c.deviation {
+				c.leap(p, part)
+				return nil
+			}
+			part = min(part, max(c.leaper.settling, additiveShortest))
+		}
+		if c.leaps && s.mustLeap() && first+part-s.First-p.Leapt > 2*maxUnleapt {
+			return errDeclined // the path has not settled as planned
+		}
+		if err := c.tickBlocks(s, p, first, part); err != nil {
+			return err
+		}
+		first += part
+	}
+	return nil
+}
+
+// leap moves the state over some ticks at once.
+func (c *additive) leap(p *Path, ticks int64) {
+	var sums []float64
+	p.State[0], sums = c.leaper.leap(&c.polynomial, &c.products, p.State[0], ticks, &c.stream)
+	p.Leapt += ticks
+	c.addBlock(ticks, sums)
+}
+
+// addBlock adds ticks with the given sums of w and c.products, all measured from the rest point.
+func (c *additive) addBlock(ticks int64, sums []float64) {
+	c.setBlock(ticks, sums, c.products.Data)
+	numeric.AddScaled(c.block.Mean[1+firstCurve:], 1, c.centres)
+	c.block.Mean[1] += c.rest
+	c.block.Mean[3] += c.rest
+	c.sums.Merge(&c.block)
+}
+
+// tickBlocks runs tuned ticks.
+func (c *additive) tickBlocks(s *Stretch, p *Path, first, ticks int64) error {
 	for end := first + ticks; first < end; {
 		count := int(min(end-first, additiveBlock))
 		if count > vector.Lanes {
 			count -= count % vector.Lanes
 		}
 		c.fill(&c.eta, count)
-		c.fill(&c.shocks, count)
+		if c.shockLaw == game.Normal {
+			c.fill(&c.shocks, count)
+		} else {
+			c.fillShocks(numeric.Resize(&c.shocks, len(c.eta)))
+		}
 		if count < vector.Lanes || !c.tickLanes(p.State, s.Limit) {
 			if err := c.tickOneByOne(s, p, first, count); err != nil {
 				return err
@@ -132,11 +184,7 @@ func (c *additive) tickLanes(state []float64, limit float64) bool {
 		c.kernels.Tally(c.pieces, x, c.eta, next)
 		c.collect(totals, products)
 	}
-	c.setBlock(int64(count), totals, products.Data)
-	numeric.AddScaled(c.block.Mean[1+firstCurve:], 1, c.centres)
-	c.block.Mean[1] += c.rest
-	c.block.Mean[3] += c.rest
-	c.sums.Merge(&c.block)
+	c.addBlock(int64(count), totals)
 	state[0] = c.rest + next[count-1]
 	return true
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
@@ -12,6 +11,7 @@ import (
 type affine struct {
 	drift                      []float64
 	transition, control, noise numeric.Matrix
+	normal                     bool // whether the shocks are
 }
 
 func newAffine(spec *game.Spec) *affine {
@@ -20,6 +20,11 @@ func newAffine(spec *game.Spec) *affine {
 	a := &affine{
 		drift: given.Drift, transition: numeric.View(n, n, given.Transition),
 		control: numeric.View(n, len(given.Control)/n, given.Control),
+	}
+	a.normal = spec.Noise == game.Normal
+	if !a.normal {
+		a.noise = numeric.View(n, spec.Shocks, given.Loading)
+		return a
 	}
 	var root numeric.Matrix
 	rank := root.SetRoot(numeric.View(n, n, given.Covariance))
@@ -34,57 +39,18 @@ func (a *affine) step(next, state, actions, shocks []float64) {
 	}
 }
 
-// scalarAffine is an affine market with one state and one action a player. Agents
-// that act at every tick play billions of single ticks in such markets.
-type scalarAffine struct {
-	drift, transition, noise float64
-	control                  []float64
-}
-
-// scalar is nil unless the market is a scalarAffine.
-func (a *affine) scalar(players int) *scalarAffine {
-	if len(a.drift) != 1 || a.control.Cols != players {
-		return nil
-	}
-	return &scalarAffine{a.drift[0], a.transition.Data[0], math.Sqrt(numeric.Dot(a.noise.Data, a.noise.Data)), a.control.Data}
-}
-
-// play does the work of the stepper's draw and play, in one loop.
-func (a *scalarAffine) play(z, state []float64, policies []game.Policy, key TickKey) (next float64) {
-	shock, x := random.Normal(key.shockWord(0)), state[0]
-	next = a.drift + a.transition*x
-	actions, policies := z[2:][:len(a.control)], policies[:len(a.control)]
-	for m, control := range a.control {
-		policy := &policies[m]
-		switch {
-		case policy.Curve != nil:
-			policy.Act(actions[m:m+1], state)
-		case len(policy.Gain) > 0:
-			actions[m] = policy.Offset[0] - policy.Gain[0]*x
-		default:
-			actions[m] = policy.Offset[0]
-		}
-		if policy.Exploration != 0 {
-			actions[m] += policy.Exploration * key.Exploration(m, 0)
-		}
-		next += control * actions[m]
-	}
-	next += a.noise * shock
-	z[0], z[1] = 1, x
-	z[len(z)-1] = next
-	return next
-}
-
 // closedLoop is an affine market under affine policies,
 //
 //	x' = d + Kx + Gη,
 //
-// where η has only as many standard normals as it takes to move the state.
+// where η has only as many standard normals as it takes to move the state. Shocks
+// that are not normal cannot be mixed with anything, and are η's first entries.
 type closedLoop struct {
-	d    []float64
-	k, g numeric.Matrix
-	kg   numeric.Matrix // K and G side by side
-	full numeric.Matrix // scratch: how all the normals, the market's and then the explorers', move the state
+	d       []float64
+	k, g    numeric.Matrix
+	kg      numeric.Matrix // K and G side by side
+	full    numeric.Matrix // scratch: how all the normals, the market's and then the explorers', move the state
+	stacked numeric.Matrix // scratch
 }
 
 // set works out the loop under a profile, and stores in basis the orthonormal
@@ -114,7 +80,11 @@ func (l *closedLoop) set(market *affine, policies []game.Policy, explorers []exp
 	if math.IsInf(numeric.Dot(l.full.Data, l.full.Data), 0) {
 		return false
 	}
-	orthonormalise(basis, l.full)
+	if market.normal {
+		orthonormalise(basis, l.full)
+	} else {
+		orthonormalise(basis, l.afterShocks(market.noise.Cols))
+	}
 	l.g.SetZeros(n, basis.Rows)
 	l.kg.SetZeros(n, n+basis.Rows)
 	for i := range n {
@@ -123,6 +93,19 @@ func (l *closedLoop) set(market *affine, policies []game.Policy, explorers []exp
 		copy(l.kg.Row(i)[n:], l.g.Row(i))
 	}
 	return true
+}
+
+// afterShocks is the rows of full, after rows that each pick out one shock.
+func (l *closedLoop) afterShocks(shocks int) numeric.Matrix {
+	l.stacked.SetZeros(shocks+l.full.Rows, l.full.Cols)
+	for i := range shocks {
+		l.stacked.Row(i)[i] = 1
+	}
+	l.stacked.SetBlock(shocks, 0, l.full)
+	for i := range l.full.Rows { // what is left is judged by its own size
+		clear(l.stacked.Row(shocks + i)[:shocks])
+	}
+	return l.stacked
 }
 
 // orthonormalise stores in basis orthonormal rows that span a's. It is

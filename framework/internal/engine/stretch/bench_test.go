@@ -27,19 +27,19 @@ func (c *setting) benchmark(b *testing.B, name string, w way) {
 }
 
 func BenchmarkStep(b *testing.B) {
-	duopoly(1).with(greedy).benchmark(b, "one", auto)
-	duopoly(1).benchmark(b, "one-exploring", auto)
 	duopoly(8).benchmark(b, "eight", auto)
 	duopoly(1000).benchmark(b, "long", stepping)
 	uneven(1000).benchmark(b, "three-states", stepping)
 	curvedDuopoly(1000, 1.1).benchmark(b, "curved", stepping)
-	crowd(1, 200).benchmark(b, "200-firms/one", auto)
 	crowd(8, 200).benchmark(b, "200-firms/eight", auto)
 }
 
 func BenchmarkTuned(b *testing.B) {
 	for _, kernels := range vector.Supported() {
 		duopoly(100_000).benchmark(b, kernels.Name, way(exact).on(kernels))
+	}
+	for _, noise := range []game.Noise{game.Uniform, game.Laplace} {
+		duopoly(100_000).under(noise).benchmark(b, noise.String(), exact)
 	}
 	duopoly(32).benchmark(b, "shortest", exact)
 	duopoly(2400).sampled(12).benchmark(b, "typical", exact)
@@ -53,6 +53,8 @@ func BenchmarkLeap(b *testing.B) {
 	ring(1e6).benchmark(b, "50-states", auto)
 	uneven(1e6).benchmark(b, "three-states", auto)
 	crowd(1e6, 200).benchmark(b, "200-firms", auto)
+	curvedDuopoly(1e6, 1.1).with(leaping).benchmark(b, "curved", auto)
+	curvedDuopoly(1e6, 1.1).with(leaping).sampled(300).twinned(50).benchmark(b, "curved-with-twin", auto)
 }
 
 func BenchmarkCurved(b *testing.B) {

@@ -32,7 +32,12 @@ func exact(c *setting) *Runner {
 	return ForAffine(&c.spec, false)
 }
 
-func auto(c *setting) *Runner { return ForAffine(&c.spec, true) }
+func auto(c *setting) *Runner {
+	if c.market != nil {
+		return ForMarket(c.market, &c.spec) // which leaps if the stretch says so
+	}
+	return ForAffine(&c.spec, true)
+}
 
 func (c *setting) run(t testing.TB, w way) *Path {
 	t.Helper()

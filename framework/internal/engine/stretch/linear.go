@@ -18,7 +18,7 @@ type linear struct {
 
 	loop   closedLoop
 	law    stationary
-	leaper leaper
+	leaper linearLeaper
 	drawn  []int64 // the samples that come from the stationary law
 
 	eta, path, state, centre []float64
@@ -27,27 +27,30 @@ type linear struct {
 	dots                     vector.Sums
 }
 
-func (l *linear) begin(s *Stretch, _ *Path) (stepped int, ok bool) {
+func (l *linear) begin(s *Stretch) (route, []int64) {
 	for m := range s.Policies {
 		if s.Policies[m].Curve != nil {
-			return 0, false
+			return bySteps, s.Samples
 		}
 	}
 	l.open(s)
 	if !l.loop.set(l.market, s.Policies, l.explorers, &l.basis) {
-		return 0, false
+		return bySteps, s.Samples
 	}
 	l.summer.start(&l.sums, 1+l.loop.kg.Cols)
 	l.law.known = false
-	stepped = len(s.Samples)
-	if len(s.Samples) > 0 || l.leaps && s.Ticks >= leapMemories {
+	stepped := len(s.Samples)
+	if l.market.normal && (len(s.Samples) > 0 || l.leaps && s.Ticks >= leapMemories) {
 		l.law.find(&l.loop, s.Ticks)
 	}
 	if l.law.known && len(s.Samples) > 0 && len(s.Twin) == 0 { // a twin needs real ticks
 		stepped, _ = slices.BinarySearch(s.Samples, s.First+l.law.settling(s.State, s.Ticks))
 	}
 	l.drawn = s.Samples[stepped:]
-	return stepped, true
+	if l.leaps && l.law.known {
+		return byLeaps, s.Samples[:stepped]
+	}
+	return byTunedTicks, s.Samples[:stepped]
 }
 
 func (l *linear) cross(s *Stretch, p *Path, first, ticks int64) error {
@@ -80,8 +83,9 @@ func (l *linear) end(s *Stretch, p *Path) {
 func (l *linear) drawSamples(s *Stretch, p *Path) {
 	st := l.stepper
 	key := random.Derive(s.Seed, roleSample)
-	clear(st.shocks)
-	st.play(numeric.Resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
+	st.act(numeric.Resize(&l.centre, l.size), l.law.mean, s.Policies, false, 0)
+	_, actions, next := st.split(l.centre)
+	l.market.step(next, l.law.mean, actions, nil)
 	state := numeric.Resize(&l.state, l.states)
 	at := len(p.Samples)
 	p.Samples = slices.Grow(p.Samples, len(l.drawn)*l.size)[:at+len(l.drawn)*l.size]
@@ -94,14 +98,8 @@ func (l *linear) drawSamples(s *Stretch, p *Path) {
 			continue
 		}
 		stream := random.Stream(random.Child(key, uint64(tick)))
-		if st.scalar != nil {
-			state[0] = l.law.mean[0] + l.law.root.Data[0]*stream.Normal()
-			st.scalar.play(z, state, s.Policies, TickKey(stream))
-			continue
-		}
 		copy(state, l.law.mean)
 		addDraw(state, l.law.root, &stream)
-		st.Draw(st.shocks, TickKey(stream))
 		st.play(z, state, s.Policies, true, TickKey(stream))
 	}
 }

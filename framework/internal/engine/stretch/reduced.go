@@ -17,18 +17,21 @@ type explorer struct {
 
 // reduced is what the shortcuts share. They follow only w = (1, x, η, …), where
 // η = Qξ is the part of the normals ξ that moves the state. The rest of ξ is
-// independent of the path, so expand can draw its sums afterwards, exactly.
+// independent of the path, so expand can draw its sums afterwards, exactly. That
+// needs only the exploration to be normal, if all other shocks are followed.
 type reduced struct {
-	states, size int // of x and of z
-	explorers    []explorer
-	basis        numeric.Matrix // Q; its last columns are the explorers'
-	sums         game.Moments
-	summer       Summer // into sums
-	kernels      *vector.Kernels
-	normals      vector.Normals
-	normalsKey   uint64
-	seeded       bool // whether normals has been started from its key; a leap never needs it
-	stream       random.Stream
+	states, size         int // of x and of z
+	explorers            []explorer
+	basis                numeric.Matrix // Q; its last columns are the explorers'
+	sums                 game.Moments
+	summer               Summer // into sums
+	kernels              *vector.Kernels
+	normals              vector.Normals
+	normalsKey           uint64
+	seeded               bool // whether normals has been started from its key; a leap never needs it
+	stream               random.Stream
+	shockLaw             game.Noise
+	shockKey, shockCount uint64 // for shocks that are not normal
 
 	block                    game.Moments // scratch, like all that follows
 	gap                      []float64
@@ -37,7 +40,7 @@ type reduced struct {
 
 func newReduced(spec *game.Spec) reduced {
 	kernels, _ := vector.Chosen() // the command reports the error, through VectorPath
-	return reduced{states: len(spec.Start), size: spec.Layout().Size(), kernels: kernels}
+	return reduced{states: len(spec.Start), size: spec.Layout().Size(), kernels: kernels, shockLaw: spec.Noise}
 }
 
 // open starts a stretch's streams and lists its explorers.
@@ -45,6 +48,10 @@ func (r *reduced) open(s *Stretch) {
 	r.normalsKey = random.Derive(s.Seed, roleTuned, uint64(s.First))
 	r.seeded = false
 	r.stream = random.Stream(random.Derive(s.Seed, roleSums, uint64(s.First)))
+	if r.shockLaw != game.Normal {
+		r.shockKey = random.Derive(s.Seed, roleShocks, uint64(s.First))
+		r.shockCount = 0
+	}
 	r.explorers = r.explorers[:0]
 	action := 0
 	for m := range s.Policies {
@@ -68,6 +75,14 @@ func (r *reduced) fill(buffer *[]float64, count int) []float64 {
 		r.kernels.Fill(&r.normals, block)
 	}
 	return block
+}
+
+// fillShocks draws shocks that are not normal.
+func (r *reduced) fillShocks(shocks []float64) {
+	for i := range shocks {
+		shocks[i] = shock(r.shockLaw, random.Child(r.shockKey, r.shockCount+uint64(i)))
+	}
+	r.shockCount += uint64(len(shocks))
 }
 
 // setBlock makes block the moments of some ticks, from the sums and the sums of

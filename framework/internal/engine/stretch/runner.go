@@ -2,6 +2,7 @@ package stretch
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/vector"
@@ -14,16 +15,31 @@ const (
 	roleTuned         // then the stretch's first tick
 	roleSums          // likewise
 	roleSample        // then the tick
+	roleShocks        // then the stretch's first tick
 )
 
-// errExploded ends a stretch early. Run turns it into Path.Exploded.
-var errExploded = errors.New("the state exploded")
+// maxUnleapt is the longest stretch that a market ticks when it was asked to leap.
+const maxUnleapt = 1 << 20
+
+// These end a stretch early. Run turns them into Path.Exploded and Path.Declined.
+var (
+	errExploded = errors.New("the state exploded")
+	errDeclined = errors.New("the stretch cannot be leapt")
+)
+
+// route is how a stretch's gaps are run.
+type route int
+
+const (
+	bySteps route = iota
+	byTunedTicks
+	byLeaps // and by tuned ticks, where a gap cannot be leapt
+)
 
 // shortcut is a way to run the gaps between the ticks that must be stepped.
 type shortcut interface {
-	// begin says whether the stretch can take the shortcut and gains by it, and
-	// if so how many of its samples, from the first on, must be stepped.
-	begin(s *Stretch, p *Path) (stepped int, ok bool)
+	// begin picks the stretch's route, and the ticks to step as its first samples.
+	begin(s *Stretch) (way route, samples []int64)
 	// cross moves p.State over a gap of at least the shortest length.
 	cross(s *Stretch, p *Path, first, ticks int64) error
 	// end merges all the gaps into p.Moments, and draws the other samples.
@@ -39,30 +55,37 @@ type Runner struct {
 
 // ForAffine runs a market from its Spec.Affine alone, and leaps only if told to.
 func ForAffine(spec *game.Spec, leap bool) *Runner {
-	r := newRunner(spec)
-	market := r.affine
-	r.step = market.step
-	r.shocks = make([]float64, market.noise.Cols)
-	r.scalar = market.scalar(len(spec.Players))
-	r.shortcut = &linear{market: market, stepper: &r.stepper, leaps: leap, reduced: newReduced(spec)}
+	r := newRunner(nil, spec)
+	a := r.affine
+	r.shortcut = &linear{market: a, stepper: &r.stepper, leaps: leap, reduced: newReduced(spec)}
+	// Shocks that are not normal make a second draw a tick, which only the additive shortcut runs in lanes.
+	if !a.normal && r.hasAdditiveSizes() && slices.Min(a.control.Data) == slices.Max(a.control.Data) {
+		r.useAdditive(a.transition.Data[0], a.noise.Data[0], spec)
+	}
 	return r
 }
 
 // ForMarket runs a market by calling its Step, and faster if it is a [game.Additive].
 func ForMarket(market game.Market, spec *game.Spec) *Runner {
-	r := newRunner(spec)
-	r.step = market.Step
-	r.shocks = make([]float64, spec.Shocks)
-	r.nanIsFault = true
-	if additive, ok := market.(game.Additive); ok && r.states == 1 && spec.Shocks == 1 && r.actions == len(spec.Players) {
-		r.shortcut = newAdditive(additive, &r.stepper, spec)
-		r.shortest = max(r.shortest, int64(r.size+1)) // expand needs a tick for each entry of w
+	r := newRunner(market, spec)
+	if additive, ok := market.(game.Additive); ok && r.hasAdditiveSizes() {
+		persistence, noise := additive.Additive()
+		r.useAdditive(persistence, noise, spec)
 	}
 	return r
 }
 
-func newRunner(spec *game.Spec) *Runner {
-	return &Runner{stepper: newStepper(spec), shortest: int64(24 + 8*len(spec.Start))}
+func (r *Runner) hasAdditiveSizes() bool {
+	return r.states == 1 && len(r.shocks) == 1 && r.actions == len(r.seats)
+}
+
+func (r *Runner) useAdditive(persistence, noise float64, spec *game.Spec) {
+	r.shortcut = newAdditive(persistence, noise, &r.stepper, spec)
+	r.shortest = max(r.shortest, int64(r.size+1)) // expand needs a tick for each entry of w
+}
+
+func newRunner(market game.Market, spec *game.Spec) *Runner {
+	return &Runner{stepper: newStepper(market, spec), shortest: int64(24 + 8*len(spec.Start))}
 }
 
 // VectorPath names the vector path in use: portable, avx2 or avx512. The error
@@ -75,28 +98,25 @@ func VectorPath() (string, error) {
 // Run stores in p what happens in s. It reuses p's memory, which never aliases s.
 // An error means that the market's Step is at fault.
 func (r *Runner) Run(s *Stretch, p *Path) error {
-	p.Exploded, p.Leapt = false, 0
+	p.Leapt = 0
 	p.Samples, p.TwinSamples = p.Samples[:0], p.TwinSamples[:0]
 	p.TwinState = p.TwinState[:0]
-	if s.Seed != r.seed {
-		r.seed, r.key = s.Seed, NewKey(s.Seed)
+	r.key = NewKey(s.Seed)
+	err := r.run(s, p)
+	p.Exploded = errors.Is(err, errExploded)
+	p.Declined = errors.Is(err, errDeclined)
+	if p.Declined {
+		p.Moments.Count, p.Leapt = 0, 0
 	}
-	var err error
-	if s.Ticks == 1 && len(s.Twin) == 0 {
-		err = r.single(s, p)
-	} else {
-		err = r.many(s, p)
-	}
-	if err != nil && errors.Is(err, errExploded) {
-		p.Exploded = true
+	if p.Exploded || p.Declined {
 		return nil
 	}
 	return err
 }
 
-// many steps the samples that must be real and the twin's run-ups, and crosses
+// run steps the samples that must be real and the twin's run-ups, and crosses
 // the gaps between them by the shortcut.
-func (r *Runner) many(s *Stretch, p *Path) error {
+func (r *Runner) run(s *Stretch, p *Path) error {
 	p.State = append(p.State[:0], s.State...)
 	runUp := int64(0)
 	if len(s.Twin) > 0 {
@@ -104,12 +124,14 @@ func (r *Runner) many(s *Stretch, p *Path) error {
 		p.TwinState = append(p.TwinState, s.TwinState...)
 	}
 	r.summer.start(&p.Moments, r.size)
-	samples, fast := s.Samples, false
+	way, samples := bySteps, s.Samples
 	if r.shortcut != nil && s.Ticks >= r.shortest {
-		if stepped, ok := r.shortcut.begin(s, p); ok {
-			samples, fast = samples[:stepped], true
-		}
+		way, samples = r.shortcut.begin(s)
 	}
+	if way != byLeaps && r.market != nil && s.mustLeap() {
+		return errDeclined
+	}
+	fast := way != bySteps
 	end := s.First + s.Ticks
 	for tick := s.First; tick < end; {
 		goal := end

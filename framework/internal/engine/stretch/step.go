@@ -12,22 +12,19 @@ import (
 // stepper is the reference: it draws everything, calls the market and adds up.
 type stepper struct {
 	*Ticker
-	step                  func(next, state, actions, shocks []float64)
-	scalar                *scalarAffine // set if the market is one
-	nanIsFault            bool          // whether a NaN from step is the market's fault, and not an overflow
-	states, actions, size int           // of x, of all the u together, and of z
-	seats                 []int         // the size of each player's action
-	seed                  uint64
-	key                   Key // of that seed
-	shocks, twin          []float64
+	market                game.Market // nil if the Spec's Affine stands for it
+	states, actions, size int         // of x, of all the u together, and of z
+	seats                 []int       // the size of each player's action
+	key                   Key
+	shocks, lent, twin    []float64
 	summer                Summer
 }
 
-func newStepper(spec *game.Spec) stepper {
+func newStepper(market game.Market, spec *game.Spec) stepper {
 	layout := spec.Layout()
 	st := stepper{
-		Ticker: NewTicker(spec), states: len(spec.Start), actions: layout.Actions(), size: layout.Size(),
-		key: NewKey(0), twin: make([]float64, layout.Size()),
+		Ticker: NewTicker(spec), market: market, states: len(spec.Start), actions: layout.Actions(), size: layout.Size(),
+		shocks: make([]float64, spec.Shocks), lent: make([]float64, layout.Size()), twin: make([]float64, layout.Size()),
 	}
 	for _, player := range spec.Players {
 		st.seats = append(st.seats, player.Actions)
@@ -35,8 +32,8 @@ func newStepper(spec *game.Spec) stepper {
 	return st
 }
 
-// play stores in z the tick from a state under the shocks last drawn, and returns its x'.
-func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool, key TickKey) []float64 {
+// act stores in z the 1, the state and the actions of a tick.
+func (st *stepper) act(z, state []float64, policies []game.Policy, explore bool, key TickKey) {
 	z[0] = 1
 	for i, x := range state {
 		z[1+i] = x
@@ -52,8 +49,39 @@ func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool
 		}
 		at += size
 	}
-	st.step(z[at:], state, z[1+len(state):at:at], st.shocks)
-	return z[at:]
+}
+
+// play stores in z the tick from a state, and returns its x'.
+func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool, key TickKey) []float64 {
+	st.act(z, state, policies, explore, key)
+	state, actions, next := st.split(z)
+	if st.market == nil {
+		st.StepAffine(next, state, actions, key)
+	} else {
+		st.Draw(st.shocks, key)
+		st.call(z)
+	}
+	return next
+}
+
+// call stores in z the x' that the market gives under st.shocks, which it may
+// spoil. The rest of its arguments are copies, which it may spoil too.
+func (st *stepper) call(z []float64) {
+	for i, v := range z[:st.size-st.states] {
+		st.lent[i] = v
+	}
+	state, actions, _ := st.split(st.lent)
+	_, _, next := st.split(z)
+	if st.market == nil {
+		st.affine.step(next, state, actions, st.shocks)
+	} else {
+		st.market.Step(next, state, actions, st.shocks)
+	}
+}
+
+func (st *stepper) split(z []float64) (state, actions, next []float64) {
+	first, end := 1+st.states, st.size-st.states
+	return z[1:first:first], z[first:end:end], z[end:st.size:st.size]
 }
 
 // inRange says whether a tick's actions are finite and its x' within the limit.
@@ -64,48 +92,22 @@ func (st *stepper) inRange(z []float64, limit float64) bool {
 // fail says why a tick is not in range, and counts the ticks up to it.
 func (st *stepper) fail(z []float64, s *Stretch, p *Path, tick int64) error {
 	p.Moments.Count = tick - s.First + 1
-	state := z[1 : 1+st.states]
-	inputs, next := z[:st.size-st.states], z[st.size-st.states:]
-	if st.nanIsFault && numeric.Finite(inputs...) && within(state, s.Limit) && slices.ContainsFunc(next, math.IsNaN) {
+	state, actions, next := st.split(z)
+	// In an affine step a NaN can only come of an overflow.
+	if st.market != nil && numeric.Finite(actions...) && within(state, s.Limit) && slices.ContainsFunc(next, math.IsNaN) {
 		return fmt.Errorf("tick %d: the market's step gave NaN from the state %v and the actions %v; it must give a number for any finite input",
-			tick, state, inputs[1+st.states:])
+			tick, state, actions)
 	}
 	return errExploded
-}
-
-// tick stores in z a tick of the main path, and its x' in next, which may be the
-// state. It says whether the tick is in range.
-func (st *stepper) tick(z, next, state []float64, s *Stretch, tick int64) bool {
-	key := st.key.Tick(tick)
-	if st.scalar != nil {
-		x := st.scalar.play(z, state, s.Policies, key)
-		next[0] = x
-		return bounded(x, s.Limit) // an action that is not finite spoils x' too
-	}
-	st.Draw(st.shocks, key)
-	for i, x := range st.play(z, state, s.Policies, true, key) {
-		next[i] = x
-	}
-	return st.inRange(z, s.Limit)
-}
-
-// single runs a stretch of one tick, whose mean is the tick itself.
-func (st *stepper) single(s *Stretch, p *Path) error {
-	z := numeric.Resize(&p.Moments.Mean, st.size)
-	if !st.tick(z, numeric.Resize(&p.State, st.states), s.State, s, s.First) {
-		return st.fail(z, s, p, s.First)
-	}
-	p.Moments.Count = 1
-	if len(s.Samples) > 0 {
-		p.Samples = append(p.Samples, z...)
-	}
-	return nil
 }
 
 // advance steps the main path by a tick, which it lends until the next.
 func (st *stepper) advance(s *Stretch, p *Path, tick int64) ([]float64, error) {
 	z := st.summer.next()
-	if !st.tick(z, p.State, p.State, s, tick) {
+	for i, x := range st.play(z, p.State, s.Policies, true, st.key.Tick(tick)) {
+		p.State[i] = x
+	}
+	if !st.inRange(z, s.Limit) {
 		return nil, st.fail(z, s, p, tick)
 	}
 	return z, nil
@@ -123,10 +125,7 @@ func (st *stepper) advanceBoth(s *Stretch, p *Path, tick int64, sampled bool) er
 	if len(s.Twin) == 0 {
 		return nil
 	}
-	if st.scalar != nil { // which keeps its shock to itself
-		st.Draw(st.shocks, st.key.Tick(tick))
-	}
-	copy(p.TwinState, st.play(st.twin, p.TwinState, s.Twin, false, 0))
+	copy(p.TwinState, st.play(st.twin, p.TwinState, s.Twin, false, st.key.Tick(tick)))
 	if !st.inRange(st.twin, s.Limit) {
 		return st.fail(st.twin, s, p, tick)
 	}

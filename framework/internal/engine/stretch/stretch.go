@@ -15,6 +15,7 @@ type Stretch struct {
 	// Limit is the size of a state's entry beyond which the state has exploded.
 	Limit float64
 	// Samples lists the ticks of the stretch to report one by one, in increasing order.
+	// Where the path has become stationary, other ticks of the same law may stand for them.
 	Samples []int64
 	// Twin, if set, is a second profile, played from TwinState without exploration
 	// and under the same shocks. Paths contract, so the twin need only be followed
@@ -27,6 +28,8 @@ type Stretch struct {
 	// than 1<<20 ticks that it cannot leap.
 	Leap bool
 }
+
+func (s *Stretch) mustLeap() bool { return s.Leap && s.Ticks > maxUnleapt }
 
 // Path is what happened in a stretch.
 type Path struct {

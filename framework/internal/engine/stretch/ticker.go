@@ -25,17 +25,31 @@ func (k TickKey) Exploration(seat, entry int) float64 {
 
 func (k TickKey) shockWord(i int) uint64 { return random.Child(uint64(k), uint64(i)) }
 
+// shock turns a uniform word into a draw of the noise.
+func shock(noise game.Noise, word uint64) float64 {
+	switch noise {
+	case game.Uniform:
+		return random.Uniform(word)
+	case game.Sign:
+		return random.Sign(word)
+	case game.Laplace:
+		return random.Laplace(word)
+	}
+	return random.Normal(word)
+}
+
 // Ticker plays single ticks of a market, with the draws and the arithmetic of a
 // stepped stretch. It belongs to one goroutine.
 type Ticker struct {
 	affine   *affine // nil unless the market is
 	isScalar bool    // whether it has one state, and one action a player
 	drawn    []float64
+	noise    game.Noise
 }
 
 // NewTicker plays the market that has the description.
 func NewTicker(spec *game.Spec) *Ticker {
-	t := &Ticker{}
+	t := &Ticker{noise: spec.Noise}
 	if spec.Affine != nil {
 		t.affine = newAffine(spec)
 		t.isScalar = len(spec.Start) == 1 && t.affine.control.Cols == len(spec.Players)
@@ -47,7 +61,7 @@ func NewTicker(spec *game.Spec) *Ticker {
 // Draw stores a tick's shocks, for a market's own Step.
 func (t *Ticker) Draw(shocks []float64, key TickKey) {
 	for i := range shocks {
-		shocks[i] = random.Normal(key.shockWord(i))
+		shocks[i] = shock(t.noise, key.shockWord(i))
 	}
 }
 
@@ -63,8 +77,8 @@ func (t *Ticker) StepAffine(next, state, actions []float64, key TickKey) {
 	for m, control := range a.control.Data {
 		x += control * actions[m]
 	}
-	for _, loading := range a.noise.Data {
-		x += loading * random.Normal(key.shockWord(0))
+	for i, loading := range a.noise.Data {
+		x += loading * shock(t.noise, key.shockWord(i))
 	}
 	next[0] = x
 }

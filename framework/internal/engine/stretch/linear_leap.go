@@ -13,9 +13,9 @@ const leapMemories = 5000
 // clearance is how many standard deviations must lie between a leapt path and the limit.
 const clearance = 10
 
-// leaper draws the sums of many ticks at once. With e = x − μ, its fields are,
+// linearLeaper draws the sums of many ticks at once. With e = x − μ, its fields are,
 // but for scratch, the terms of the formulas in leap.
-type leaper struct {
+type linearLeaper struct {
 	first, last, carried, sums, column   []float64
 	transient, squares, products, factor numeric.Matrix
 	wishart, scratch                     numeric.Matrix
@@ -28,7 +28,7 @@ type leaper struct {
 //
 //	(I − K)Σe = e₀ − e_τ + GΣη
 //	Σeeᵀ = K(Σeeᵀ)Kᵀ + KCGᵀ + GCᵀKᵀ + G(Σηηᵀ)Gᵀ + e₀e₀ᵀ − e_τe_τᵀ
-func (p *leaper) leap(l *linear, state []float64, ticks int64, limit float64) bool {
+func (p *linearLeaper) leap(l *linear, state []float64, ticks int64, limit float64) bool {
 	law := &l.law
 	n, d := len(state), l.loop.kg.Cols
 	if !p.start(law, state, limit) {
@@ -61,7 +61,7 @@ func (p *leaper) leap(l *linear, state []float64, ticks int64, limit float64) bo
 
 // start works out the transient Kᵗe₀: its sum b, which it calls carried, and its
 // sum of squares D. It says whether the path keeps clear of the limit.
-func (p *leaper) start(law *stationary, state []float64, limit float64) bool {
+func (p *linearLeaper) start(law *stationary, state []float64, limit float64) bool {
 	n := len(state)
 	copy(numeric.Resize(&p.first, n), state)
 	numeric.AddScaled(p.first, -1, law.mean)
@@ -83,7 +83,7 @@ func (p *leaper) start(law *stationary, state []float64, limit float64) bool {
 }
 
 // drawNoise draws, exactly, s = Ση ~ N(0, τI) and Σηηᵀ = ssᵀ/τ + Wishart(τ − 1, I).
-func (p *leaper) drawNoise(l *linear, ticks int64) {
+func (p *linearLeaper) drawNoise(l *linear, ticks int64) {
 	n, rank := l.states, l.loop.g.Cols
 	tau := float64(ticks)
 	s := numeric.Resize(&p.sums, n+rank)[n:]
@@ -103,7 +103,7 @@ func (p *leaper) drawNoise(l *linear, ticks int64) {
 // drawCross draws each column of C as b·sⱼ/τ + N(0, τΓ + D − bbᵀ/τ). The
 // transient's part is exact. The part τΓ is the one approximation, a martingale
 // central limit.
-func (p *leaper) drawCross(l *linear, ticks int64) {
+func (p *linearLeaper) drawCross(l *linear, ticks int64) {
 	n, tau := l.states, float64(ticks)
 	numeric.AddScaled(p.transient.Data, tau, l.law.covariance.Data)
 	p.transient.AddOuter(-1/tau, p.carried, p.carried)

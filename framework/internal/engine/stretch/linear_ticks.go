@@ -23,6 +23,9 @@ func (l *linear) tick(state []float64, ticks int64, limit float64) (done int64, 
 			count -= count % vector.Lanes
 		}
 		eta := l.fill(&l.eta, count*rank)
+		if !l.market.normal {
+			l.fillShocks(eta[:count*l.market.noise.Cols])
+		}
 		if inLanes {
 			if l.tickLanes(state, eta, limit) {
 				done += int64(count)
