@@ -25,7 +25,7 @@ import (
 func Check(plugin game.Plugin) error {
 	var last *wire.Loopback
 	err := Run(func() (cohort.Plugin, error) {
-		last = wire.NewLoopback(cohort.Local(plugin))
+		last = wire.NewLoopback(plugin)
 		return wire.NewClient(last)
 	}, nil, io.Discard)
 	if err != nil && last.Stack != "" {

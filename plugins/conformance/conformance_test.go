@@ -99,7 +99,7 @@ func stepping(step func(m *market, next, actions []float64)) program {
 
 func run(p program) error {
 	return conformance.Run(func() (cohort.Plugin, error) {
-		return wire.NewClient(wire.NewLoopback(cohort.Local(p(&globals{}))))
+		return wire.NewClient(wire.NewLoopback(p(&globals{})))
 	}, nil, io.Discard)
 }
 

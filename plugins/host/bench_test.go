@@ -4,6 +4,7 @@ package host_test
 
 import (
 	"fmt"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -24,47 +25,55 @@ func cpu(b *testing.B) (total float64) {
 }
 
 // measure reports the processor time of host and plugin together, launch included.
-func measure(b *testing.B, builtin string, items int, prepare func(cohort.Plugin) (call func() error, err error)) {
+func measure(b *testing.B, channel, builtin string, prepare func(cohort.Plugin) (call func() error)) {
 	b.ReportAllocs()
 	before := cpu(b)
-	plugin, _ := launch(b, cohort.Source{Builtin: builtin})
-	call, err := prepare(plugin)
-	for err == nil && b.Loop() {
-		err = call()
-	}
-	if err != nil {
-		b.Fatal(err)
+	plugin, _ := launchOn(b, channel, cohort.Source{Builtin: builtin})
+	call := prepare(plugin)
+	for b.Loop() {
+		if err := call(); err != nil {
+			b.Fatal(err)
+		}
 	}
 	plugin.Close()
-	b.ReportMetric((cpu(b)-before)/float64(b.N*items), "cpu-ns/item")
+	b.ReportMetric((cpu(b)-before)/float64(b.N), "cpu-ns/op")
 }
 
-// BenchmarkDecide is a call for a cohort of agents that each saw one tick, or a long stretch.
-func BenchmarkDecide(b *testing.B) {
-	for _, c := range []struct{ agents, ticks int }{{1, 1}, {100, 1000}, {500, 1}} {
-		b.Run(fmt.Sprintf("agents=%d/ticks=%d", c.agents, c.ticks), func(b *testing.B) {
-			who := make([]int, c.agents)
-			seen := make([]game.Observation, c.agents)
-			out := make([]game.Decision, c.agents)
-			for i := range who {
-				who[i], seen[i] = i, game.Observation{Tick: 1, State: []float64{48}, Action: []float64{20}, Cost: -380,
-					Seen: game.Moments{Count: int64(c.ticks), Mean: []float64{1, 47, 20, 48}, Comoment: make([]float64, 16)}}
-			}
-			measure(b, "steady", c.agents, func(plugin cohort.Plugin) (func() error, error) {
-				agents, err := plugin.Agents(seat, nil, make([]uint64, c.agents))
-				return func() error { return agents.Decide(who, seen, out) }, err
+// measureTick measures a tick of two seats, on each channel and for several cohorts.
+func measureTick(b *testing.B, builtin string) {
+	lastTick := game.Moments{Count: 1, Mean: []float64{1, 47, 20, 48}}
+	for _, channel := range channels {
+		for _, n := range []int{1, 32, 512} {
+			b.Run(fmt.Sprintf("%s/cohort=%d", channelName(channel), n), func(b *testing.B) {
+				measure(b, channel, builtin, func(plugin cohort.Plugin) func() error {
+					calls := []*cohort.Call{newCall(b, plugin, nil, n), newCall(b, plugin, nil, n)}
+					for _, call := range calls {
+						call.Seen = slices.Repeat([]game.Observation{{Tick: 1, State: []float64{48}, Seen: lastTick}}, n)
+					}
+					return func() error {
+						_, err := plugin.(cohort.Asker).Ask(calls)
+						return err
+					}
+				})
 			})
-		})
+		}
 	}
 }
+
+func BenchmarkAct(b *testing.B) { measureTick(b, "wanderer") }
+
+func BenchmarkDecide(b *testing.B) { measureTick(b, "steady") }
 
 func BenchmarkSample(b *testing.B) {
 	const rows = 10_000
 	values := make([]float64, 3*rows)
 	ticks := make([]float64, 5*rows)
-	measure(b, "cournot", rows, func(plugin cohort.Plugin) (func() error, error) {
+	measure(b, "", "cournot", func(plugin cohort.Plugin) func() error {
 		market, err := plugin.Market(duopoly)
-		return func() error { return market.Sample(values, ticks) }, err
+		if err != nil {
+			b.Fatal(err)
+		}
+		return func() error { return market.Sample(values, ticks) }
 	})
 }
 
@@ -74,5 +83,5 @@ func BenchmarkLaunch(b *testing.B) {
 		plugin, _ := launch(b, cohort.Source{Builtin: "steady"})
 		plugin.Close()
 	}
-	b.ReportMetric((cpu(b)-before)/float64(b.N), "cpu-ns/item")
+	b.ReportMetric((cpu(b)-before)/float64(b.N), "cpu-ns/op")
 }

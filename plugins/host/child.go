@@ -56,7 +56,7 @@ func (c *child) Start(context.Context) error {
 		return err
 	}
 	c.cmd.Stdout, c.cmd.Stderr = printer, printer
-	killFamily, err := startFamily(c.cmd, c.folder)
+	kill, err := c.start()
 	_ = printer.Close() // the child has its own
 	if err != nil {
 		_ = printed.Close()
@@ -66,7 +66,7 @@ func (c *child) Start(context.Context) error {
 	go func() {
 		defer close(read)
 		defer close(c.handshake)
-		c.owner.output.read(printed, c.greet)
+		c.read(printed)
 	}()
 	exited := make(chan struct{})
 	go func() {
@@ -77,7 +77,7 @@ func (c *child) Start(context.Context) error {
 	go func() {
 		defer close(c.gone)
 		<-c.owner.life.Done()
-		killFamily()
+		kill()
 		<-exited
 		select {
 		case <-read:
@@ -87,6 +87,25 @@ func (c *child) Start(context.Context) error {
 		<-read
 	}()
 	return nil
+}
+
+// start starts the process. One that is being debugged stays in the host's process
+// group, since only that may read from the terminal.
+func (c *child) start() (kill func(), err error) {
+	if !c.owner.launcher.debugging {
+		return startFamily(c.cmd, c.folder)
+	}
+	c.cmd.Stdin = os.Stdin
+	return func() { _ = c.cmd.Process.Kill() }, c.cmd.Start()
+}
+
+// read takes all that the process prints. A debugger's prompt ends no line, so it cannot go by the log.
+func (c *child) read(printed io.Reader) {
+	if c.owner.launcher.debugging {
+		readLines(io.TeeReader(printed, os.Stderr), c.greet, func([]byte) {})
+	} else {
+		readLines(printed, c.greet, c.owner.output.print)
+	}
 }
 
 // greet passes on the handshake, if the host should connect to what it names.

@@ -1,12 +1,13 @@
 // Package host starts plugins as processes and keeps their faults to themselves.
-// Whatever a plugin does, a call returns by its deadline, and nothing that the
-// plugin started outlives the host.
+// Whatever a plugin does, a call returns by its deadline, and nothing in the
+// plugin's process group outlives the host.
 package host
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -34,9 +35,22 @@ type Options struct {
 // New makes a launcher. Its Launch returns a *game.Refusal for a program that is
 // missing, lacks something that it needs, or is no plugin. A source without a
 // deadline gets one minute.
-func New(opts Options) cohort.Launcher { return &launcher{opts} }
+func New(opts Options) cohort.Launcher {
+	return &launcher{opts: opts, channel: os.Getenv(channelVariable), debugging: os.Getenv(debugVariable) == "1"}
+}
 
-type launcher struct{ opts Options }
+const (
+	// channelVariable holds plugins to a slower channel than they ask for: "grpc" or "socket".
+	channelVariable = "OLIGO_CHANNEL"
+	// debugVariable, at 1, gives plugins the terminal and all the time that they want.
+	debugVariable = "OLIGO_DEBUG"
+)
+
+type launcher struct {
+	opts      Options
+	channel   string
+	debugging bool
+}
 
 func (l *launcher) Builtins() []game.Description {
 	var list []game.Description
@@ -47,6 +61,9 @@ func (l *launcher) Builtins() []game.Description {
 }
 
 func (l *launcher) Launch(ctx context.Context, source cohort.Source) (cohort.Plugin, error) {
+	if !slices.Contains([]string{"", "grpc", "socket"}, l.channel) {
+		return nil, game.Refuse("", "%s is %q; set it to grpc or socket, or leave it unset", channelVariable, l.channel)
+	}
 	if source.Deadline <= 0 {
 		source.Deadline = time.Minute
 	}
@@ -56,7 +73,7 @@ func (l *launcher) Launch(ctx context.Context, source cohort.Source) (cohort.Plu
 	if len(source.Command) == 0 || source.Command[0] == "" {
 		return nil, game.Refuse("command", "the command is empty; give a program and its arguments")
 	}
-	p := newProcess(ctx, source, strings.Join(source.Command, " "), l.opts.Log)
+	p := l.newProcess(ctx, source, strings.Join(source.Command, " "))
 	plugin, err := connect(p)
 	if err != nil && ctx.Err() == nil {
 		return nil, diagnose(ctx, source, err, p.output.tail())
@@ -76,7 +93,7 @@ func (l *launcher) launchBuiltin(ctx context.Context, source cohort.Source) (coh
 	}
 	source.Command = append(slices.Clone(l.opts.Serve), source.Builtin)
 	source.Dir = ""
-	plugin, err := connect(newProcess(ctx, source, source.Builtin, l.opts.Log))
+	plugin, err := connect(l.newProcess(ctx, source, source.Builtin))
 	if err != nil {
 		return nil, fmt.Errorf("the built-in %s did not start: %w", source.Builtin, err)
 	}
@@ -93,8 +110,19 @@ func connect(p *process) (cohort.Plugin, error) {
 	if err != nil {
 		return nil, err
 	}
-	if name := client.Describe().Name; name != "" {
-		p.output.rename(wire.OneLine(name))
+	return remotePlugin{client, p}, nil
+}
+
+// remotePlugin is a plugin in a process of its own.
+type remotePlugin struct {
+	*wire.Client
+	process *process
+}
+
+// Memory is the resident bytes of the process and its children, or 0 if that is not known.
+func (r remotePlugin) Memory() int64 {
+	if r.process.life.Err() != nil { // its number may be another's by now
+		return 0
 	}
-	return client, nil
+	return residentBytes(r.process.child.ID())
 }

@@ -65,7 +65,7 @@ func TestAPathIsTakenFromTheSourcesFolder(t *testing.T) {
 
 func TestABuiltinIsServedAsItIs(t *testing.T) {
 	t.Parallel()
-	plugin, _ := launch(t, cohort.Source{Builtin: "cournot"})
+	plugin, _ := launchOn(t, "grpc", cohort.Source{Builtin: "cournot"})
 	if diff := cmp.Diff(cournot.Plugin.Params, plugin.Describe().Params); diff != "" {
 		t.Error(diff)
 	}

@@ -4,12 +4,16 @@ package host_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -28,7 +32,18 @@ import (
 var faulty string
 
 var builtins = []game.Plugin{cournot.Plugin, game.DefineAgent("steady", "Plays one action", struct{}{},
-	func(game.Seat, struct{}) (game.Agent, error) { return steady{game.Constant(20)}, nil })}
+	func(game.Seat, struct{}) (game.Agent, error) { return steady{game.Constant(20)}, nil }),
+	game.DefineAgent("wanderer", "Acts at random", struct{}{}, func(seat game.Seat, _ struct{}) (game.Agent, error) {
+		return game.FromActor(seat, wanderer{seat.Rand}), nil
+	}),
+}
+
+type wanderer struct{ rng *rand.Rand }
+
+func (w wanderer) Act(action, state []float64, cost float64) error {
+	action[0] += state[0] + cost + w.rng.Float64()
+	return nil
+}
 
 type steady struct{ policy game.Policy }
 
@@ -70,7 +85,9 @@ func buildAndRun(m *testing.M) int {
 
 // hostUntilKilled logs to stdout.
 func hostUntilKilled(fault string, command []string) {
-	plugin, err := host.New(host.Options{Log: zerolog.New(os.Stdout)}).Launch(context.Background(), cohort.Source{Command: command})
+	source := cohort.Source{Command: command}
+	source.Deadline, _ = time.ParseDuration(os.Getenv("HOST_DEADLINE"))
+	plugin, err := host.New(host.Options{Log: zerolog.New(os.Stdout)}).Launch(context.Background(), source)
 	if err == nil {
 		_, err = decide(plugin, map[string]any{"fault": fault}, 1)
 	}
@@ -125,13 +142,81 @@ func (l *logbook) at(level string) string {
 
 func launch(t testing.TB, source cohort.Source) (cohort.Plugin, *logbook) {
 	t.Helper()
+	return launchOn(t, "", source)
+}
+
+func launchOn(t testing.TB, channel string, source cohort.Source) (cohort.Plugin, *logbook) {
+	t.Helper()
 	log := &logbook{}
-	plugin, err := host.New(host.Options{Builtins: builtins, Serve: []string{os.Args[0], "serve"}, Log: zerolog.New(log)}).Launch(t.Context(), source)
+	opts := host.Options{Builtins: builtins, Serve: []string{os.Args[0], "serve"}, Log: zerolog.New(log)}
+	plugin, err := host.NewOn(channel, opts).Launch(t.Context(), source)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { plugin.Close() })
+	if want := channelName(channel); !source.InProcess && host.Channel(plugin) != want {
+		t.Fatalf("the plugin is on %s, want %s", host.Channel(plugin), want)
+	}
 	return plugin, log
+}
+
+// channels holds the values of OLIGO_CHANNEL.
+var channels = []string{"grpc", "socket", ""}
+
+func channelName(channel string) string {
+	if runtime.GOOS == "linux" {
+		return cmp.Or(channel, "memory")
+	}
+	return cmp.Or(channel, "socket")
+}
+
+func onEachChannel(t *testing.T, test func(t *testing.T, channel string)) {
+	t.Parallel()
+	for _, channel := range channels {
+		t.Run(channelName(channel), func(t *testing.T) {
+			t.Parallel()
+			test(t, channel)
+		})
+	}
+}
+
+// newCall opens n agents, and gives the call that plays a tick of them all.
+func newCall(t testing.TB, plugin cohort.Plugin, params map[string]any, n int) *cohort.Call {
+	t.Helper()
+	call := &cohort.Call{Out: make([]game.Decision, n)}
+	var members []cohort.Member
+	for i := range n {
+		members = append(members, cohort.Member{Seed: uint64(i)})
+		call.Who = append(call.Who, i)
+		call.Seen = append(call.Seen, game.Observation{State: []float64{1}})
+	}
+	var err error
+	if call.Group, err = cohort.Open(plugin, seat, params, members); err != nil {
+		t.Fatal(err)
+	}
+	if call.Group.Abilities().Actor {
+		ones := slices.Repeat([]float64{1}, n)
+		call.Turns = &cohort.Turns{Costs: ones, States: ones, Actions: make([]float64, n)}
+	}
+	return call
+}
+
+// askAt makes the calls as those of a tick, in one message where the plugin can.
+func askAt(plugin cohort.Plugin, tick int64, calls []*cohort.Call) (failed int, err error) {
+	for _, call := range calls {
+		for i := range call.Seen {
+			call.Seen[i].Tick = tick
+		}
+	}
+	if asker, ok := plugin.(cohort.Asker); ok {
+		return asker.Ask(calls)
+	}
+	for i, call := range calls {
+		if err := call.Do(); err != nil {
+			return i, err
+		}
+	}
+	return 0, nil
 }
 
 func script(t *testing.T, text string) string {

@@ -11,6 +11,8 @@ import (
 	"sync"
 
 	"github.com/rs/zerolog"
+
+	"github.com/oligo-sim/oligo/plugins/internal/wire"
 )
 
 const (
@@ -39,8 +41,8 @@ func (o *output) rename(name string) {
 // handshakeLine may follow text that was printed without a newline.
 var handshakeLine = regexp.MustCompile(`1\|(\d+)\|(unix|tcp)\|([^|]+)\|grpc[|a-z]*\s*$`)
 
-// read logs everything up to the end of r but the first handshake, which goes to greet.
-func (o *output) read(r io.Reader, greet func(version, network, address string)) {
+// readLines gives take everything up to the end of r but the first handshake, which goes to greet.
+func readLines(r io.Reader, greet func(version, network, address string), take func(line []byte)) {
 	lines := bufio.NewReaderSize(r, longestLine)
 	greeted := false
 	for {
@@ -52,7 +54,7 @@ func (o *output) read(r io.Reader, greet func(version, network, address string))
 				greeted = true
 			}
 		}
-		o.print(line)
+		take(line)
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return
 		}
@@ -69,7 +71,7 @@ func (o *output) Write(printed []byte) (int, error) {
 }
 
 func (o *output) print(raw []byte) {
-	line := string(bytes.TrimRight(raw, "\r\n"))
+	line := wire.Printable(string(bytes.TrimRight(raw, "\r\n")))
 	if line == "" {
 		return
 	}
@@ -77,7 +79,7 @@ func (o *output) print(raw []byte) {
 	defer o.mu.Unlock()
 	o.log.Info().Str("plugin", o.name).Msg(line)
 	if len(line) > tailWidth {
-		line = line[:tailWidth] + "…"
+		line = strings.ToValidUTF8(line[:tailWidth], "") + "…"
 	}
 	o.last = append(o.last[max(0, len(o.last)+1-tailLines):], line)
 }

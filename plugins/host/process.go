@@ -3,24 +3,21 @@ package host
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
-	"github.com/rs/zerolog"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/plugins/internal/mailbox"
 	"github.com/oligo-sim/oligo/plugins/internal/pb"
 	"github.com/oligo-sim/oligo/plugins/internal/wire"
 )
@@ -39,30 +36,40 @@ type process struct {
 	end      context.CancelCauseFunc
 	launched context.Context
 
-	client *goplugin.Client
-	child  *child
-	stream pb.Plugin_SessionClient
-	// calls goes up at the start and at the end of each call, so it is odd during one.
-	calls   atomic.Uint64
+	launcher *launcher
+	watchdog watchdog
+
+	client  *goplugin.Client
+	child   *child
+	stream  pb.Plugin_SessionClient
+	channel channel
+	// The parts of the direct channel, where they are in use.
+	socket    net.Conn
+	mailboxes *mailbox.Pair
+
 	cleanUp sync.Once
 }
 
-func newProcess(ctx context.Context, source cohort.Source, name string, log zerolog.Logger) *process {
-	p := &process{source: source, output: newOutput(log, name), launched: ctx}
+func (l *launcher) newProcess(ctx context.Context, source cohort.Source, name string) *process {
+	p := &process{source: source, output: newOutput(l.opts.Log, name), launched: ctx, launcher: l}
 	p.life, p.end = context.WithCancelCause(ctx)
+	p.watchdog.setDeadline(source.Deadline)
+	if l.debugging {
+		p.watchdog.setDeadline(never)
+	}
 	return p
 }
 
 // open starts the process and the session.
 func (p *process) open() error {
-	p.calls.Add(1)
-	defer p.calls.Add(1)
-	go p.watch()
+	p.watchdog.begin()
+	defer p.watchdog.end()
+	go func() { p.end(p.watchdog.run(p.life)) }()
 	p.client = goplugin.NewClient(&goplugin.ClientConfig{
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          wire.Services(nil),
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
-		StartTimeout:     math.MaxInt64, // watch keeps the time
+		StartTimeout:     math.MaxInt64, // the watchdog keeps the time
 		SkipHostEnv:      true,          // the child adds it, at the right priority
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketParent()},
 		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Debug, DisableTime: true, Output: debugLog{p.output}}),
@@ -84,9 +91,7 @@ func (p *process) open() error {
 	if p.stream, err = service.(pb.PluginClient).Session(p.life); err != nil {
 		return p.cause(err)
 	}
-	// The connection needs no name now. Without one, nobody else can join, and no
-	// way of dying can leave it behind. If this fails, stop tries again.
-	_ = os.RemoveAll(p.child.folder)
+	p.channel = &grpcChannel{stream: p.stream}
 	return nil
 }
 
@@ -100,68 +105,6 @@ func socketParent() string {
 	return dir
 }
 
-// lateError is the cause for a plugin that missed its deadline.
-type lateError struct{ deadline time.Duration }
-
-func (e lateError) Error() string {
-	return fmt.Sprintf("no answer within the deadline of %g s; if the plugin is only slow, raise host.deadline", e.deadline.Seconds())
-}
-
-// watch enforces the deadline. It counts beats rather than reading a clock, so
-// that time for which the host itself was suspended is not held against the plugin.
-func (p *process) watch() {
-	beat := min(max(p.source.Deadline/8, time.Millisecond), time.Second/4)
-	ticker := time.NewTicker(beat)
-	defer ticker.Stop()
-	var last uint64
-	var waited time.Duration
-	for {
-		select {
-		case <-p.life.Done():
-			return
-		case <-ticker.C:
-		}
-		now := p.calls.Load()
-		if now != last || now%2 == 0 {
-			last = now
-			waited = 0
-			continue
-		}
-		waited += beat
-		if waited >= p.source.Deadline {
-			p.end(lateError{p.source.Deadline})
-		}
-	}
-}
-
-func (p *process) Call(request *pb.Request) (*pb.Reply, error) {
-	p.calls.Add(1)
-	defer p.calls.Add(1)
-	_ = p.stream.Send(request) // a failure ends the stream, and Recv then says why
-	reply, err := p.stream.Recv()
-	if err != nil {
-		return nil, p.cause(err)
-	}
-	return reply, nil
-}
-
-// cause finds what lies behind an error of the connection. Most often the process
-// is on its way out, and how it ends says more.
-func (p *process) cause(err error) error {
-	if p.child == nil || p.child.cmd.Process == nil {
-		return err
-	}
-	select {
-	case <-p.life.Done():
-		return context.Cause(p.life)
-	case <-time.After(grace):
-	}
-	if code := status.Code(err); code != codes.Unknown && code != codes.Unavailable {
-		return fmt.Errorf("the session broke off (gRPC status %v)", code)
-	}
-	return errors.New("the session broke off")
-}
-
 func (p *process) Failed(cause error, stack string) {
 	p.stop()
 	if p.launched.Err() == nil { // an interrupt is not the plugin's fault
@@ -171,6 +114,9 @@ func (p *process) Failed(cause error, stack string) {
 
 // Close lets a healthy plugin exit by itself, so that it can flush its own files.
 func (p *process) Close() error {
+	if p.socket != nil {
+		_ = p.socket.Close() // the end of its life may have closed it
+	}
 	if p.life.Err() == nil && p.stream.CloseSend() == nil {
 		select {
 		case <-p.life.Done():
@@ -189,5 +135,8 @@ func (p *process) stop() {
 			p.child.finish()
 		}
 		p.client.Kill() // would block on a stopped process, but that is dead by now
+		if p.mailboxes != nil {
+			_ = p.mailboxes.Close() // nothing more can be done about it
+		}
 	})
 }

@@ -7,16 +7,19 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"net"
 	"os"
 	"slices"
+	"sync/atomic"
 	"text/tabwriter"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/keepalive"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/plugins/internal/mailbox"
 	"github.com/oligo-sim/oligo/plugins/internal/pb"
 	"github.com/oligo-sim/oligo/plugins/internal/wire"
 )
@@ -32,7 +35,7 @@ func Serve(plugin game.Plugin) {
 	if program, err := os.Executable(); err == nil { // which a command such as `go run` does not name
 		plugin.Files = append(slices.Clip(plugin.Files), program)
 	}
-	s := &session{plugin: cohort.Local(plugin), stdout: os.Stdout, stderr: os.Stderr}
+	s := &session{plugin: plugin, stdout: os.Stdout, stderr: os.Stderr}
 	fmt.Println() // ends any line left open, so that the handshake has its own
 	goplugin.Serve(&goplugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
@@ -45,18 +48,25 @@ func Serve(plugin game.Plugin) {
 	})
 }
 
+// noKeepalive stops the pings after which gRPC would hang up on a suspended host.
+var noKeepalive = keepalive.ServerParameters{Time: math.MaxInt64}
+
 func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
-	return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
+	return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.KeepaliveParams(noKeepalive))...)
 }
 
 type session struct {
 	pb.UnimplementedPluginServer
-	plugin         cohort.Plugin
+	plugin         game.Plugin
+	taken          atomic.Bool
 	server         *grpc.Server
 	stdout, stderr *os.File
 }
 
 func (s *session) Session(stream pb.Plugin_SessionServer) error {
+	if s.taken.Swap(true) {
+		return errors.New("a plugin serves one session")
+	}
 	// go-plugin has pointed these at a gRPC stream, which loses the last words of a crash.
 	os.Stdout, os.Stderr = s.stdout, s.stderr
 	defer func() { go s.server.Stop() }()
@@ -69,10 +79,32 @@ func (s *session) Session(stream pb.Plugin_SessionServer) error {
 		if err != nil {
 			return err
 		}
-		if err := stream.Send(server.Answer(request)); err != nil {
+		var reply *pb.Reply
+		if path := request.GetOpenChannel(); path == "" {
+			reply = server.Answer(request)
+		} else if socket, err := net.Dial("unix", path); err != nil {
+			reply = &pb.Reply{Answer: &pb.Reply_Refusal{Refusal: &pb.Refusal{Reason: "the socket is out of reach"}}}
+		} else {
+			return serveChannel(stream, server, socket, path)
+		}
+		if err := stream.Send(reply); err != nil {
 			return err
 		}
 	}
+}
+
+// serveChannel accepts the direct channel, and serves the rest of the session on it.
+func serveChannel(stream pb.Plugin_SessionServer, server *wire.Server, socket net.Conn, path string) error {
+	defer func() { _ = socket.Close() }() // every reply has been written
+	var conn io.ReadWriter = socket
+	if mailboxes, err := mailbox.Open(path + wire.MailboxSuffix); err == nil {
+		defer func() { _ = mailboxes.Close() }()
+		conn = mailboxes.PluginEnd(socket)
+	}
+	if err := stream.Send(&pb.Reply{Answer: &pb.Reply_Done{Done: &pb.Empty{}}}); err != nil {
+		return err
+	}
+	return server.ServeFrames(conn)
 }
 
 func explain(w io.Writer, d game.Description, program string) {

@@ -5,6 +5,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -38,18 +39,21 @@ func main() {
 }
 
 type agentParams struct {
-	Fault  string  `key:"fault" oneof:"none print error panic crash exit kill hang spin stop nan shape hold" help:"what goes wrong"`
-	Tick   int64   `key:"tick" help:"the fault strikes at each decision from this tick on, or when the agent is made if negative"`
-	Share  float64 `key:"share" min:"0" max:"1" help:"the chance that an instance is faulty, by its own generator"`
-	Hold   int64   `key:"hold" min:"1" help:"ticks between decisions"`
-	Offset float64 `key:"offset" help:"the action, to which each decision adds a uniform draw"`
+	Fault     string  `key:"fault" oneof:"none print error panic crash exit kill hang spin stop nan shape hold" help:"what goes wrong"`
+	Tick      int64   `key:"tick" help:"the fault strikes at each decision from this tick on, or when the agent is made if negative"`
+	Share     float64 `key:"share" min:"0" max:"1" help:"the chance that an instance is faulty, by its own generator"`
+	Hold      int64   `key:"hold" min:"1" help:"ticks between decisions"`
+	EveryTick bool    `key:"every_tick" help:"play as an actor, which has no hold and no shape to get wrong"`
+	Megabytes int     `key:"megabytes" min:"0" help:"memory for each instance to hold"`
+	Offset    float64 `key:"offset" help:"the action, to which each decision adds a uniform draw"`
 }
 
 // agent makes the same draws whatever its fault and share, so a sound instance
 // plays as it would in a run with no fault.
 type agent struct {
 	agentParams
-	seat game.Seat
+	seat   game.Seat
+	memory []byte
 }
 
 func newAgent(seat game.Seat, p agentParams) (game.Agent, error) {
@@ -59,7 +63,23 @@ func newAgent(seat game.Seat, p agentParams) (game.Agent, error) {
 	if p.Tick < 0 {
 		strike(p.Fault)
 	}
-	return &agent{p, seat}, nil
+	a := &agent{p, seat, bytes.Repeat([]byte{1}, p.Megabytes<<20)}
+	if p.EveryTick {
+		return game.FromActor(seat, &actor{agent: a}), nil
+	}
+	return a, nil
+}
+
+type actor struct {
+	agent *agent
+	tick  int64
+}
+
+func (a *actor) Act(action, _ []float64, _ float64) error {
+	d, err := a.agent.Decide(game.Observation{Tick: a.tick})
+	a.tick++
+	copy(action, d.Policy.Offset)
+	return err
 }
 
 func (a *agent) Decide(o game.Observation) (game.Decision, error) {
@@ -132,8 +152,10 @@ func strike(fault string) {
 	case "stop":
 		signalSelf("STOP")
 	case "hang":
+		fmt.Println("pid", os.Getpid())
 		time.Sleep(time.Hour)
 	case "spin":
+		fmt.Println("pid", os.Getpid())
 		for x := 0.0; x < 2; {
 			x = math.Sin(x + 1)
 		}
@@ -148,9 +170,9 @@ func signalSelf(name string) {
 	time.Sleep(time.Hour)
 }
 
-// chatter prints a line too long for any buffer, then one with no end.
+// chatter prints a line in colour, one too long for any buffer, then one with no end.
 func chatter() {
-	fmt.Fprintln(os.Stderr, "to stderr")
+	fmt.Fprintln(os.Stderr, "to stderr, \x1b[31min red\x1b[0m")
 	fmt.Println(strings.Repeat("x", 200_000))
 	fmt.Print("to stdout")
 }

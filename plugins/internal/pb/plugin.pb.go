@@ -872,6 +872,7 @@ type Description struct {
 	Schedule      *Schedule `protobuf:"bytes,9,opt,name=schedule,proto3" json:"schedule,omitempty"`
 	// Lifts the deadline, for a plugin that a person may pause, as in a notebook.
 	Attended      bool `protobuf:"varint,10,opt,name=attended,proto3" json:"attended,omitempty"`
+	SharedMemory  bool `protobuf:"varint,11,opt,name=shared_memory,json=sharedMemory,proto3" json:"shared_memory,omitempty"` // beside direct_channel: asks for mailboxes too
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -972,6 +973,13 @@ func (x *Description) GetSchedule() *Schedule {
 func (x *Description) GetAttended() bool {
 	if x != nil {
 		return x.Attended
+	}
+	return false
+}
+
+func (x *Description) GetSharedMemory() bool {
+	if x != nil {
+		return x.SharedMemory
 	}
 	return false
 }
@@ -2977,7 +2985,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05stack\x18\x02 \x01(\tR\x05stack\"3\n" +
 	"\aRefusal\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xe1\x02\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\x86\x03\n" +
 	"\vDescription\x12\"\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x0e.oligo.v1.KindR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2989,7 +2997,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x0edirect_channel\x18\b \x01(\bR\rdirectChannel\x12.\n" +
 	"\bschedule\x18\t \x01(\v2\x12.oligo.v1.ScheduleR\bschedule\x12\x1a\n" +
 	"\battended\x18\n" +
-	" \x01(\bR\battended\"F\n" +
+	" \x01(\bR\battended\x12#\n" +
+	"\rshared_memory\x18\v \x01(\bR\fsharedMemory\"F\n" +
 	"\bSchedule\x12\x1d\n" +
 	"\n" +
 	"growth_key\x18\x01 \x01(\tR\tgrowthKey\x12\x1b\n" +

@@ -26,6 +26,13 @@ func appendFloats(data []byte, values []float64) []byte {
 	return data
 }
 
+func appendInt32s(data []byte, values []int32) []byte {
+	for _, v := range values {
+		data = appendInt32(data, int(v))
+	}
+	return data
+}
+
 func int32At(data []byte, i int) int { return int(int32(binary.LittleEndian.Uint32(data[4*i:]))) }
 
 func int64At(data []byte, i int) int64 { return int64(binary.LittleEndian.Uint64(data[8*i:])) }
@@ -77,10 +84,23 @@ func readFloats(values []float64, field string, data []byte) error {
 	if err := sized(field, data, len(values), 8); err != nil {
 		return err
 	}
+	takeFloats(values, data)
+	return nil
+}
+
+// takeFloats fills values from the start of data, and returns the rest.
+func takeFloats(values []float64, data []byte) []byte {
 	for i := range values {
 		values[i] = floatAt(data, i)
 	}
-	return nil
+	return data[8*len(values):]
+}
+
+func takeInt32s(values []int32, data []byte) []byte {
+	for i := range values {
+		values[i] = int32(int32At(data, i))
+	}
+	return data[4*len(values):]
 }
 
 // column holds a field's numbers, to be handed out in order. Its memory is

@@ -7,6 +7,11 @@ import (
 
 func packDescription(d game.Description) (m *pb.Description, err error) {
 	m = &pb.Description{Kind: pb.Kind_KIND_AGENT, Name: text(d.Name), Summary: text(d.Summary), Needs: pb.Information(d.Needs)}
+	m.DirectChannel = true
+	m.SharedMemory = true
+	if s := d.Schedule; s != nil {
+		m.Schedule = &pb.Schedule{GrowthKey: text(s.GrowthKey), DecayKey: text(s.DecayKey)}
+	}
 	if d.Kind == game.MarketKind {
 		m.Kind = pb.Kind_KIND_MARKET
 	}
@@ -29,7 +34,13 @@ func packDescription(d game.Description) (m *pb.Description, err error) {
 }
 
 func unpackDescription(m *pb.Description) (d game.Description, err error) {
-	d = game.Description{Name: m.GetName(), Summary: m.GetSummary(), Needs: game.Information(m.GetNeeds()), Files: m.GetFiles()}
+	d = game.Description{
+		Name: Printable(m.GetName()), Summary: Printable(m.GetSummary()),
+		Needs: game.Information(m.GetNeeds()), Files: m.GetFiles(),
+	}
+	if s := m.GetSchedule(); s != nil {
+		d.Schedule = &game.Schedule{GrowthKey: s.GrowthKey, DecayKey: s.DecayKey}
+	}
 	switch m.GetKind() {
 	case pb.Kind_KIND_AGENT:
 		d.Kind = game.AgentKind
@@ -42,7 +53,7 @@ func unpackDescription(m *pb.Description) (d game.Description, err error) {
 		return d, malformed("the description needs the unknown level of information %d", d.Needs)
 	}
 	for _, p := range m.GetParams() {
-		param := game.Param{Name: p.GetName(), Type: p.GetType(), Help: p.GetHelp(), Required: p.GetRequired()}
+		param := game.Param{Name: Printable(p.GetName()), Type: Printable(p.GetType()), Help: Printable(p.GetHelp()), Required: p.GetRequired()}
 		if p.GetDefaultJson() != "" {
 			if param.Default, err = fromJSON(p.DefaultJson); err != nil {
 				return d, err

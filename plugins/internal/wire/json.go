@@ -102,6 +102,3 @@ func typeNumbers(value any) any {
 	}
 	return value
 }
-
-// text makes a string fit for protobuf, which carries only UTF-8.
-func text(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }

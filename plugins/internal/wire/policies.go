@@ -119,3 +119,16 @@ func (r *policyReader) all(policies []game.Policy, m *pb.Policies, count int) ([
 	}
 	return policies, nil
 }
+
+// packPolicies makes a message that stands by itself.
+func packPolicies(policies ...game.Policy) *pb.Policies {
+	var w policyWriter
+	m := w.start(false)
+	w.addAll(policies)
+	return m
+}
+
+// unpackPolicies reads such a message into new memory.
+func unpackPolicies(m *pb.Policies, count int) ([]game.Policy, error) {
+	return new(policyReader).all(nil, m, count)
+}

@@ -15,6 +15,12 @@ import (
 // Version is the version of the protocol.
 const Version = 1
 
+// revision counts the additions to the version that a host cannot ignore. See OpenMarket.
+const revision = 1
+
+// MailboxSuffix follows the path of the direct channel's socket, to name the file of its mailboxes.
+const MailboxSuffix = ".mailboxes"
+
 // Handshake is what go-plugin needs to know on both sides.
 var Handshake = plugin.HandshakeConfig{ProtocolVersion: Version, MagicCookieKey: "OLIGO_PLUGIN", MagicCookieValue: "1"}
 

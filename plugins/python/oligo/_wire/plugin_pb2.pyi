@@ -93,7 +93,7 @@ class Decisions(_message.Message):
     def __init__(self, policies: _Optional[_Union[Policies, _Mapping]] = ..., holds: _Optional[bytes] = ..., diagnostic_names: _Optional[_Iterable[str]] = ..., diagnostic_keys: _Optional[bytes] = ..., diagnostic_values: _Optional[bytes] = ...) -> None: ...
 
 class Description(_message.Message):
-    __slots__ = ["attended", "direct_channel", "example_json", "files", "kind", "name", "needs", "params", "schedule", "summary"]
+    __slots__ = ["attended", "direct_channel", "example_json", "files", "kind", "name", "needs", "params", "schedule", "shared_memory", "summary"]
     ATTENDED_FIELD_NUMBER: _ClassVar[int]
     DIRECT_CHANNEL_FIELD_NUMBER: _ClassVar[int]
     EXAMPLE_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +103,7 @@ class Description(_message.Message):
     NEEDS_FIELD_NUMBER: _ClassVar[int]
     PARAMS_FIELD_NUMBER: _ClassVar[int]
     SCHEDULE_FIELD_NUMBER: _ClassVar[int]
+    SHARED_MEMORY_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     attended: bool
     direct_channel: bool
@@ -113,8 +114,9 @@ class Description(_message.Message):
     needs: Information
     params: _containers.RepeatedCompositeFieldContainer[Param]
     schedule: Schedule
+    shared_memory: bool
     summary: str
-    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ..., direct_channel: bool = ..., schedule: _Optional[_Union[Schedule, _Mapping]] = ..., attended: bool = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[Kind, str]] = ..., name: _Optional[str] = ..., summary: _Optional[str] = ..., needs: _Optional[_Union[Information, str]] = ..., params: _Optional[_Iterable[_Union[Param, _Mapping]]] = ..., example_json: _Optional[str] = ..., files: _Optional[_Iterable[str]] = ..., direct_channel: bool = ..., schedule: _Optional[_Union[Schedule, _Mapping]] = ..., attended: bool = ..., shared_memory: bool = ...) -> None: ...
 
 class Empty(_message.Message):
     __slots__ = []

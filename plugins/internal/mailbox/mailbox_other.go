@@ -1,0 +1,18 @@
+//go:build !linux
+
+package mailbox
+
+import (
+	"errors"
+)
+
+// Create is for Linux only.
+func Create(string) (*Pair, error) { return nil, errors.ErrUnsupported }
+
+// Open is for Linux only.
+func Open(string) (*Pair, error) { return nil, errors.ErrUnsupported }
+
+// Close has nothing to give up.
+func (*Pair) Close() error { return nil }
+
+func yield() {}
