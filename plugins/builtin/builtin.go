@@ -12,12 +12,16 @@ import (
 	"github.com/oligo-sim/oligo/agents/aggregate"
 	"github.com/oligo-sim/oligo/agents/bestresponse"
 	"github.com/oligo-sim/oligo/agents/fixed"
+	"github.com/oligo-sim/oligo/agents/frozen"
 	"github.com/oligo-sim/oligo/agents/ils"
 	"github.com/oligo-sim/oligo/agents/oracle"
+	"github.com/oligo-sim/oligo/agents/policygradient"
 	"github.com/oligo-sim/oligo/agents/qlearning"
+	"github.com/oligo-sim/oligo/agents/ucb"
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/study"
+	"github.com/oligo-sim/oligo/markets/bertrand"
 	"github.com/oligo-sim/oligo/markets/cournot"
 	"github.com/oligo-sim/oligo/markets/lq"
 	"github.com/oligo-sim/oligo/plugins/host"
@@ -33,8 +37,12 @@ func Plugins() []game.Plugin {
 		bestresponse.Plugin,
 		fixed.Plugin,
 		qlearning.Plugin,
+		ucb.Plugin,
+		policygradient.Plugin,
+		frozen.Plugin,
 		cournot.Plugin,
 		lq.Plugin,
+		bertrand.Plugin,
 	}
 }
 
