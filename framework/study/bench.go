@@ -4,59 +4,60 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
-	"reflect"
+	"slices"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/report"
-	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Suite is a set of markets to rank agents on. Each scenario has one variant,
-// and gives the budget. Its [[agents]] seat nobody: each table gives parameters
-// to the entrant of that name.
-type Suite struct {
-	Name    string
-	Markets []Scenario
-}
-
 // Bench plays each entrant against itself, the oracle and each other entrant, in
-// every seat of every market, and prints and writes a leaderboard.
+// every seat of every market, and prints and writes a leaderboard. A folder that
+// holds some of the entrants and markets gets only the pairings that it lacks.
 func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) error {
-	s, err := begin(opts)
+	s, err := beginWithPlugins(opts)
 	if err != nil {
 		return err
 	}
 	defer s.end()
-	bench := &store.Bench{Format: store.Format, Suite: suite.Name, Command: s.Command}
+	bench := &store.Bench{Format: store.Format, Suite: suite.Name, RankBy: s.RankBy, Command: s.Command}
 	plans, err := s.planBench(ctx, bench, entrants, suite)
 	if err != nil {
 		return err
 	}
-	var folders []*store.Folder
-	var unlock func()
-	var dir string
-	if err := s.inFolder("bench", func(candidate string) (err error) {
-		dir = candidate
-		folders, unlock, err = s.openBench(dir, bench, plans)
-		return err
-	}); err != nil {
-		return err
-	}
-	defer unlock()
-	failed := 0
-	for i, p := range plans {
-		if err := s.simulate(ctx, p, folders[i]); err != nil {
+	var parts []part
+	var lock io.Closer
+	dir, err := s.inFolder("bench", func(dir string) (err error) {
+		if err := checkBench(dir, bench); err != nil {
 			return err
 		}
-		summary, err := conclude(folders[i])
+		parts, lock, err = s.claimSeries(dir, store.BenchFile, plans)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	defer s.release(lock)
+	// A finished bench keeps its own list of pairings until the larger one is finished too.
+	if !isFile(filepath.Join(dir, store.LeaderboardFile)) {
+		if err := store.WriteJSON(filepath.Join(dir, store.BenchFile), bench); err != nil {
+			return err
+		}
+	}
+	failed := 0
+	for _, p := range parts {
+		summary, err := s.complete(ctx, p)
 		if err != nil {
 			return err
 		}
 		failed += summary.Failed()
+	}
+	if err := store.WriteJSON(filepath.Join(dir, store.BenchFile), bench); err != nil {
+		return err
 	}
 	if err := s.rank(dir, bench); err != nil {
 		return err
@@ -64,47 +65,42 @@ func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) e
 	return reportFailures(failed, "each market's "+store.Outcomes)
 }
 
-// openBench locks the benchmark's folder and opens each market's within it.
-func (s *session) openBench(dir string, bench *store.Bench, plans []*plan.Plan) (folders []*store.Folder, unlock func(), err error) {
-	lock, err := store.Claim(dir, store.BenchFile)
-	if err != nil {
-		return nil, nil, err
+// checkBench refuses a folder that holds an entrant or a market which the bench would drop.
+func checkBench(dir string, bench *store.Bench) error {
+	if err := store.CheckClaim(dir, store.BenchFile); err != nil {
+		return err
 	}
-	release := func() {
-		for _, folder := range folders {
-			s.release(folder)
-		}
-		s.release(lock)
-	}
-	defer func() {
-		if err != nil {
-			release()
-		}
-	}()
-	path := filepath.Join(dir, store.BenchFile)
 	var old store.Bench
-	if err = store.ReadJSON(path, &old); errors.Is(err, fs.ErrNotExist) {
-		old, err = *bench, store.WriteJSON(path, bench)
-		if err != nil {
-			return nil, nil, err
+	err := store.ReadJSON(filepath.Join(dir, store.BenchFile), &old)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return store.Conflictf("%w; give --out another folder", err)
+	}
+	var dropped []string
+	for _, entrant := range old.Entrants {
+		if !slices.Contains(bench.Entrants, entrant) {
+			dropped = append(dropped, fmt.Sprintf("%s (%s)", entrant.Name, entrant.Information))
 		}
 	}
-	if err != nil || old.Suite != bench.Suite || !reflect.DeepEqual(old.Entrants, bench.Entrants) {
-		return nil, nil, store.Conflictf("%s holds a benchmark of other entrants or another suite; give --out another folder", dir)
-	}
-	for _, p := range plans {
-		folder, err := s.open(p, filepath.Join(dir, p.Name))
-		if err != nil {
-			return folders, nil, err
-		}
-		folders = append(folders, folder)
-	}
-	for _, stale := range []string{store.LeaderboardFile, store.ReportFile} {
-		if err := os.Remove(filepath.Join(dir, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return folders, nil, err
+	for _, market := range marketNames(&old) {
+		if !slices.Contains(marketNames(bench), market) {
+			dropped = append(dropped, market)
 		}
 	}
-	return folders, release, store.WriteJSON(path, bench)
+	if len(dropped) > 0 {
+		return store.Conflictf("%s holds a benchmark of other entrants or another suite, with %s; name those too, or give --out another folder",
+			dir, strings.Join(dropped, ", "))
+	}
+	return nil
+}
+
+func marketNames(bench *store.Bench) (names []string) {
+	for _, market := range bench.Markets {
+		names = append(names, market.Name)
+	}
+	return names
 }
 
 func (s *session) rank(dir string, bench *store.Bench) error {
@@ -126,19 +122,25 @@ func (s *session) redrawBench(dir string) error {
 		return err
 	}
 	defer s.release(lock)
+	path := filepath.Join(dir, store.BenchFile)
 	var bench store.Bench
-	if err := store.ReadJSON(filepath.Join(dir, store.BenchFile), &bench); err != nil {
+	if err := store.ReadJSON(path, &bench); err != nil {
 		return invalidf("%w", err)
 	}
 	for _, market := range bench.Markets {
-		if !filepath.IsLocal(market.Name) {
-			return invalidf("%s is damaged: %q is no folder within it", store.BenchFile, market.Name)
+		if len(market.Pairings) == 0 {
+			continue
 		}
-		if len(market.Pairings) > 0 {
-			if _, err := s.redraw(filepath.Join(dir, market.Name)); err != nil {
-				return err
-			}
+		if _, err := s.redrawPart(dir, store.BenchFile, market.Name); err != nil {
+			return err
 		}
 	}
-	return s.rank(dir, &bench)
+	if s.RankBy == "" {
+		return s.rank(dir, &bench)
+	}
+	bench.RankBy = s.RankBy
+	if err := s.rank(dir, &bench); err != nil {
+		return err
+	}
+	return store.WriteJSON(path, bench)
 }

@@ -1,13 +1,14 @@
 package study
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
@@ -22,108 +23,187 @@ type Entrant struct {
 	// Information is "private", "aggregate" or "full". By default a built-in gets
 	// what it needs, and any other agent "private".
 	Information string
-	// Params override those that the suite gives the entrant.
+	// Params override those that the suite gives the entrant. A key may be a
+	// path, such as "host.deadline".
 	Params map[string]any
+	// Label names the entrant, in place of its built-in or program.
+	Label string
 }
 
 // Name is what the leaderboard calls the entrant.
-func (e Entrant) Name() string { return scenario.ProgramName(e.Command) }
+func (e Entrant) Name() string { return cmp.Or(e.Label, scenario.ProgramName(e.Command)) }
 
-// player is an entrant as a table of [[agents]].
+// player is an entrant whose plugin has been found.
 type player struct {
-	name  string
-	level game.Information
-	table map[string]any
+	Entrant
+	plugin game.Description
+	source cohort.Source
+	level  game.Information
 }
 
+// seatKeys are the keys of [[agents]] that the bench fills in itself.
+var seatKeys = []string{"plugin", "command", "name", "count", "information"}
+
 // admit finds an entrant's plugin and settles what it may know.
-func (s *session) admit(ctx context.Context, e Entrant) (player, error) {
-	p := player{name: e.Name(), table: map[string]any{}}
-	maps.Copy(p.table, e.Params)
-	source, err := s.find(e.Command)
-	if err != nil {
-		return p, err
+func (s *session) admit(ctx context.Context, e Entrant, suite Suite) (player, error) {
+	for _, key := range seatKeys {
+		if _, given := e.Params[key]; given {
+			return player{}, invalidf("--param %s.%s: the bench sets this key itself; see NAME=AGENT and --information in `oligo bench --help`", e.Name(), key)
+		}
 	}
+	source, err := s.find(e)
+	if err != nil {
+		return player{}, err
+	}
+	source.Deadline = e.startDeadline(suite)
 	plugin, err := s.planner.Pools[0].Get(ctx, source)
 	if err != nil {
-		return p, invalidf("%s: %w", p.name, err)
+		return player{}, invalidf("%s: %w", e.Name(), err)
 	}
-	needs := plugin.Describe().Needs
+	p := player{Entrant: e, plugin: plugin.Describe(), source: source}
 	if source.Builtin != "" {
-		p.level, p.table["plugin"] = needs, source.Builtin
-	} else {
-		words := make([]any, len(source.Command))
-		for i, word := range source.Command {
-			words[i] = word
-		}
-		p.table["command"] = words
+		p.level = p.plugin.Needs
 	}
 	if e.Information != "" {
 		p.level = scenario.Level(e.Information)
 	}
 	switch {
-	case plugin.Describe().Kind != game.AgentKind:
-		return p, invalidf("%s is a market; name agents to rank, and give a market to --suite in a scenario", p.name)
+	case p.plugin.Kind != game.AgentKind:
+		return p, invalidf("%s is a market; name agents to rank, and give a market to --suite in a scenario", p.Name())
 	case p.level < game.Private:
 		return p, invalidf("--information: %s", params.Unknown("level", e.Information, []string{"private", "aggregate", "full"}))
-	case p.level < needs:
-		return p, invalidf("%s cannot play at %q; grant it more with --information %s=%s", p.name, p.level, p.name, needs)
+	case p.level < p.plugin.Needs:
+		return p, invalidf("%s cannot play at %q; grant it more with --information %[1]s=%[3]s", p.Name(), p.level, p.plugin.Needs)
 	}
-	p.table["name"], p.table["information"] = p.name, p.level.String()
 	return p, nil
 }
 
-// find makes the files of a command absolute, since a suite's paths are relative to the suite.
-func (s *session) find(command []string) (cohort.Source, error) {
-	source := cohort.Source{Deadline: scenario.DefaultDeadline}
-	var names []string
-	for _, builtin := range s.Launcher.Builtins() {
-		if slices.Equal(command, []string{builtin.Name}) {
-			source.Builtin = builtin.Name
-			return source, nil
-		}
-		if builtin.Kind == game.AgentKind {
-			names = append(names, builtin.Name)
+// startDeadline is how long the entrant may take to describe itself, before any
+// market is read: the default, or a longer host.deadline that it was given.
+func (e Entrant) startDeadline(suite Suite) time.Duration {
+	given := []any{e.Params["host.deadline"]}
+	for _, market := range suite.Markets {
+		shared, _, _ := splitOverrides(market.Set) // planning reports any error
+		given = append(given, shared["host.deadline"])
+	}
+	seconds := scenario.DefaultDeadline.Seconds()
+	for _, value := range given {
+		switch value := value.(type) {
+		case int64:
+			seconds = max(seconds, float64(value))
+		case float64:
+			seconds = max(seconds, value)
 		}
 	}
-	for _, word := range command {
-		if info, err := os.Stat(word); err == nil && info.Mode().IsRegular() {
-			if word, err = filepath.Abs(word); err != nil {
-				return source, err
-			}
-		} else if len(command) == 1 && strings.ContainsAny(word, `/\.`) {
-			return source, invalidf("there is no program %s; build it first, or fix the path", word)
-		} else if len(command) == 1 {
-			return source, invalidf("%s", params.Unknown("agent", word, names))
-		}
-		source.Command = append(source.Command, word)
-	}
-	if len(command) == 0 {
-		return source, invalidf("an entrant has no name")
-	}
-	return source, nil
+	return time.Duration(min(seconds, 1e9) * float64(time.Second))
 }
 
-// seat is the player's table in a market, over the parameters that the market's file gives it.
-func (p player) seat(market *scenario.Variant) map[string]any {
-	table := market.ParamsFor(p.name)
-	maps.Copy(table, p.table)
+// find makes the files of a command absolute, since a suite's paths are relative to the suite.
+func (s *session) find(e Entrant) (source cohort.Source, err error) {
+	if len(e.Command) == 0 {
+		return source, invalidf("an entrant has no name")
+	}
+	var agents []string
+	for _, builtin := range s.Launcher.Builtins() {
+		if slices.Equal(e.Command, []string{builtin.Name}) {
+			source.Builtin = builtin.Name
+		} else if e.Label == builtin.Name {
+			return source, invalidf("%s is a built-in; give %s another name", e.Label, strings.Join(e.Command, " "))
+		}
+		if builtin.Kind == game.AgentKind {
+			agents = append(agents, builtin.Name)
+		}
+	}
+	first := e.Command[0]
+	switch {
+	case source.Builtin != "":
+		if isFile(first) {
+			s.Log.Warn().Msgf("%s is the built-in agent, not the file of that name; enter the file as NAME=./%[1]s", first)
+		}
+		return source, nil
+	case len(e.Command) > 1 || isFile(first):
+		source.Command, err = absolute(e.Command)
+		return source, err
+	case strings.ContainsAny(first, `/\.`):
+		return source, invalidf("there is no program %s; build it first, or fix the path", first)
+	}
+	return source, invalidf("%s", params.Unknown("agent", first, agents))
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+func absolute(command []string) (words []string, err error) {
+	for _, word := range command {
+		if isFile(word) {
+			word, err = filepath.Abs(word)
+		}
+		if err != nil {
+			return nil, err
+		}
+		words = append(words, word)
+	}
+	return words, nil
+}
+
+// takes says whether the player's table may hold a key, given as a path.
+func (p player) takes(path string) bool {
+	first, _, _ := strings.Cut(path, ".")
+	return first == "host" || slices.ContainsFunc(p.plugin.Params, func(param game.Param) bool { return param.Name == first })
+}
+
+// table is the player as a table of [[agents]]. Each of these overrides the ones
+// before it: what the market gives its plugin, what it gives its label, what the
+// entrants share, and its own parameters.
+func (p player) table(m suiteMarket) map[string]any {
+	table := p.paramsIn(m.base)
+	for _, path := range slices.Sorted(maps.Keys(m.shared)) {
+		if p.shares(path) {
+			table = with(table, path, m.shared[path])
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(p.Params)) {
+		table = with(table, path, p.Params[path])
+	}
+	table["name"] = p.Name()
+	table["information"] = p.level.String()
+	if p.source.Builtin != "" {
+		table["plugin"] = p.source.Builtin
+		return table
+	}
+	var words []any
+	for _, word := range p.source.Command {
+		words = append(words, word)
+	}
+	table["command"] = words
 	return table
 }
 
-// lineUp seats an agent in one seat and an opponent in all the others. Its name
-// lists the seats, so that one variant serves every pairing with the same line-up.
-func lineUp(market *scenario.Variant, seats int, agent, opponent player, seat int) *scenario.Variant {
-	names, tables := make([]string, seats), make([]map[string]any, seats)
-	for m := range seats {
-		p := opponent
-		if m == seat {
-			p = agent
-		}
-		names[m], tables[m] = p.name, p.seat(market)
+func (p player) paramsIn(market *scenario.Variant) map[string]any {
+	table := map[string]any{}
+	maps.Copy(table, market.ParamsFor(scenario.ProgramName(p.Command)))
+	maps.Copy(table, market.ParamsFor(p.Name()))
+	return table
+}
+
+// shares says whether an override of every entrant's key reaches the player. The
+// yardstick's play stays as it is.
+func (p player) shares(path string) bool {
+	_, overridden := p.Params[path]
+	return p.takes(path) && !overridden && (p.Name() != yardstick || strings.HasPrefix(path, "host."))
+}
+
+// with returns a copy of a table that has a value at a path.
+func with(table map[string]any, path string, value any) map[string]any {
+	key, rest, nested := strings.Cut(path, ".")
+	if nested {
+		inner, _ := table[key].(map[string]any)
+		value = with(inner, rest, value)
 	}
-	if seats > 4 && agent.name != opponent.name {
-		return market.Seated(fmt.Sprintf("%s in seat %d v %s", agent.name, seat+1, opponent.name), tables)
-	}
-	return market.Seated(strings.Join(names[:min(seats, 4)], " v "), tables)
+	changed := map[string]any{}
+	maps.Copy(changed, table)
+	changed[key] = value
+	return changed
 }

@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 
 	"github.com/oligo-sim/oligo/framework/internal/report"
@@ -17,10 +16,13 @@ func Report(dir string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(dir, store.BenchFile)); err == nil {
+	if isFile(filepath.Join(dir, store.BenchFile)) {
 		return s.redrawBench(dir)
 	}
-	if _, err := os.Stat(filepath.Join(dir, reproductionFile)); err == nil {
+	if s.RankBy != "" {
+		return invalidf("--rank-by: %s has no leaderboard; name a folder that `oligo bench` wrote", dir)
+	}
+	if isFile(filepath.Join(dir, reproductionFile)) {
 		return s.redrawReproduction(dir)
 	}
 	summary, err := s.redraw(dir)

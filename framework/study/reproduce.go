@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/report"
+	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
@@ -28,40 +29,49 @@ type reproduction struct {
 // Reproduce runs experiments in turn, each into its own folder within opts.Out.
 // After each it writes one index page for all that the folder holds.
 func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error {
-	s, err := begin(opts)
+	s, err := beginWithPlugins(opts)
 	if err != nil {
 		return err
 	}
 	defer s.end()
+	var plans []*plan.Plan
+	for _, source := range experiments {
+		p, err := s.plan(ctx, source)
+		if err != nil {
+			return err
+		}
+		plans = append(plans, p)
+	}
 	dir := cmp.Or(s.Out, filepath.Join("results", "paper"))
-	lock, err := store.Claim(dir, reproductionFile)
+	parts, lock, err := s.claimSeries(dir, reproductionFile, plans)
 	if err != nil {
 		return err
 	}
 	defer s.release(lock)
-	held := reproduction{Format: store.Format}
-	if err := store.ReadJSON(filepath.Join(dir, reproductionFile), &held); errors.Is(err, fs.ErrNotExist) {
-		err = store.WriteJSON(filepath.Join(dir, reproductionFile), held)
-		if err != nil {
-			return err
-		}
-	} else if err != nil {
-		return invalidf("%w", err)
+	s.FolderChosen(dir)
+	held, err := openReproduction(dir, plans)
+	if err != nil {
+		return err
 	}
-	summaries, failed := map[string]*stats.Summary{}, 0
-	for _, source := range experiments {
-		name, summary, err := s.experiment(ctx, source, dir)
+	summaries := map[string]*stats.Summary{}
+	failed := 0
+	for _, p := range parts {
+		s.warn(p.plan)
+		summary, err := s.complete(ctx, p)
 		if err != nil {
 			return err
 		}
 		report.Print(s.Output, summary)
 		fmt.Fprintln(s.Output)
-		summaries[name] = summary
+		summaries[p.plan.Name] = summary
 		failed += summary.Failed()
-		if !slices.Contains(held.Experiments, name) {
-			held.Experiments = append(held.Experiments, name)
+		if !slices.Contains(held.Experiments, p.plan.Name) {
+			held.Experiments = append(held.Experiments, p.plan.Name)
 		}
-		if err := errors.Join(store.WriteJSON(filepath.Join(dir, reproductionFile), held), s.index(dir, held, summaries)); err != nil {
+		if err := store.WriteJSON(filepath.Join(dir, reproductionFile), held); err != nil {
+			return err
+		}
+		if err := s.index(dir, held, summaries); err != nil {
 			return err
 		}
 	}
@@ -69,22 +79,25 @@ func Reproduce(ctx context.Context, experiments []Scenario, opts Options) error 
 	return reportFailures(failed, "each experiment's "+store.Outcomes)
 }
 
-func (s *session) experiment(ctx context.Context, source Scenario, dir string) (string, *stats.Summary, error) {
-	p, err := s.plan(ctx, source)
-	if err != nil {
-		return "", nil, err
+// openReproduction reads or starts a folder's list, and refuses that of another paper.
+func openReproduction(dir string, plans []*plan.Plan) (reproduction, error) {
+	path := filepath.Join(dir, reproductionFile)
+	held := reproduction{Format: store.Format}
+	if err := store.ReadJSON(path, &held); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return held, invalidf("%w", err)
 	}
-	folder, err := s.open(p, filepath.Join(dir, p.Name))
-	if err != nil {
-		return "", nil, err
+	var listed []string
+	for _, p := range plans {
+		if p.Paper != nil {
+			listed = append(listed, p.Paper.Experiments...)
+		}
 	}
-	defer s.release(folder)
-	s.warn(p)
-	if err := s.simulate(ctx, p, folder); err != nil {
-		return "", nil, err
+	for _, name := range held.Experiments {
+		if len(listed) > 0 && !slices.Contains(listed, name) {
+			return held, invalidf("%s holds %s, an experiment of another paper; give --out another folder", dir, name)
+		}
 	}
-	summary, err := conclude(folder)
-	return p.Name, summary, err
+	return held, store.WriteJSON(path, held)
 }
 
 // index writes the index page, and first adds to summaries the experiments that it lacks.
@@ -92,10 +105,7 @@ func (s *session) index(dir string, held reproduction, summaries map[string]*sta
 	var list []*stats.Summary
 	for _, name := range held.Experiments {
 		if summaries[name] == nil {
-			if !filepath.IsLocal(name) {
-				return invalidf("%s is damaged: %q is no folder within it", reproductionFile, name)
-			}
-			summary, err := s.redraw(filepath.Join(dir, name))
+			summary, err := s.redrawPart(dir, reproductionFile, name)
 			if IsBadInput(err) {
 				s.Log.Warn().Msgf("the index leaves out %s: %v", name, err)
 				continue

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/report"
@@ -36,7 +35,7 @@ func Simulate(ctx context.Context, source Scenario, opts Options) (*Results, err
 }
 
 func run(ctx context.Context, source Scenario, opts Options) (dir string, err error) {
-	s, err := begin(opts)
+	s, err := beginWithPlugins(opts)
 	if err != nil {
 		return "", err
 	}
@@ -49,9 +48,13 @@ func run(ctx context.Context, source Scenario, opts Options) (dir string, err er
 	if s.Shard != "" {
 		name += "-shard-" + strings.Replace(s.Shard, "/", "-of-", 1)
 	}
+	described, err := s.describe(p)
+	if err != nil {
+		return "", err
+	}
 	var folder *store.Folder
-	err = s.inFolder(name, func(dir string) (err error) {
-		folder, err = s.open(p, dir)
+	_, err = s.inFolder(name, func(dir string) (err error) {
+		folder, err = store.Open(dir, described)
 		return err
 	})
 	if err != nil {
@@ -87,12 +90,12 @@ func (s *session) warn(p *plan.Plan) {
 	}
 }
 
-func (s *session) open(p *plan.Plan, dir string) (*store.Folder, error) {
-	run, err := p.Describe(store.Manifest{Version: Version, Engine: s.Engine, Shard: s.Shard, Command: s.Command}, s.Launcher.Builtins())
-	if err != nil {
-		return nil, err
-	}
-	return store.Open(dir, run)
+// describe is what a folder is to hold of a plan.
+func (s *session) describe(p *plan.Plan) (store.Run, error) {
+	how := store.Manifest{Build: store.ThisBuild(Version), Engine: s.Engine, Shard: s.Shard, Command: s.Command}
+	run, err := p.Describe(how, s.Launcher.Builtins())
+	run.RetryFailed = s.RetryFailed
+	return run, err
 }
 
 // release unlocks a folder. The lock ends with the process in any case.
@@ -106,9 +109,6 @@ func (s *session) release(folder io.Closer) {
 func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Folder) error {
 	if held, total := folder.Count(); held > 0 {
 		s.Log.Info().Msgf("%s already holds %d of %d replications", folder.Dir, held, total)
-	}
-	if i := slices.IndexFunc(p.Variants, func(v *plan.Variant) bool { return v.Slow != "" }); i >= 0 {
-		s.Log.Info().Msgf("%s acts every tick, and each tick is a call to its process; --in-process gives the same results much sooner", p.Variants[i].Slow)
 	}
 	job := runner.Job{
 		Plan: p, Folder: folder, Leap: s.Engine == "auto", Pools: s.planner.Pools, Log: s.Log,
@@ -127,6 +127,9 @@ func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Fold
 
 // conclude writes the statistics and the report of a folder whose tables are whole.
 func conclude(folder *store.Folder) (*stats.Summary, error) {
+	if err := store.WriteVariants(folder.Dir, folder.Manifest); err != nil {
+		return nil, err
+	}
 	summary, err := stats.Summarise(folder.Dir, folder.Manifest)
 	if err != nil {
 		return nil, err
@@ -168,5 +171,5 @@ func reportFailures(count int, where string) error {
 	if count == 0 {
 		return nil
 	}
-	return failures{fmt.Errorf("%d of the replications failed; the causes are in %s", count, where)}
+	return failures{fmt.Errorf("%d of the replications failed; the causes are in %s, and --retry-failed runs them again", count, where)}
 }

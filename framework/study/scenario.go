@@ -52,6 +52,7 @@ func (s Scenario) parse() (*scenario.Scenario, error) {
 }
 
 // ParseSet reads KEY=VALUE as an override is read: the value is TOML, or else text without quotes.
+// A number such as 100.000, which may have been meant as a count, is a json.Number.
 func ParseSet(flag string) (key string, value any, err error) {
 	key, value, err = scenario.ParseSet(flag)
 	if err != nil {

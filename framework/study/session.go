@@ -34,6 +34,9 @@ func begin(opts Options) (*session, error) {
 	if s.Progress == nil {
 		s.Progress = func(string, float64) {}
 	}
+	if s.FolderChosen == nil {
+		s.FolderChosen = func(string) {}
+	}
 	if s.Engine != "auto" && s.Engine != "exact" {
 		return nil, invalidf("--engine: %s", params.Unknown("engine", s.Engine, []string{"auto", "exact"}))
 	}
@@ -57,6 +60,14 @@ func begin(opts Options) (*session, error) {
 	return s, nil
 }
 
+// beginWithPlugins begins a job that starts plugins.
+func beginWithPlugins(opts Options) (*session, error) {
+	if opts.Launcher == nil {
+		return nil, invalidf("study.Options has no Launcher; give it builtin.Launcher(), from the package plugins/builtin")
+	}
+	return begin(opts)
+}
+
 // end stops the plugins. By then their work is done, so trouble with that fails nothing.
 func (s *session) end() {
 	for _, pool := range s.planner.Pools {
@@ -67,21 +78,21 @@ func (s *session) end() {
 }
 
 // inFolder calls open with the folder that was asked for, or else with each
-// default in turn until one is in no conflict.
-func (s *session) inFolder(name string, open func(dir string) error) error {
-	if s.Out != "" {
-		return open(s.Out)
-	}
-	name = cmp.Or(strings.Trim(name, ". "), "scenario")
-	first := filepath.Join("results", name)
-	for i, dir := 2, first; ; i++ {
-		err := open(dir)
-		if err == nil && dir != first {
-			s.Log.Info().Msgf("%s is taken, so this goes to %s; add --out %[1]s to see what differs", first, dir)
-		}
-		if !errors.As(err, new(store.Conflict)) || i > 10_000 {
-			return err
-		}
+// default in turn until one is in no conflict. It returns that folder.
+func (s *session) inFolder(name string, open func(dir string) error) (string, error) {
+	first := cmp.Or(s.Out, filepath.Join("results", cmp.Or(strings.Trim(name, ". "), "scenario")))
+	dir := first
+	err := open(dir)
+	for i := 2; s.Out == "" && errors.As(err, new(store.Conflict)) && i <= 10_000; i++ {
 		dir = fmt.Sprintf("%s-%d", first, i)
+		err = open(dir)
 	}
+	if err != nil {
+		return "", err
+	}
+	if dir != first {
+		s.Log.Info().Msgf("%s is taken, so this goes to %s; add --out %[1]s to see what differs", first, dir)
+	}
+	s.FolderChosen(dir)
+	return dir, nil
 }

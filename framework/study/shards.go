@@ -39,39 +39,84 @@ type Shards struct {
 // without running any. A shard then refuses to run if the scenario or a plugin
 // has changed in the meantime.
 func Split(ctx context.Context, source Scenario, count int, opts Options) (Shards, error) {
-	var shards Shards
-	if count < 1 || count > store.MaxShards {
-		return shards, invalidf("--shards %d: give a number from 1 to %d", count, store.MaxShards)
-	}
-	s, err := begin(opts)
-	if err != nil {
+	shards, run, err := inspectShards(ctx, source, count, opts)
+	if err != nil || shards.Merged {
 		return shards, err
+	}
+	if err := makeFolder(shards.Dir, run); err != nil {
+		return shards, err
+	}
+	for _, index := range shards.Unfinished {
+		if err := makeFolder(shardOf(shards.Dir, run, index, count)); err != nil {
+			return shards, err
+		}
+	}
+	return shards, nil
+}
+
+// PreviewSplit returns what [Split] would, and changes nothing.
+func PreviewSplit(ctx context.Context, source Scenario, count int, opts Options) (Shards, error) {
+	shards, _, err := inspectShards(ctx, source, count, opts)
+	return shards, err
+}
+
+func inspectShards(ctx context.Context, source Scenario, count int, opts Options) (shards Shards, run store.Run, err error) {
+	if count < 1 || count > store.MaxShards {
+		return shards, run, invalidf("--shards %d: give a number from 1 to %d", count, store.MaxShards)
+	}
+	opts.Shard = ""
+	s, err := beginWithPlugins(opts)
+	if err != nil {
+		return shards, run, err
 	}
 	defer s.end()
 	p, err := s.plan(ctx, source)
 	if err != nil {
-		return shards, err
+		return shards, run, err
 	}
 	s.warn(p)
-	isComplete := func(dir, shard string) (bool, error) {
-		s.Shard = shard
-		folder, err := s.open(p, dir)
-		if err != nil {
-			return false, err
-		}
-		return folder.Manifest.Complete, folder.Close()
+	run, err = s.describe(p)
+	if err != nil {
+		return shards, run, err
 	}
-	err = s.inFolder(p.Name, func(dir string) (err error) {
-		shards.Dir = dir
-		shards.Merged, err = isComplete(dir, "")
+	// A folder that is locked by this run's own merge must not be passed over, so nothing is locked here.
+	shards.Dir, err = s.inFolder(p.Name, func(dir string) (err error) {
+		shards.Merged, err = isComplete(dir, run)
 		return err
 	})
-	for i := 1; i <= count && err == nil && !shards.Merged; i++ {
-		var complete bool
-		complete, err = isComplete(filepath.Join(shards.Dir, "shards", strconv.Itoa(i)), store.Shard{Index: i, Count: count}.String())
+	if err != nil || shards.Merged {
+		return shards, run, err
+	}
+	for index := 1; index <= count; index++ {
+		complete, err := isComplete(shardOf(shards.Dir, run, index, count))
+		if err != nil {
+			return shards, run, err
+		}
 		if !complete {
-			shards.Unfinished = append(shards.Unfinished, i)
+			shards.Unfinished = append(shards.Unfinished, index)
 		}
 	}
-	return shards, err
+	return shards, run, nil
+}
+
+// shardOf gives a shard's folder within the whole run's, and what it is to hold.
+func shardOf(dir string, whole store.Run, index, count int) (string, store.Run) {
+	m := *whole.Manifest
+	m.Shard = store.Shard{Index: index, Count: count}.String()
+	shard := whole
+	shard.Manifest = &m
+	return filepath.Join(dir, "shards", strconv.Itoa(index)), shard
+}
+
+func isComplete(dir string, run store.Run) (bool, error) {
+	folder, err := store.Inspect(dir, run)
+	return err == nil && folder.Manifest.Complete, err
+}
+
+func makeFolder(dir string, run store.Run) error {
+	folder, err := store.Open(dir, run)
+	if err != nil {
+		return err
+	}
+	return folder.Close()
 }

@@ -13,7 +13,7 @@ import (
 // Solve prints the equilibria of each variant of a scenario, as a table or as
 // JSON. If some variant has none it prints the rest, and then returns an error.
 func Solve(ctx context.Context, source Scenario, asJSON bool, opts Options) error {
-	s, err := begin(opts)
+	s, err := beginWithPlugins(opts)
 	if err != nil {
 		return err
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // Version is this release's. Results of different versions are never mixed in one folder.
-const Version = "1.0.0"
+const Version = "1.1.0"
 
 // Options says how to do a job. Only Launcher must be set, and only for a job that starts plugins.
 type Options struct {
@@ -38,6 +38,12 @@ type Options struct {
 	Output   io.Writer
 	Log      zerolog.Logger
 	Progress func(task string, share float64)
+	// FolderChosen hears which results folder the job writes, before it runs anything.
+	FolderChosen func(dir string)
+	// RetryFailed runs again the replications that the folder holds as failed.
+	RetryFailed bool
+	// RankBy names the score by which [Bench] and [Report] rank entrants.
+	RankBy string
 }
 
 // IsBadInput tells an error in what was asked from something that failed on the way.

@@ -28,7 +28,7 @@ func copyFile(to io.Writer, path string) error {
 
 // verify checks that a folder's tables are as they were written.
 func verify(dir string, m *Manifest) error {
-	for _, table := range requiredTables {
+	for _, table := range allTables {
 		if err := verifyTable(filepath.Join(dir, table), m.Files[table]); err != nil {
 			return err
 		}

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"sort"
+	"strconv"
 	"sync"
 )
 
@@ -17,19 +17,33 @@ import (
 const chunkFolder = "unfinished"
 
 // chunk is a zip archive with each table's rows for one variant's replications
-// from first to last, those of the folder's shard.
+// from first to last, those of the folder's shard. No two chunks overlap, and a
+// chunk's rows take the place of any in the tables.
 type chunk struct{ variant, first, last int }
 
 const chunkName = "%d-%d-%d.zip"
 
-func (c chunk) path(dir string) string {
-	return filepath.Join(dir, chunkFolder, fmt.Sprintf(chunkName, c.variant+1, c.first, c.last))
-}
+func (c chunk) name() string { return fmt.Sprintf(chunkName, c.variant+1, c.first, c.last) }
+
+func (c chunk) path(dir string) string { return filepath.Join(dir, chunkFolder, c.name()) }
 
 // chunks lists a folder's chunks by variant, in order.
 type chunks struct {
 	mutex sync.Mutex
 	of    map[int][]chunk
+}
+
+func (cs *chunks) scan(dir string) error {
+	entries, err := os.ReadDir(filepath.Join(dir, chunkFolder))
+	for _, entry := range entries {
+		var c chunk
+		_, _ = fmt.Sscanf(entry.Name(), chunkName, &c.variant, &c.first, &c.last) // the name is compared below
+		c.variant--
+		if c.name() == entry.Name() && c.variant >= 0 && c.first >= 1 && c.first <= c.last {
+			cs.add(c)
+		}
+	}
+	return ifPresent(err)
 }
 
 func (cs *chunks) add(c chunk) {
@@ -38,123 +52,122 @@ func (cs *chunks) add(c chunk) {
 	if cs.of == nil {
 		cs.of = map[int][]chunk{}
 	}
-	at, _ := slices.BinarySearchFunc(cs.of[c.variant], c, func(a, b chunk) int { return a.first - b.first })
-	cs.of[c.variant] = slices.Insert(cs.of[c.variant], at, c)
+	cs.of[c.variant] = slices.Insert(cs.of[c.variant], len(cs.upTo(c.variant, c.first)), c)
 }
 
-func (cs *chunks) empty() bool { return len(cs.of) == 0 }
-
-// last is the highest replication of a variant in any chunk, or 0.
-func (cs *chunks) last(variant int) int {
-	if list := cs.of[variant]; len(list) > 0 {
-		return list[len(list)-1].last
-	}
-	return 0
+func (cs *chunks) remove(c chunk) {
+	cs.of[c.variant] = slices.DeleteFunc(cs.of[c.variant], func(other chunk) bool { return other == c })
 }
 
-// scan finds the chunks that the tables do not hold already.
-func (cs *chunks) scan(dir string, m *Manifest) error {
-	entries, err := os.ReadDir(filepath.Join(dir, chunkFolder))
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	for _, e := range entries {
-		var c chunk
-		if _, err := fmt.Sscanf(e.Name(), chunkName, &c.variant, &c.first, &c.last); err != nil || strings.HasSuffix(e.Name(), Partial) {
-			continue
-		}
-		c.variant--
-		if c.variant >= 0 && c.variant < len(m.Variants) && c.first > m.Variants[c.variant].Joined {
-			cs.add(c)
+// upTo lists a variant's chunks that start at or before a replication.
+func (cs *chunks) upTo(variant, replication int) []chunk {
+	list := cs.of[variant]
+	return list[:sort.Search(len(list), func(i int) bool { return list[i].first > replication })]
+}
+
+// within lists a variant's chunks that reach into the replications from first to last.
+func (cs *chunks) within(variant, first, last int) []chunk {
+	list := cs.upTo(variant, last)
+	return list[sort.Search(len(list), func(i int) bool { return list[i].last >= first }):]
+}
+
+// variants is the number, from 1, of the last variant that has a chunk, or 0.
+func (cs *chunks) variants() (count int) {
+	for variant, list := range cs.of {
+		if len(list) > 0 {
+			count = max(count, variant+1)
 		}
 	}
-	return nil
+	return count
 }
 
-// Span is the replications First, First + Step, … of a variant, Count in all.
-type Span struct{ Variant, First, Step, Count int }
-
-// Cut divides the span after its first n replications.
-func (s Span) Cut(n int) (head, tail Span) {
-	n = min(n, s.Count)
-	return Span{s.Variant, s.First, s.Step, n}, Span{s.Variant, s.First + n*s.Step, s.Step, s.Count - n}
-}
-
-// Replications lists the span's replications.
-func (s Span) Replications() []int {
-	list := make([]int, s.Count)
-	for i := range list {
-		list[i] = s.First + i*s.Step
-	}
-	return list
-}
-
-// Missing lists the replications that are still to be run, in order.
-func (f *Folder) Missing() []Span {
-	var spans []Span
-	for i, v := range f.Manifest.Variants {
-		from := v.Joined + 1
-		for _, c := range append(slices.Clip(f.chunks.of[i]), chunk{first: v.Replications + 1}) {
-			if first := f.shard.first(i, from); first < c.first {
-				spans = append(spans, Span{i, first, f.shard.Count, (c.first-1-first)/f.shard.Count + 1})
-			}
-			from = c.last + 1
-		}
-	}
-	return spans
-}
-
-// Count is how many of its replications the folder holds, and how many it is to hold.
-func (f *Folder) Count() (held, total int) {
-	for i, v := range f.Manifest.Variants {
-		if first := f.shard.first(i, 1); first <= v.Replications {
-			total += (v.Replications-first)/f.shard.Count + 1
-		}
-	}
-	held = total
-	for _, span := range f.Missing() {
-		held -= span.Count
-	}
-	return held, total
-}
-
-// Put stores the rows of a span. Several goroutines may call it at once.
+// Put stores the rows of a span that was missing. Several goroutines may call it at once.
 func (f *Folder) Put(span Span, rows Rows) error {
 	c := chunk{span.Variant, span.First, span.First + (span.Count-1)*span.Step}
 	if err := os.MkdirAll(f.path(chunkFolder), 0o777); err != nil {
 		return fmt.Errorf("cannot write results: %w", err)
 	}
-	err := WriteFile(c.path(f.Dir), func(w io.Writer) error {
-		archive := zip.NewWriter(w)
-		for _, table := range requiredTables {
-			part, err := archive.CreateHeader(&zip.FileHeader{Name: table, Method: zip.Store})
-			if err != nil {
-				return err
-			}
-			if _, err := part.Write(rows[table]); err != nil {
-				return err
-			}
-		}
-		return archive.Close()
-	})
-	if err == nil {
-		f.chunks.add(c)
+	if err := WriteFile(c.path(f.Dir), rows.zip); err != nil {
+		return err
 	}
-	return err
+	f.chunks.add(c)
+	return nil
 }
 
-// copyTo writes out the chunk's rows of one table.
-func (c chunk) copyTo(w io.Writer, dir, table string) (err error) {
-	archive, err := zip.OpenReader(c.path(dir))
-	if err == nil {
-		var part fs.File
-		if part, err = archive.Open(table); err == nil {
-			_, err = io.Copy(w, part)
+func (rows Rows) zip(w io.Writer) error {
+	archive := zip.NewWriter(w)
+	for _, table := range allTables {
+		part, err := archive.CreateHeader(&zip.FileHeader{Name: table, Method: zip.Store})
+		if err != nil {
+			return err
 		}
-		err = errors.Join(err, archive.Close())
+		if _, err := part.Write(rows[table]); err != nil {
+			return err
+		}
 	}
+	return archive.Close()
+}
+
+// read hands the chunk's rows of one table to use.
+func (c chunk) read(dir, table string, use func(io.Reader) error) error {
+	archive, err := zip.OpenReader(c.path(dir))
+	if err != nil {
+		return c.explain(dir, err)
+	}
+	part, err := archive.Open(table)
+	if err == nil {
+		err = use(part)
+	}
+	return c.explain(dir, errors.Join(err, archive.Close()))
+}
+
+func (c chunk) explain(dir string, err error) error {
 	if errors.Is(err, zip.ErrFormat) || errors.Is(err, zip.ErrChecksum) {
 		return fmt.Errorf("%s is damaged (%w); delete it and run again", c.path(dir), err)
 	}
 	return err
+}
+
+// eachRow calls use with the scanner at each of the chunk's rows of one table.
+func (c chunk) eachRow(dir, table string, use func(*rowScanner) error) error {
+	return c.read(dir, table, func(part io.Reader) error {
+		rows := newRowScanner(part)
+		for {
+			cells, err := rows.next()
+			if err != nil || cells == nil {
+				return err
+			}
+			if len(cells) <= outcomeColumn {
+				return zip.ErrFormat
+			}
+			if err := use(rows); err != nil {
+				return err
+			}
+		}
+	})
+}
+
+// copyRows writes out the chunk's rows of one table, up to a replication.
+func (c chunk) copyRows(w io.Writer, dir, table string, last int) error {
+	if c.last <= last {
+		return c.read(dir, table, func(part io.Reader) error {
+			_, err := io.Copy(w, part)
+			return err
+		})
+	}
+	return c.eachRow(dir, table, func(row *rowScanner) error {
+		replication, err := strconv.Atoi(string(row.cells[1]))
+		if err != nil || replication > last {
+			return err
+		}
+		return row.writeTo(w)
+	})
+}
+
+func (c chunk) holdsFailure(dir string) (failed bool, err error) {
+	err = c.eachRow(dir, Outcomes, func(row *rowScanner) error {
+		failed = failed || string(row.cells[outcomeColumn]) == Failed
+		return nil
+	})
+	return failed, err
 }

@@ -93,3 +93,9 @@ func (s *rowScanner) quotedCell(text []byte) (cell []byte, end int, err error) {
 	}
 	return nil, 0, errors.New("a quotation mark is missing or out of place")
 }
+
+// writeTo writes out the last row, with LF at its end.
+func (s *rowScanner) writeTo(w io.Writer) error {
+	_, err := w.Write(append(s.text, '\n')) // in the place of the row's own ending
+	return err
+}

@@ -1,165 +1,170 @@
-// Package store keeps a results folder whole. Finished replications are written
-// as atomic chunks and joined into the tables at the end, in an order of steps
-// that may be cut off anywhere and taken up again.
+// Package store is the results folder: its schema, and how it is written, resumed,
+// merged and read. Finished replications are stored as chunks beside the tables.
+// Once none is missing, new tables take the place of the old in one step, so a
+// command may be cut off anywhere, and a finished run stays whole until then.
 package store
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-
-	"github.com/gofrs/flock"
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
 )
-
-const lockFile = ".lock"
-
-// Conflict says that a folder holds something else, or is in use. It is bad input.
-type Conflict struct{ error }
-
-// Conflictf makes a Conflict.
-func Conflictf(format string, args ...any) error { return Conflict{fmt.Errorf(format, args...)} }
-
-// Folder is a results folder, locked for writing.
-type Folder struct {
-	Dir      string
-	Manifest *Manifest
-	shard    Shard
-	lock     io.Closer
-	chunks   chunks
-}
 
 // Run is what a folder is to hold.
 type Run struct {
 	Manifest  *Manifest
 	Scenario  []byte
 	Solutions []oracle.Solution
-	// Builtins is as for [scenario.Differences].
+	// Builtins gives the defaults of the keys that an older stored scenario lacks.
 	Builtins []game.Description
+	// MayAddVariants lets the run go on from a folder that holds only its first variants.
+	MayAddVariants bool
+	// RetryFailed counts failed replications as missing.
+	RetryFailed bool
 }
 
-// Open makes a folder for a run, or takes up one that holds a part of the same run.
-func Open(dir string, run Run) (_ *Folder, err error) {
-	lock, err := Claim(dir, ManifestFile)
+// Folder is a results folder that is open for a run.
+type Folder struct {
+	Dir string
+	// Manifest describes that run. Until it is joined, the folder's own file may describe a smaller one.
+	Manifest *Manifest
+
+	run   Run
+	shard Shard
+	lock  io.Closer
+	// stored is the manifest that the folder held, or nil.
+	stored *Manifest
+	// described is how many variants the folder has a description of.
+	described int
+	chunks    chunks
+	// failed lists, by variant, the replications in the tables that are to be
+	// run again, and failedChunks the chunks that are.
+	failed       map[int][]int
+	failedChunks []chunk
+}
+
+// Inspect compares a folder with a run as [Open] does, but neither locks nor
+// changes it. The result is good only for asking what is missing.
+func Inspect(dir string, run Run) (*Folder, error) {
+	if err := CheckClaim(dir, ManifestFile); err != nil {
+		return nil, err
+	}
+	shard, err := ParseShard(run.Manifest.Shard)
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{Dir: dir, Manifest: run.Manifest, lock: lock}
-	defer func() {
+	m := *run.Manifest
+	m.Variants = slices.Clone(m.Variants)
+	run.Manifest = &m
+	f := &Folder{Dir: dir, Manifest: &m, run: run, shard: shard}
+	return f, f.resume()
+}
+
+// Open locks and makes a folder for a run, or takes up one that holds a part of the same run.
+func Open(dir string, run Run) (*Folder, error) {
+	if _, err := Inspect(dir, run); err != nil {
+		return nil, err
+	}
+	return locked(dir, func() (*Folder, error) {
+		f, err := Inspect(dir, run) // again, as it may have changed before it was locked
 		if err != nil {
-			err = errors.Join(err, f.Close())
+			return nil, err
 		}
-	}()
-	if f.shard, err = ParseShard(run.Manifest.Shard); err != nil {
-		return nil, err
-	}
-	old, err := ReadManifest(dir)
-	switch {
-	case err == nil:
-		err = f.resume(old, run)
-	case errors.Is(err, fs.ErrNotExist):
-		err = nil
-	default:
-		err = Conflict{err}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return f, f.begin(run)
-}
-
-// Claim locks a folder that is new, empty, or Oligo's by the file that marks it.
-func Claim(dir, marker string) (io.Closer, error) {
-	entries, err := os.ReadDir(dir)
-	if info, statErr := os.Stat(dir); statErr == nil && !info.IsDir() {
-		return nil, Conflictf("%s is a file; give --out a new or empty folder", dir)
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("cannot use the results folder: %w", err)
-	}
-	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == marker }) {
-		for _, e := range entries {
-			if !slices.Contains([]string{lockFile, marker + Partial, ".DS_Store"}, e.Name()) {
-				return nil, Conflictf("%s holds other files, such as %s; give --out a new or empty folder", dir, e.Name())
-			}
+		if err := verify(dir, f.Manifest); err != nil {
+			return nil, err
 		}
-	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, fmt.Errorf("cannot make the results folder: %w; give --out a place where you may write", err)
-	}
-	lock := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	if locked, err := lock.TryLock(); err != nil {
-		return nil, fmt.Errorf("cannot write to the results folder: %w; give --out a place where you may write", err)
-	} else if !locked {
-		return nil, Conflictf("another oligo is writing to %s; wait for it to end, or give --out another folder", dir)
-	}
-	return lock, nil
-}
-
-// begin writes what is known before anything runs. The manifest goes first, as it marks the folder as Oligo's.
-func (f *Folder) begin(run Run) error {
-	if err := f.saveManifest(); err != nil {
-		return err
-	}
-	if !f.Manifest.Complete {
-		for _, name := range []string{SummaryFile, ComparisonsFile, ReportFile} {
-			if err := os.Remove(f.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
-		}
-	}
-	err := WriteFile(f.path(ScenarioFile), func(w io.Writer) error {
-		_, err := w.Write(run.Scenario)
-		return err
+		return f, f.begin()
 	})
-	if err != nil || f.Manifest.Complete { // finished rows keep the equilibria that they were scored against
-		return err
-	}
-	return WriteJSON(f.path(SolutionsFile), oracle.Solutions{Variants: run.Solutions})
 }
 
 // Reopen locks a folder whose tables are whole, and checks them.
 func Reopen(dir string) (*Folder, error) {
-	m, err := Finished(dir)
-	if err != nil {
-		return nil, err
+	if _, err := ReadManifest(dir); err != nil {
+		return nil, Conflict{err}
 	}
+	return locked(dir, func() (*Folder, error) {
+		m, err := Finished(dir)
+		return &Folder{Dir: dir, Manifest: m}, err
+	})
+}
+
+// locked locks a folder, completes a replacement of its tables that was cut off, and opens it.
+func locked(dir string, open func() (*Folder, error)) (*Folder, error) {
 	lock, err := Claim(dir, ManifestFile)
 	if err != nil {
 		return nil, err
 	}
-	return &Folder{Dir: dir, Manifest: m, lock: lock}, nil
+	if err := install(dir); err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	f, err := open()
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	f.lock = lock
+	return f, nil
 }
 
-// Finished reads the manifest of a folder that is complete and unchanged.
+// Finished reads the manifest of a folder whose tables are whole and unchanged.
 func Finished(dir string) (*Manifest, error) {
 	m, err := ReadManifest(dir)
 	if err != nil {
 		return nil, Conflict{err}
 	}
-	if !m.Complete {
+	_, noReplacement := os.Stat(filepath.Join(dir, nextManifestFile))
+	if noReplacement == nil || !m.Complete && !m.whole() {
 		return nil, Conflictf("%s is unfinished; run the command that made it again, and it will go on", describe(dir, m))
 	}
 	return m, verify(dir, m)
 }
 
-func describe(dir string, m *Manifest) string {
-	if m.Shard == "" {
-		return dir
+// begin records what is known before anything runs, but leaves finished tables their description.
+func (f *Folder) begin() error {
+	for _, c := range f.failedChunks {
+		if err := os.Remove(c.path(f.Dir)); err != nil {
+			return err
+		}
 	}
-	return fmt.Sprintf("%s (shard %s)", dir, m.Shard)
+	switch {
+	case !f.hasTables():
+		if err := f.describeIn(f.Dir); err != nil {
+			return err
+		}
+		return WriteJSON(f.path(SolutionsFile), oracle.Solutions{Variants: f.run.Solutions})
+	case !f.HasWork():
+		return f.describeIn(f.Dir) // the title may have changed; the rows keep the equilibria that they were scored against
+	case len(f.Manifest.Variants) > f.described:
+		if err := os.MkdirAll(f.path(chunkFolder), 0o777); err != nil {
+			return err
+		}
+		return f.describeIn(f.path(chunkFolder))
+	}
+	return nil
 }
 
-// Finish marks the folder as complete.
+// describeIn writes the manifest, which goes first as it marks a folder as Oligo's, and the scenario.
+func (f *Folder) describeIn(dir string) error {
+	if err := WriteJSON(filepath.Join(dir, ManifestFile), f.Manifest); err != nil {
+		return err
+	}
+	return WriteFile(filepath.Join(dir, ScenarioFile), asBytes(f.run.Scenario))
+}
+
+func (f *Folder) hasTables() bool { return f.stored != nil && f.stored.Variants[0].Joined > 0 }
+
+// Finish marks the folder as complete, once its other files are safe.
 func (f *Folder) Finish() error {
+	if err := syncFolder(f.Dir); err != nil {
+		return err
+	}
 	f.Manifest.Complete = true
-	return f.saveManifest()
+	return WriteJSON(f.path(ManifestFile), f.Manifest)
 }
 
 // Close releases the folder.
@@ -167,14 +172,9 @@ func (f *Folder) Close() error { return f.lock.Close() }
 
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
 
-func (f *Folder) saveManifest() error {
-	return WriteJSON(f.path(ManifestFile), f.Manifest)
-}
-
-func bullets(lines []string) string {
-	const most = 8
-	if len(lines) > most {
-		lines = append(lines[:most:most], fmt.Sprintf("and %d more", len(lines)-most))
+func describe(dir string, m *Manifest) string {
+	if m.Shard == "" {
+		return dir
 	}
-	return "\n  " + strings.Join(lines, "\n  ")
+	return fmt.Sprintf("%s (shard %s)", dir, m.Shard)
 }

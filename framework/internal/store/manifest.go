@@ -1,6 +1,10 @@
 package store
 
-import "github.com/oligo-sim/oligo/framework/internal/scenario"
+import (
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+)
 
 // Format is the version of the folder's layout that this program writes.
 const Format = 1
@@ -19,10 +23,9 @@ const (
 
 // Manifest is manifest.json: what was run, and how far it got.
 type Manifest struct {
-	Format       int    `json:"format"`
-	Version      string `json:"version"`
-	Architecture string `json:"architecture"`
-	Engine       string `json:"engine"`
+	Format int `json:"format"`
+	Build
+	Engine string `json:"engine"`
 	// Complete is set once every file of the folder is whole.
 	Complete bool `json:"complete"`
 	// Shard is "I/N" in a folder that holds only that shard.
@@ -45,6 +48,11 @@ type Manifest struct {
 	Exhibits  []scenario.Exhibit   `json:"exhibits,omitempty"`
 }
 
+// whole says whether the tables hold every replication.
+func (m *Manifest) whole() bool {
+	return m.Files != nil && !slices.ContainsFunc(m.Variants, func(v Variant) bool { return v.Joined < v.Replications })
+}
+
 // Variant describes one variant of a run.
 type Variant struct {
 	Name string `json:"name"`
@@ -52,7 +60,7 @@ type Variant struct {
 	Baseline string `json:"baseline,omitempty"`
 	// Group is the named variant, if any, and Point the value of each swept key.
 	Group        string `json:"group,omitempty"`
-	Point        []any  `json:"point,omitempty"`
+	Point        Point  `json:"point,omitempty"`
 	Replications int    `json:"replications"`
 	// Joined is how many replications the tables held when they were last joined.
 	Joined int `json:"joined"`
@@ -68,8 +76,8 @@ type Variant struct {
 	Market  string   `json:"market"`
 	States  int      `json:"states"`
 	Metrics []string `json:"metrics"`
-	// Shares lists the metrics that are shares of the ticks. A manifest of release 1.0.0 has no such list.
-	Shares []string `json:"shares,omitempty"`
+	// Shares lists the metrics that are shares of the ticks.
+	Shares []string `json:"shares"`
 	Seats  []Seat   `json:"seats"`
 }
 

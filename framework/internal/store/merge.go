@@ -3,121 +3,184 @@ package store
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 )
+
+// shardFolder is a finished shard.
+type shardFolder struct {
+	Run
+	dir string
+}
 
 // Merge joins the folders of all a run's shards into one, and returns it open.
 // The shards are left as they are.
 func Merge(dirs []string, out string) (*Folder, error) {
-	run, ordered, err := gather(dirs)
+	shards, err := gather(dirs)
 	if err != nil {
 		return nil, err
 	}
-	m := run.Manifest
-	if run.Solutions, err = ReadSolutions(dirs[0], m); err != nil {
-		return nil, Conflict{err}
+	run, err := wholeRun(shards[0])
+	if err != nil {
+		return nil, err
 	}
-	m.Shard = ""
-	m.Complete = false
-	m.Files = nil
-	for i := range m.Variants {
-		m.Variants[i].Joined = 0
+	headers, err := commonHeaders(shards)
+	if err != nil {
+		return nil, err
 	}
 	f, err := Open(out, run)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.rewrite(func(w io.Writer, table string) error { return interleave(w, table, ordered, m.Variants) }); err != nil {
+	f.Manifest.Build = run.Manifest.Build // no row that the folder held will remain
+	err = f.replace(headers, func(w io.Writer, table string) error { return interleave(w, table, shards) })
+	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil
 }
 
 // gather checks that the folders are exactly the shards of one run, and orders them.
-func gather(dirs []string) (first Run, ordered []string, err error) {
-	for i, dir := range dirs {
-		m, err := Finished(dir)
+func gather(dirs []string) ([]*shardFolder, error) {
+	var first *shardFolder
+	var ordered []*shardFolder
+	for _, dir := range dirs {
+		s, shard, err := readShard(dir)
 		if err != nil {
-			return first, nil, err
+			return nil, err
 		}
-		shard, err := ParseShard(m.Shard)
-		if err != nil || m.Shard == "" {
-			return first, nil, Conflictf("%s is not a shard; merge takes the folders that `oligo run --shard I/N` wrote", dir)
+		if first == nil {
+			first = s
+			ordered = make([]*shardFolder, shard.Count)
 		}
-		stored, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
-		if err != nil {
-			return first, nil, Conflict{err}
+		found := mismatches(first.Run, s.Run)
+		if shard.Count != len(ordered) {
+			found = append(found, contrast("the number of shards", len(ordered), shard.Count))
 		}
-		if i == 0 {
-			first, ordered = Run{Manifest: m, Scenario: stored}, make([]string, shard.Count)
+		if len(found) > 0 {
+			return nil, Conflictf("%s (here) is of a different run than %s (there):%s",
+				describe(dir, s.Manifest), describe(first.dir, first.Manifest), bullets(found))
 		}
-		if found := mismatches(first, Run{Manifest: m, Scenario: stored}, len(ordered), shard.Count); len(found) > 0 {
-			return first, nil, Conflictf("%s (here) is of a different run than %s (there):%s",
-				describe(dir, m), describe(dirs[0], first.Manifest), bullets(found))
+		if other := ordered[shard.Index-1]; other != nil {
+			return nil, Conflictf("%s and %s are both shard %s; name each shard once", other.dir, dir, shard)
 		}
-		if other := ordered[shard.Index-1]; other != "" {
-			return first, nil, Conflictf("%s and %s are both shard %s; name each shard once", other, dir, shard)
-		}
-		ordered[shard.Index-1] = dir
+		ordered[shard.Index-1] = s
 	}
 	var missing []string
-	for i, dir := range ordered {
-		if dir == "" {
+	for i, s := range ordered {
+		if s == nil {
 			missing = append(missing, "shard "+Shard{i + 1, len(ordered)}.String())
 		}
 	}
 	if len(missing) > 0 {
-		return first, nil, Conflictf("these are missing; run them, and name their folders too:%s", bullets(missing))
+		return nil, Conflictf("these are missing; run them, and name their folders too:%s", bullets(missing))
 	}
-	return first, ordered, nil
+	return ordered, nil
 }
 
-func mismatches(there, here Run, shardsThere, shardsHere int) []string {
-	found := slices.Concat(differences(there.Manifest, here.Manifest, there.Scenario, here.Scenario), builds(there.Manifest, here.Manifest))
-	if shardsThere != shardsHere {
-		found = append(found, contrast("the number of shards", shardsThere, shardsHere))
+func readShard(dir string) (*shardFolder, Shard, error) {
+	m, err := Finished(dir)
+	if err != nil {
+		return nil, Shard{}, err
 	}
-	for i := 0; len(found) == 0 && i < len(here.Manifest.Variants); i++ {
-		if was, is := there.Manifest.Variants[i].Replications, here.Manifest.Variants[i].Replications; was != is {
-			found = append(found, contrast("replications", was, is))
+	shard, err := ParseShard(m.Shard)
+	if err != nil || m.Shard == "" {
+		return nil, shard, Conflictf("%s is not a shard; merge takes the folders that `oligo run --shard I/N` wrote", dir)
+	}
+	run, err := readRun(dir)
+	if err != nil {
+		return nil, shard, Conflict{err}
+	}
+	return &shardFolder{run, dir}, shard, nil
+}
+
+func mismatches(there, here Run) []string {
+	found := slices.Concat(differences(there, here), there.Manifest.Build.differences(here.Manifest.Build))
+	if len(found) > 0 {
+		return found
+	}
+	was, is := there.Manifest.Variants, here.Manifest.Variants
+	if len(was) != len(is) {
+		return []string{contrast("the number of variants", len(was), len(is))}
+	}
+	for i := range is {
+		if was[i].Replications != is[i].Replications {
+			return []string{contrast("replications", was[i].Replications, is[i].Replications)}
 		}
 	}
-	return found
+	return nil
+}
+
+// wholeRun is the run that a shard is part of, with nothing done.
+func wholeRun(s *shardFolder) (Run, error) {
+	solutions, err := ReadSolutions(s.dir, s.Manifest)
+	if err != nil {
+		return Run{}, Conflict{err}
+	}
+	m := *s.Manifest
+	m.Shard = ""
+	m.Complete = false
+	m.Files = nil
+	m.Variants = slices.Clone(m.Variants)
+	for i := range m.Variants {
+		m.Variants[i].Joined = 0
+	}
+	return Run{Manifest: &m, Scenario: s.Scenario, Solutions: solutions}, nil
+}
+
+// has says whether the shard should have a table.
+func (s *shardFolder) has(table string) bool {
+	return slices.Contains(requiredTables, table) || s.Manifest.Files[table] != ""
+}
+
+// commonHeaders gives the header of each table that some shard has.
+func commonHeaders(shards []*shardFolder) (Rows, error) {
+	headers := Rows{}
+	for _, s := range shards {
+		for _, table := range allTables {
+			if !s.has(table) {
+				continue
+			}
+			reader := &Reader{dir: s.dir}
+			header := reader.Open(table).header
+			if err := reader.Close(); err != nil {
+				return nil, Conflict{err}
+			}
+			if headers[table] != nil && !slices.Equal(header, headers[table]) {
+				return nil, Conflictf("%s has other columns in %s than in the shards before it", table, s.dir)
+			}
+			headers[table] = header
+		}
+	}
+	return headers, nil
 }
 
 // interleave takes each replication's rows from the shard that ran it.
-func interleave(w io.Writer, table string, dirs []string, variants []Variant) (err error) {
-	readers := make([]Reader, len(dirs))
+func interleave(w io.Writer, table string, shards []*shardFolder) (err error) {
+	readers := make([]Reader, len(shards))
 	defer func() {
 		for _, reader := range readers {
 			err = cmp.Or(reader.Close(), err)
 		}
 	}()
-	shards := make([]*Cursor, len(dirs))
-	for i, dir := range dirs {
-		readers[i].dir = dir
-		shards[i] = readers[i].Open(table).Start()
-		if !slices.Equal(shards[i].Columns, shards[0].Columns) {
-			return fmt.Errorf("%s has other columns in %s than in %s", table, dir, dirs[0])
+	cursors := make([]*Cursor, len(shards))
+	for i, s := range shards {
+		readers[i].dir = s.dir
+		cursors[i] = &Cursor{}
+		if s.has(table) {
+			cursors[i] = readers[i].Open(table).Start()
 		}
 	}
-	if _, err := w.Write(shards[0].header); err != nil {
-		return err
-	}
-	for i, v := range variants {
+	for i, v := range shards[0].Manifest.Variants {
 		for replication := 1; replication <= v.Replications; replication++ {
-			owner := Shard{Count: len(dirs)}.owner(i, replication)
-			if err := shards[owner-1].copyRows(w, v.Name, replication); err != nil {
+			owner := Shard{Count: len(shards)}.owner(i, replication)
+			if err := cursors[owner-1].copyRows(w, v.Name, replication); err != nil {
 				return err
 			}
 		}
 	}
-	for _, shard := range shards {
-		shard.Finish()
+	for _, cursor := range cursors {
+		cursor.Finish()
 	}
 	return nil
 }

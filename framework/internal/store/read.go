@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/oracle"
 )
@@ -16,15 +17,26 @@ import (
 func ReadManifest(dir string) (*Manifest, error) {
 	path := filepath.Join(dir, ManifestFile)
 	var m Manifest
-	if err := ReadJSON(path, &m); errors.Is(err, fs.ErrNotExist) {
+	err := ReadJSON(path, &m)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s is not a results folder: %s: %w", dir, ManifestFile, fs.ErrNotExist)
-	} else if err != nil {
+	case err != nil:
 		return nil, err
-	}
-	if len(m.Variants) == 0 {
+	case len(m.Variants) == 0:
 		return nil, fmt.Errorf("%s is damaged: it lists no variants", path)
 	}
+	for i, v := range m.Variants {
+		if v.Shares == nil && m.Version == "1.0.0" {
+			m.Variants[i].Shares = sharesOfFirstRelease(v.Metrics)
+		}
+	}
 	return &m, nil
+}
+
+// sharesOfFirstRelease picks the two shares that release 1.0.0 had, and did not mark.
+func sharesOfFirstRelease(metrics []string) []string {
+	return slices.DeleteFunc(slices.Clone(metrics), func(name string) bool { return name != "negative_price" && name != "negative_output" })
 }
 
 // ReadJSON reads a file that states its format, and refuses a newer one.
@@ -35,7 +47,8 @@ func ReadJSON(path string, value any) error {
 	}
 	// A newer format may have changed any field but this one.
 	var version struct{ Format int }
-	if err = json.Unmarshal(data, &version); err == nil && version.Format > Format {
+	err = json.Unmarshal(data, &version)
+	if version.Format > Format {
 		return fmt.Errorf("%s has format %d, and this oligo reads up to %d; use a newer oligo", path, version.Format, Format)
 	}
 	if err == nil && version.Format < 1 {

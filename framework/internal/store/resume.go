@@ -1,96 +1,182 @@
 package store
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"io/fs"
-	"maps"
 	"os"
+	"path/filepath"
 	"slices"
-
-	"github.com/oligo-sim/oligo/framework/internal/scenario"
 )
 
 // resume takes over what an earlier run left, if it was the same run.
-func (f *Folder) resume(old *Manifest, run Run) error {
-	if err := f.chunks.scan(f.Dir, old); err != nil {
-		return err
+func (f *Folder) resume() error {
+	stored, err := readRun(f.Dir)
+	if stored.Manifest == nil && errors.Is(err, fs.ErrNotExist) {
+		return nil
 	}
-	stored, err := os.ReadFile(f.path(ScenarioFile))
-	if errors.Is(err, fs.ErrNotExist) && f.chunks.empty() && old.Variants[0].Joined == 0 {
-		return nil // it was cut off before it began
-	} else if err != nil {
+	if stored.Manifest == nil {
 		return Conflict{err}
 	}
+	f.stored = stored.Manifest
+	f.described = len(f.stored.Variants)
+	if err := f.chunks.scan(f.Dir); err != nil {
+		return err
+	}
+	holdsRows := f.hasTables() || f.chunks.variants() > 0
+	if errors.Is(err, fs.ErrNotExist) && !holdsRows {
+		return nil // it was cut off before it began
+	}
+	if err != nil {
+		return Conflict{err}
+	}
+	if err := f.compare(stored); err != nil {
+		return err
+	}
+	if err := f.compareAdded(); err != nil {
+		return err
+	}
+	if !holdsRows {
+		return nil
+	}
+	return f.takeOverRows()
+}
+
+// readRun returns the manifest even if the scenario cannot be read.
+func readRun(dir string) (Run, error) {
+	m, err := ReadManifest(dir)
+	if err != nil {
+		return Run{}, err
+	}
+	text, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
+	return Run{Manifest: m, Scenario: bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))}, err
+}
+
+func (f *Folder) compare(stored Run) error {
+	found := differences(stored, f.run)
+	there, here := len(f.stored.Variants), len(f.Manifest.Variants)
+	if len(found) == 0 && (there > here || there < here && !f.run.MayAddVariants) {
+		found = append(found, contrast("the number of variants", there, here))
+	}
+	if f.stored.Shard != f.Manifest.Shard {
+		found = append(found, contrast("--shard", f.stored.Shard, f.Manifest.Shard))
+	}
+	return f.refuse(found)
+}
+
+// compareAdded checks the chunks of variants that were being added to finished
+// tables. They have a description of their own, among the chunks.
+func (f *Folder) compareAdded() error {
+	if f.chunks.variants() <= f.described {
+		return nil
+	}
+	dir := f.path(chunkFolder)
+	added, err := readRun(dir)
+	if err != nil {
+		return Conflictf("%w; delete %s and run again", err, dir)
+	}
+	f.described = len(added.Manifest.Variants)
+	if len(f.Manifest.Variants) == len(f.stored.Variants) {
+		return nil // this run has no use for them
+	}
+	if found := differences(added, f.run); len(found) > 0 {
+		return Conflictf("%s holds part of a different run:%s\ngive --out another folder, or delete %[1]s to drop that part", dir, bullets(found))
+	}
+	return nil
+}
+
+func (f *Folder) takeOverRows() error {
 	m := f.Manifest
-	found := differences(old, m, stored, run.Scenario)
-	if old.Shard != m.Shard {
-		found = append(found, contrast("--shard", old.Shard, m.Shard))
-	}
-	if len(found) > 0 {
-		return f.refuse(found)
-	}
-	more := false
-	for i := range m.Variants {
+	m.Files = f.stored.Files
+	for i, stored := range f.stored.Variants {
 		v := &m.Variants[i]
-		v.Joined = old.Variants[i].Joined
-		if has := max(v.Joined, f.chunks.last(i)); has > v.Replications {
+		v.Joined = stored.Joined
+		if v.Joined > v.Replications {
 			return Conflictf("%s already holds replication %d, and %d are asked for; ask for at least that many, or give --out another folder",
-				f.Dir, has, v.Replications)
+				f.Dir, v.Joined, v.Replications)
 		}
-		more = more || v.Joined < v.Replications
 	}
-	if found := builds(old, m); more && len(found) > 0 {
-		return f.refuse(found)
+	if f.run.RetryFailed {
+		if err := f.findFailed(); err != nil {
+			return err
+		}
 	}
-	m.Files = old.Files
-	m.Complete = old.Complete && !more
-	m.Version = old.Version
-	m.Architecture = old.Architecture
-	return verify(f.Dir, m)
+	if f.HasWork() {
+		return f.refuse(f.stored.Build.differences(m.Build))
+	}
+	m.Build = f.stored.Build
+	m.Complete = f.stored.Complete
+	return nil
 }
 
 func (f *Folder) refuse(found []string) error {
+	if len(found) == 0 {
+		return nil
+	}
 	return Conflictf("%s holds a different run:%s\ngive --out another folder, or delete this one to start again", f.Dir, bullets(found))
 }
 
-// differences words each way in which two runs would give different rows, but for the program itself.
-func differences(there, here *Manifest, scenarioThere, scenarioHere []byte) []string {
-	found, err := scenario.Differences(scenarioThere, scenarioHere)
-	if err != nil {
-		return []string{"a stored scenario cannot be read: " + err.Error()}
-	}
-	if len(found) == 0 && len(there.Variants) != len(here.Variants) {
-		found = append(found, "a stored manifest does not match its scenario")
-	}
-	if there.Engine != here.Engine {
-		found = append(found, contrast("--engine", there.Engine, here.Engine))
-	}
-	for _, name := range slices.Sorted(maps.Keys(here.Plugins)) {
-		if sum, ok := there.Plugins[name]; ok && sum != here.Plugins[name] {
-			found = append(found, "the plugin "+name+" has changed")
+// findFailed notes the failed replications in the tables, and forgets the chunks that hold one.
+func (f *Folder) findFailed() (err error) {
+	if f.hasTables() {
+		f.failed, err = failedInTables(f.Dir, f.stored)
+		if err != nil {
+			return Conflict{err}
 		}
 	}
-	return found
-}
-
-// builds words how the programs that made two runs differ. Their last digits may.
-func builds(there, here *Manifest) (found []string) {
-	if there.Version != here.Version {
-		found = append(found, contrast("oligo's version", there.Version, here.Version))
-	}
-	if there.Architecture != here.Architecture {
-		found = append(found, contrast("the architecture", there.Architecture, here.Architecture))
-	}
-	return found
-}
-
-func contrast(what string, there, here any) string {
-	text := func(value any) any {
-		if value == "" {
-			return "not set"
+	for i, v := range f.Manifest.Variants {
+		for _, c := range slices.Clone(f.chunks.upTo(i, v.Replications)) {
+			failed, err := c.holdsFailure(f.Dir)
+			if err != nil {
+				return err
+			}
+			if failed {
+				f.chunks.remove(c)
+				f.failedChunks = append(f.failedChunks, c)
+			}
 		}
-		return value
 	}
-	return fmt.Sprintf("%s: %v there, %v here", what, text(there), text(here))
+	return nil
+}
+
+// outcomeColumn is the position of outcome in outcomes.csv.
+const outcomeColumn = 2
+
+func failedInTables(dir string, m *Manifest) (map[int][]int, error) {
+	failed := map[int][]int{}
+	reader := &Reader{dir: dir}
+	rows := reader.Open(Outcomes).Start()
+	for i, v := range m.Variants {
+		for ; rows.Of(v.Name); rows.Next() {
+			if string(rows.Cell(outcomeColumn)) == Failed {
+				failed[i] = append(failed[i], int(rows.Replication))
+			}
+		}
+	}
+	return failed, reader.Close()
+}
+
+// Failures counts the failed replications in the joined tables.
+func (f *Folder) Failures() (count int, err error) {
+	failed, err := failedInTables(f.Dir, f.Manifest)
+	for _, replications := range failed {
+		count += len(replications)
+	}
+	return count, err
+}
+
+// VariantOrder names the variants that a folder holds or was adding, in their
+// order. A run that adds variants must start with them.
+func VariantOrder(dir string) []string {
+	var names []string
+	for _, place := range []string{dir, filepath.Join(dir, chunkFolder)} {
+		m, err := ReadManifest(place)
+		if err != nil {
+			break // Open has the last word
+		}
+		for _, v := range m.Variants[min(len(names), len(m.Variants)):] {
+			names = append(names, v.Name)
+		}
+	}
+	return names
 }

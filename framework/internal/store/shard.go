@@ -32,7 +32,12 @@ func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 // owner is the index, from 1, of the shard that runs a replication of the variant with the given index.
 func (s Shard) owner(variant, replication int) int { return (variant+replication-1)%s.Count + 1 }
 
-// first is the shard's first replication of a variant at or after from.
-func (s Shard) first(variant, from int) int {
-	return from + (s.Index-s.owner(variant, from)+s.Count)%s.Count
+// span is the shard's replications of a variant from first to last.
+func (s Shard) span(variant, first, last int) Span {
+	first += (s.Index - s.owner(variant, first) + s.Count) % s.Count
+	count := 0
+	if first <= last {
+		count = (last-first)/s.Count + 1
+	}
+	return Span{variant, first, s.Count, count}
 }

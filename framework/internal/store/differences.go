@@ -1,0 +1,58 @@
+package store
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
+)
+
+// differences words each way in which two runs would give different rows for the
+// variants that both start with, but for the build of Oligo.
+func differences(there, here Run) []string {
+	found, err := scenario.Differences(there.Scenario, here.Scenario, here.Builtins...)
+	if err != nil {
+		return []string{"a stored scenario cannot be read: " + err.Error()}
+	}
+	if there.Manifest.Engine != here.Manifest.Engine {
+		found = append(found, contrast("--engine", there.Manifest.Engine, here.Manifest.Engine))
+	}
+	for _, name := range changedPlugins(there.Manifest, here.Manifest) {
+		found = append(found, "the plugin "+name+" has changed")
+	}
+	return found
+}
+
+func changedPlugins(there, here *Manifest) (names []string) {
+	// Otherwise a file may be new because more variants, or a later release, name it.
+	sameFiles := there.Version == here.Version && len(there.Variants) == len(here.Variants)
+	known := slices.Collect(maps.Values(there.Plugins))
+	for _, name := range slices.Sorted(maps.Keys(here.Plugins)) {
+		sum := here.Plugins[name]
+		was, named := there.Plugins[name]
+		if named && was != sum || !named && sameFiles && !slices.Contains(known, sum) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func contrast(what string, there, here any) string {
+	text := func(value any) any {
+		if value == "" {
+			return "not set"
+		}
+		return value
+	}
+	return fmt.Sprintf("%s: %v there, %v here", what, text(there), text(here))
+}
+
+func bullets(lines []string) string {
+	const most = 8
+	if len(lines) > most {
+		lines = append(lines[:most:most], fmt.Sprintf("and %d more", len(lines)-most))
+	}
+	return "\n  " + strings.Join(lines, "\n  ")
+}
