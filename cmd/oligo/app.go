@@ -4,8 +4,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/oligo-sim/oligo/plugins/builtin"
-
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
@@ -16,11 +14,10 @@ import (
 	"github.com/oligo-sim/oligo/plugins/sdk"
 )
 
-var builtins = builtin.Plugins()
-
 // app holds what the commands share, and the values of their common flags.
 type app struct {
 	terminal *terminal
+	stdout   *sharedWriter
 	log      zerolog.Logger
 
 	opts      study.Options
@@ -30,7 +27,7 @@ type app struct {
 
 func newApp() *app {
 	t := newTerminal(os.Stderr)
-	return &app{terminal: t, log: t.logger()}
+	return &app{terminal: t, stdout: &sharedWriter{terminal: t, w: os.Stdout}, log: t.logger()}
 }
 
 // launcher starts plugins. It starts this program again to serve a built-in.
@@ -46,9 +43,10 @@ func (a *app) launcher() cohort.Launcher {
 func (a *app) options(command ...string) study.Options {
 	opts := a.opts
 	opts.Launcher = a.launcher()
-	opts.Output = a.terminal.before(os.Stdout)
+	opts.Output = a.stdout
 	opts.Log = a.log
 	opts.Progress = a.terminal.progress
+	opts.FolderChosen = a.terminal.folderChosen
 	opts.Command = append([]string{"oligo"}, command...)
 	for _, set := range a.set {
 		opts.Command = append(opts.Command, "--set", set)
@@ -71,7 +69,12 @@ func (a *app) runFlags(cmd *cobra.Command, defaultOut string) {
 	flags.StringVar(&a.opts.Engine, "engine", "auto", "auto leaps over long stretches; exact never does")
 	flags.IntVar(&a.opts.Workers, "workers", 0, "run `N` cohorts at once (default: one a core)")
 	flags.BoolVar(&a.inProcess, "in-process", false, "call built-in plugins directly, with the same results")
+	flags.BoolVar(&a.opts.RetryFailed, "retry-failed", false, "run again the replications that the folder holds as failed")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions([]string{"auto", "exact"}, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (a *app) rankFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.opts.RankBy, "rank-by", "", "the `SCORE` that ranks the entrants (default nash_loss)")
 }
 
 func serveCommand() *cobra.Command {

@@ -2,7 +2,7 @@ package main
 
 import (
 	"os"
-	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,18 +13,16 @@ import (
 	"github.com/oligo-sim/oligo/framework/study"
 )
 
-// standardSuite names the markets in scenarios/suite. Any change to them is a new version.
-const standardSuite = "standard-1"
-
 func benchCommand(a *app) *cobra.Command {
 	var markets, levels, params []string
 	cmd := &cobra.Command{
-		Use:   "bench AGENT...",
+		Use:   "bench [NAME=]AGENT...",
 		Short: "Rank agents against the oracle on a suite of markets",
 		Long: "Play each agent against itself, the oracle and each other agent, in every seat of each market of a suite.\n" +
-			"An AGENT is a built-in's name, a program's path, or a command in quotes.",
+			"An AGENT is a built-in's name, a program's path, or a command in quotes. NAME= tells two of a kind apart.\n" +
+			"Run again with more agents, it plays only the new pairings.",
 		Example: "  oligo bench ils aggregate oracle\n" +
-			"  oligo bench ils best-response --suite high-stickiness --set ticks=1e7 --param ils.exploration=4",
+			"  oligo bench ils bold=ils --param bold.exploration=4 --suite high-stickiness --set ticks=1e7",
 		Args: cobra.MinimumNArgs(1),
 		ValidArgsFunction: func(*cobra.Command, []string, string) (names []string, _ cobra.ShellCompDirective) {
 			for _, p := range builtins {
@@ -44,12 +42,16 @@ func benchCommand(a *app) *cobra.Command {
 				return err
 			}
 			words := slices.Concat([]string{"bench"}, args, flagged("--suite", markets), flagged("--information", levels), flagged("--param", params))
+			if a.opts.RankBy != "" {
+				words = append(words, "--rank-by", a.opts.RankBy)
+			}
 			return study.Bench(cmd.Context(), entrants, suite, a.options(words...))
 		},
 	}
 	a.runFlags(cmd, "results/bench")
-	cmd.Flags().StringArrayVar(&markets, "suite", nil, "a `MARKET` to play: a scenario file, a folder of them, or one of "+
-		strings.Join(namesOf(embedded("suite")), ", ")+"; may be repeated")
+	a.rankFlag(cmd)
+	cmd.Flags().StringArrayVar(&markets, "suite", nil, "the `MARKETS` to play: standard (the default), pricing, a scenario file, a folder of them, or one of "+
+		strings.Join(namesOf(suiteMarkets()), ", ")+"; may be repeated")
 	cmd.Flags().StringArrayVar(&levels, "information", nil, "grant an agent a level, as `AGENT=LEVEL`: private, aggregate or full")
 	cmd.Flags().StringArrayVar(&params, "param", nil, "set an agent's parameter, as `AGENT.KEY=VALUE`")
 	return cmd
@@ -62,67 +64,73 @@ func flagged(flag string, values []string) (words []string) {
 	return words
 }
 
-func entrants(args, levels, params []string) ([]study.Entrant, error) {
-	list := make([]study.Entrant, len(args))
-	for i, arg := range args {
-		list[i] = study.Entrant{Command: []string{arg}, Params: map[string]any{}}
-		if _, err := os.Stat(arg); err != nil {
-			if list[i].Command, err = shellquote.Split(arg); err != nil {
-				return nil, badInputf("%s: %v", arg, err)
-			}
+var labelled = regexp.MustCompile(`^([\pL\pN_][\pL\pN_.+-]*)=(.*)$`)
+
+func parseEntrant(arg string) (entrant study.Entrant, err error) {
+	entrant.Params = map[string]any{}
+	agent := arg
+	if parts := labelled.FindStringSubmatch(arg); parts != nil && !isFile(arg) {
+		entrant.Label, agent = parts[1], parts[2]
+	}
+	if _, err := os.Stat(agent); err == nil {
+		entrant.Command = []string{agent}
+		return entrant, nil
+	}
+	entrant.Command, err = shellquote.Split(agent)
+	if err != nil {
+		return entrant, badInputf("%s: %v", arg, err)
+	}
+	if len(entrant.Command) == 0 {
+		return entrant, badInputf("%q names no agent; write AGENT or NAME=AGENT", arg)
+	}
+	return entrant, nil
+}
+
+// named finds an entrant by its name or else, if it has no label, by its program's path.
+func named(list []study.Entrant, name string) int {
+	if i := slices.IndexFunc(list, func(e study.Entrant) bool { return e.Name() == name }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(list, func(e study.Entrant) bool { return e.Label == "" && e.Command[0] == name })
+}
+
+// cutEntrant splits AGENT.KEY, either of which may hold dots, after the longest name of an entrant.
+func cutEntrant(list []study.Entrant, path string) (entrant int, key string) {
+	for dot := strings.LastIndexByte(path, '.'); dot > 0; dot = strings.LastIndexByte(path[:dot], '.') {
+		if i := named(list, path[:dot]); i >= 0 {
+			return i, path[dot+1:]
 		}
 	}
-	named := func(name string) int {
-		return slices.IndexFunc(list, func(e study.Entrant) bool { return e.Name() == name || e.Command[0] == name })
+	return -1, ""
+}
+
+func entrants(args, levels, params []string) (list []study.Entrant, err error) {
+	for _, arg := range args {
+		entrant, err := parseEntrant(arg)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, entrant)
 	}
 	for _, flag := range levels {
 		name, level, _ := strings.Cut(flag, "=")
-		if named(name) < 0 || level == "" {
+		i := named(list, name)
+		if i < 0 || level == "" {
 			return nil, badInputf("--information %s: write AGENT=LEVEL for one of the agents, as in %s=aggregate", flag, list[0].Name())
 		}
-		list[named(name)].Information = level
+		list[i].Information = level
 	}
 	for _, flag := range params {
-		path, value, err := study.ParseSet(flag)
-		dot := strings.LastIndexByte(path, '.')
-		if err != nil || dot < 0 || named(path[:dot]) < 0 {
+		path, text, _ := strings.Cut(flag, "=")
+		i, key := cutEntrant(list, strings.TrimSpace(path))
+		if i < 0 || key == "" || text == "" {
 			return nil, badInputf("--param %s: write AGENT.KEY=VALUE for one of the agents, as in %s.exploration=1", flag, list[0].Name())
 		}
-		list[named(path[:dot])].Params[path[dot+1:]] = value
+		_, value, err := study.ParseSet(key + "=" + text)
+		if err != nil {
+			return nil, badInputf("--param %s: %w", flag, err)
+		}
+		list[i].Params[key] = value
 	}
 	return list, nil
-}
-
-// suite reads the markets that were asked for, or else the standard ones.
-func (a *app) suite(markets []string) (study.Suite, error) {
-	standard := embedded("suite")
-	suite := study.Suite{Name: "custom"}
-	if len(markets) == 0 {
-		suite.Name, suite.Markets = standardSuite, standard
-		for i := range standard {
-			standard[i].Set = a.set
-		}
-		if len(a.set) > 0 {
-			suite.Name += ", altered"
-		}
-	}
-	for _, market := range markets {
-		files := []string{market}
-		if entries, err := os.ReadDir(market); err == nil {
-			files = nil
-			for _, entry := range entries {
-				if filepath.Ext(entry.Name()) == ".toml" {
-					files = append(files, filepath.Join(market, entry.Name()))
-				}
-			}
-		}
-		for _, file := range files {
-			source, err := a.scenario(file, standard)
-			if err != nil {
-				return suite, err
-			}
-			suite.Markets = append(suite.Markets, source)
-		}
-	}
-	return suite, nil
 }

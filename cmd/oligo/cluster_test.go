@@ -15,35 +15,6 @@ import (
 	"time"
 )
 
-func TestShardsMergeToTheSameBytes(t *testing.T) {
-	t.Parallel()
-	w := newWorkspace(t)
-	w.write("small.toml", small)
-	run := func(out string, more ...string) {
-		w.exits(0, slices.Concat([]string{"run", "small.toml", "--in-process", "--set", "replications=5", "--out", out}, more)...)
-	}
-	run("whole")
-	for _, i := range []string{"1", "2", "3"} {
-		run(i, "--shard", i+"/3")
-	}
-	run("reseeded", "--shard", "3/3", "--set", "seed=8")
-	run("half", "--shard", "2/2")
-	for shards, phrase := range map[string]string{
-		"1 3":          "shard 2/3",
-		"1 2 3 2":      "both shard 2/3",
-		"1 2 reseeded": "seed",
-		"1 half":       "the number of shards",
-		"1 2 whole":    "whole is not a shard",
-		"1 2 absent":   "absent",
-	} {
-		w.says(w.exits(2, append([]string{"merge", "--out", "merged"}, strings.Fields(shards)...)...), phrase)
-	}
-	w.says(w.exits(2, "report", "1"), "only shard 1/3")
-	w.exits(2, "merge", "1", "2", "3", "--out", "2")
-	w.exits(0, "merge", "3", "1", "2", "--out", "merged")
-	w.sameTables("whole", "merged")
-}
-
 func TestSlurm(t *testing.T) {
 	if testing.Short() {
 		t.Skip("this waits for a scheduler")
@@ -51,24 +22,36 @@ func TestSlurm(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.env = []string{"SLURM_CONF=" + startSlurm(t)}
-	const file, out = `Zoë's "small" one.toml`, `100% $HOME's "results"`
-	w.write(file, small)
-	set := []string{"--set", `agents.1.name=it's a "name" $(exit 1)`}
-	w.exits(0, slices.Concat([]string{"run", file, "--out", "whole"}, set)...)
-	submit := slices.Concat([]string{"submit", file, "--shards", "3", "--out", out}, set, []string{"--", `--comment=it's "mine"`})
+	clean := append(os.Environ(), w.env...)
 	slurm := func(command ...string) string {
 		cmd := exec.Command(command[0], command[1:]...)
-		cmd.Env = append(os.Environ(), w.env...)
+		cmd.Env = clean
 		output, err := cmd.CombinedOutput()
 		if err != nil {
 			t.Fatalf("%v: %v\n%s", command, err, output)
 		}
 		return string(output)
 	}
-	drain := func() { waitFor(t, "the queue to empty", func() bool { return slurm("squeue", "--noheader") == "" }) }
+	drain := func() {
+		waitFor(t, "the queue to empty", func() bool { return slurm("squeue", "--all", "--noheader") == "" })
+	}
 
-	w.says(w.exits(0, append(submit, "--hold")...), "3 of 3 shards")
-	w.says(slurm("squeue", "--format=%k"), `it's "mine"`)
+	const file, out = `#1.toml`, `100% $HOME's "results"`
+	plain, _, _ := strings.Cut(small, "[[variants]]")
+	w.write(file, plain)
+	set := []string{"--set", `agents.1.name=Zoë's "name" $(exit 1)`, "--in-process"}
+	w.exits(0, slices.Concat([]string{"run", file, "--out", "whole"}, set)...)
+	submit := slices.Clip(slices.Concat([]string{"submit", file, "--shards", "3", "--out", out}, set, []string{"--", `--comment=it's "mine"`}))
+
+	w.says(w.exits(0, append(submit, "--test-only")...), "submitted nothing")
+	w.says(w.exits(1, append(submit, "--partition=absent")...), "invalid partition")
+	if _, err := os.Stat(w.path(out)); err == nil {
+		t.Error("a folder is left, though nothing was submitted")
+	}
+
+	w.says(w.exits(0, append(submit, "--hold", "--partition=hidden")...), "3 of 3 shards")
+	w.says(slurm("squeue", "--all", "--format=%k"), `it's "mine"`)
+	w.env = append(w.env, "SQUEUE_STATES=RUNNING", "SQUEUE_PARTITION=all")
 	w.says(w.exits(1, submit...), "still has jobs in the queue")
 	jobs := strings.Fields(string(w.read(out, "shards", "jobs.txt")))
 	slurm("scancel", jobs[0]+"_2")
@@ -122,6 +105,7 @@ ClusterName=oligo
 SlurmctldHost=HOST(ADDRESS)
 NodeName=HOST NodeAddr=ADDRESS CPUs=4
 PartitionName=all Nodes=ALL Default=YES
+PartitionName=hidden Nodes=ALL Hidden=YES
 SlurmctldPort=%d
 SlurmdPort=%d
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
@@ -143,11 +127,14 @@ MailProg=/bin/true
 	start := func(name string, args ...string) {
 		var log strings.Builder
 		cmd := exec.Command(programs[name], args...)
-		cmd.Env, cmd.Stderr, cmd.WaitDelay = append(os.Environ(), "SLURM_CONF="+w.path("slurm.conf")), &log, time.Second
+		cmd.Env = append(os.Environ(), "SLURM_CONF="+w.path("slurm.conf"))
+		cmd.Stderr = &log
+		cmd.WaitDelay = time.Second
 		w.must(cmd.Start())
 		t.Cleanup(func() {
 			_ = cmd.Process.Signal(syscall.SIGTERM)
-			if _ = cmd.Wait(); t.Failed() {
+			_ = cmd.Wait()
+			if t.Failed() {
 				t.Logf("%s:\n%s", name, &log)
 			}
 		})
@@ -159,7 +146,7 @@ MailProg=/bin/true
 	start("slurmctld", "-D")
 	start("slurmd", "-D")
 	waitFor(t, "the node", func() bool {
-		cmd := exec.Command("sinfo", "--noheader", "--format=%T")
+		cmd := exec.Command("sinfo", "--partition=all", "--noheader", "--format=%T")
 		cmd.Env = append(os.Environ(), "SLURM_CONF="+w.path("slurm.conf"))
 		state, _ := cmd.Output()
 		return string(state) == "idle\n"

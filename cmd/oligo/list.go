@@ -59,7 +59,7 @@ func (a *app) listOne(cmd *cobra.Command, w io.Writer, name string) error {
 		describe(w, builtins[i].Description)
 		return nil
 	}
-	for _, s := range embedded("paper", "examples", "suite") {
+	for _, s := range append(runnable(), suiteMarkets()...) {
 		if name == s.Name || name == nameOf(s) {
 			_, err := cmd.OutOrStdout().Write(s.Text)
 			return err

@@ -33,26 +33,34 @@ func run(args []string) int {
 			"A SCENARIO is a TOML file, or the name of a built-in one.",
 		Example: "  oligo run duopoly", Version: study.Version, SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			a.log = a.terminal.logger()
 			err := cmd.ValidateRequiredFlags()
 			began = err == nil
 			return err
 		},
 	}
 	root.AddCommand(runCommand(a), solveCommand(a), benchCommand(a), reproduceCommand(a), reportCommand(a), listCommand(a),
-		newCommand(), checkCommand(a), mergeCommand(a), submitCommand(a), serveCommand())
+		newCommand(), checkCommand(a), mergeCommand(a), submitCommand(a), splitCommand(a), serveCommand())
+	root.PersistentFlags().BoolVar(&a.terminal.json, "json-log", false, "write the log and the progress as JSON, an object a line")
+	cobra.CheckErr(root.PersistentFlags().MarkHidden("json-log"))
+	root.SetOut(a.stdout)
+	root.SetErr(os.Stderr)
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
-	a.terminal.clear()
+	if a.stdout.err != nil && (err == nil || errors.Is(err, a.stdout.err)) {
+		a.terminal.fail(fmt.Errorf("cannot write the output: %w", a.stdout.err))
+		return 1
+	}
 	switch {
 	case err == nil:
 		return 0
 	case !began:
-		fmt.Fprintf(os.Stderr, "oligo: %v\nSee `%s --help`.\n", err, cmd.CommandPath())
+		a.terminal.fail(fmt.Errorf("%w\nSee `%s --help`.", err, cmd.CommandPath())) //nolint:revive,staticcheck // it is printed as it is
 		return 2
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintln(os.Stderr, "oligo:", err)
+	a.terminal.fail(err)
 	if study.IsBadInput(err) || errors.As(err, new(badInput)) || errors.As(err, new(*game.Refusal)) {
 		return 2
 	}

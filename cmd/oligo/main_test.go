@@ -5,10 +5,12 @@ import (
 	"encoding/csv"
 	"errors"
 	"flag"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -145,9 +147,17 @@ func (w workspace) table(path ...string) (rows []row) {
 // sameTables fails unless two results folders hold the same bytes in every CSV file.
 func (w workspace) sameTables(one, other string) {
 	w.Helper()
-	for _, name := range []string{"policies", "metrics", "diagnostics", "scores", "outcomes", "comparisons"} {
-		if !bytes.Equal(w.read(one, name+".csv"), w.read(other, name+".csv")) {
-			w.Errorf("%s.csv differs between %s and %s", name, one, other)
+	tables := func(dir string) (names []string) {
+		names, _ = fs.Glob(os.DirFS(w.path(dir)), "*.csv")
+		// A resolved scenario has no sweep, and so no swept keys.
+		return slices.DeleteFunc(names, func(name string) bool { return name == "variants.csv" })
+	}
+	if len(tables(one)) == 0 || !slices.Equal(tables(one), tables(other)) {
+		w.Fatalf("%s has the tables %q, and %s has %q", one, tables(one), other, tables(other))
+	}
+	for _, name := range tables(one) {
+		if !bytes.Equal(w.read(one, name), w.read(other, name)) {
+			w.Errorf("%s differs between %s and %s", name, one, other)
 		}
 	}
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/oligo-sim/oligo/framework/study"
@@ -49,43 +47,16 @@ func solveCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-// experiments lists the paper's experiments, the quick ones first.
-var experiments = []string{"duopoly", "aggregate", "group-1", "group-2", "several-equilibria", "more-firms", "unequal-decay", "nonlinear"}
-
-func reproduceCommand(a *app) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:       "reproduce [EXPERIMENT...]",
-		Short:     "Run the paper's experiments, and show published beside measured",
-		Example:   "  oligo reproduce\n  oligo reproduce duopoly group-2 --out paper",
-		ValidArgs: experiments,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			names := slices.Clone(args)
-			if len(names) == 0 {
-				names = experiments
-			}
-			var sources []study.Scenario
-			for _, name := range names {
-				source, err := a.pick(name, embedded("paper"), "there is no experiment")
-				if err != nil {
-					return err
-				}
-				sources = append(sources, source)
-			}
-			return study.Reproduce(cmd.Context(), sources, a.options("reproduce"))
-		},
-	}
-	a.runFlags(cmd, "results/paper")
-	return cmd
-}
-
 func reportCommand(a *app) *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:     "report DIR",
 		Short:   "Redraw the report from stored results",
-		Example: "  oligo report results/duopoly",
+		Example: "  oligo report results/duopoly\n  oligo report results/bench --rank-by regret",
 		Args:    cobra.ExactArgs(1),
 		RunE:    func(_ *cobra.Command, args []string) error { return study.Report(args[0], a.options()) },
 	}
+	a.rankFlag(cmd)
+	return cmd
 }
 
 func mergeCommand(a *app) *cobra.Command {

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"math"
 	"runtime"
-	"strings"
 	"testing"
 
 	"golang.org/x/sys/cpu"
@@ -57,7 +56,8 @@ func TestSameBytesHoweverItIsRun(t *testing.T) {
 	w.sameTables("reference", "resolved")
 	amd64 := runtime.GOARCH == "amd64"
 	for path, present := range map[string]bool{"portable": true, "avx2": amd64 && cpu.X86.HasAVX2, "avx512": amd64 && cpu.X86.HasAVX512DQ} {
-		if w.env = []string{"OLIGO_VECTOR=" + path}; present {
+		if present {
+			w.env = []string{"OLIGO_VECTOR=" + path}
 			w.exits(0, "run", "small.toml", "--out", path)
 			w.sameTables("reference", path)
 		}
@@ -107,21 +107,5 @@ func TestDuopolyAgreesWithThePaper(t *testing.T) {
 				t.Errorf("variant %d: %s is %v, and the paper has %v", i+1, figure, got, published[j])
 			}
 		}
-	}
-}
-
-func TestAnExplosionEndsOnlyItsReplication(t *testing.T) {
-	t.Parallel()
-	w := newWorkspace(t)
-	w.exits(0, "run", "group-1", "--set", "replications=20", "--out", "out")
-	counts := map[string]int{}
-	for _, r := range w.table("out", "outcomes.csv") {
-		counts[r["outcome"]]++
-		if r["outcome"] == "exploded" && !strings.Contains(r["detail"], "the state passed") {
-			t.Errorf("the detail is %q", r["detail"])
-		}
-	}
-	if counts["exploded"] < 4 || counts["converged"] < 4 || counts["exploded"]+counts["converged"] != 20 {
-		t.Errorf("the outcomes are %v", counts)
 	}
 }

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"strconv"
+
+	"github.com/rs/zerolog"
 
 	"github.com/spf13/cobra"
 
@@ -28,43 +31,73 @@ func submitCommand(a *app) *cobra.Command {
 		},
 		ValidArgsFunction: completeScenario,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			source, err := a.scenario(args[0], runnable())
-			if err != nil {
-				return err
-			}
-			job := slurm.Job{Shards: count, Options: args[1:]}
-			if err := job.Check(printOnly, a.opts.Out); err != nil {
-				return badInput{err}
-			}
-			opts := a.options("run", args[0])
-			shards, err := study.Split(cmd.Context(), source, count, opts)
-			if err != nil {
-				return err
-			}
-			if shards.Merged {
-				fmt.Fprintf(cmd.OutOrStdout(), "%s is complete; there is nothing to submit.\n", shards.Dir)
-				return nil
-			}
-			job.Out = shards.Dir
-			job.Unfinished = shards.Unfinished
-			job.Run = opts.Command[1:]
-			if a.inProcess {
-				job.Run = append(job.Run, "--in-process")
-			}
-			if a.opts.Workers > 0 {
-				job.Run = append(job.Run, "--workers", strconv.Itoa(a.opts.Workers))
-			}
-			if job.Program, err = os.Executable(); err != nil {
-				return err
-			}
-			if printOnly {
-				return job.Print(cmd.OutOrStdout())
-			}
-			return job.Submit(cmd.Context(), cmd.OutOrStdout())
+			return a.submit(cmd.Context(), args[0], slurm.Job{Shards: count, Options: args[1:], Out: a.opts.Out}, printOnly)
 		},
 	}
 	a.runFlags(cmd, "results/NAME")
 	cmd.Flags().IntVar(&count, "shards", 10, "cut the run into `N` array tasks")
 	cmd.Flags().BoolVar(&printOnly, "print", false, "print the script that would submit the jobs, and submit nothing")
+	return cmd
+}
+
+func (a *app) submit(ctx context.Context, name string, job slurm.Job, printOnly bool) error {
+	source, err := a.scenario(name, runnable())
+	if err != nil {
+		return err
+	}
+	if job.Program, err = os.Executable(); err != nil {
+		return err
+	}
+	if err := job.Check(printOnly); err != nil {
+		return badInput{err}
+	}
+	opts := a.options("run", name)
+	shards, err := study.PreviewSplit(ctx, source, job.Shards, opts)
+	if err != nil {
+		return err
+	}
+	if shards.Merged {
+		comment := ""
+		if printOnly {
+			comment = "# "
+		}
+		fmt.Fprintf(a.stdout, "%s%s is complete; there is nothing to submit.\n", comment, shards.Dir)
+		return nil
+	}
+	job.Out = shards.Dir
+	job.Unfinished = shards.Unfinished
+	job.Run = opts.Command[2:]
+	if a.inProcess {
+		job.Run = append(job.Run, "--in-process")
+	}
+	if opts.RetryFailed {
+		job.Run = append(job.Run, "--retry-failed")
+	}
+	if opts.Workers > 0 {
+		job.Run = append(job.Run, "--workers", strconv.Itoa(opts.Workers))
+	}
+	if printOnly {
+		return job.Print(a.stdout)
+	}
+	return job.Submit(ctx, a.stdout, os.Stderr)
+}
+
+// splitCommand is the first step of the script that submit prints or runs.
+func splitCommand(a *app) *cobra.Command {
+	var count int
+	cmd := &cobra.Command{
+		Use: "split SCENARIO", Short: "Make the folders for a run and its shards", Hidden: true, Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			a.log = a.log.Level(zerolog.ErrorLevel) // submit has given the warnings
+			source, err := a.scenario(args[0], runnable())
+			if err != nil {
+				return err
+			}
+			_, err = study.Split(cmd.Context(), source, count, a.options("run", args[0]))
+			return err
+		},
+	}
+	a.runFlags(cmd, "results/NAME")
+	cmd.Flags().IntVar(&count, "shards", 1, "the number `N` of shards")
 	return cmd
 }

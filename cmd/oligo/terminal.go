@@ -1,27 +1,46 @@
 package main
 
 import (
+	"cmp"
+	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
-// terminal shares standard error between the log and a progress bar. Into a pipe it draws no bar.
+// terminal shares standard error between the log and the progress of a task.
 type terminal struct {
 	file        *os.File
 	interactive bool
+	// json makes each line an object for another program to read: one of zerolog's, or one of the events below.
+	json bool
 
 	mutex sync.Mutex
 	task  string
 	since time.Time
-	bar   *progressbar.ProgressBar
+	meter meter
+}
+
+type (
+	progressEvent struct {
+		Task  string  `json:"task"`
+		Share float64 `json:"share"`
+	}
+	folderEvent struct {
+		Folder string `json:"folder"`
+	}
+	errorEvent struct {
+		Error string `json:"error"`
+	}
+)
+
+func writeEvent(w io.Writer, event any) {
+	_ = json.NewEncoder(w).Encode(event) // there is nowhere else to say that it failed
 }
 
 func newTerminal(file *os.File) *terminal {
@@ -29,71 +48,74 @@ func newTerminal(file *os.File) *terminal {
 }
 
 func (t *terminal) logger() zerolog.Logger {
-	console := zerolog.ConsoleWriter{
-		Out: t.before(t.file), NoColor: !t.interactive || os.Getenv("NO_COLOR") != "", PartsExclude: []string{zerolog.TimestampFieldName},
+	out := t.before(t.file)
+	if !t.json {
+		out = zerolog.ConsoleWriter{Out: out, NoColor: !t.interactive || os.Getenv("NO_COLOR") != "", PartsExclude: []string{zerolog.TimestampFieldName}}
 	}
-	return zerolog.New(console).Level(zerolog.InfoLevel)
+	return zerolog.New(out).Level(zerolog.InfoLevel)
 }
 
-const barSteps = 1000
-
-// progress shows a bar for a task that lasts long enough to need one.
-func (t *terminal) progress(task string, share float64) {
-	if !t.interactive {
-		return
+func (t *terminal) newMeter() meter {
+	switch {
+	case t.json:
+		return &jsonMeter{w: t.file}
+	case t.interactive:
+		return &barMeter{w: t.file}
 	}
+	return &lineMeter{w: t.file}
+}
+
+func (t *terminal) progress(task string, share float64) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if task != t.task || share >= 1 {
+	if t.meter == nil || task != t.task || share >= 1 {
 		t.erase()
 		t.task = task
 		t.since = time.Now()
-		t.bar = nil
+		t.meter = t.newMeter()
 	}
-	if time.Since(t.since) < 150*time.Millisecond {
-		return
-	}
-	if t.bar == nil {
-		t.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(t.file), progressbar.OptionThrottle(100*time.Millisecond),
-			progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false), progressbar.OptionShowDescriptionAtLineEnd())
-	}
-	t.bar.Describe(task + timeLeft(time.Since(t.since), share))
-	_ = t.bar.Set(min(int(share*barSteps), barSteps-1)) // a bar that cannot be drawn harms nothing
+	t.meter.show(task, min(share, 1), time.Since(t.since))
 }
 
-// timeLeft goes by the mean pace so far, since cohorts finish in bursts.
-func timeLeft(spent time.Duration, share float64) string {
-	seconds := spent.Seconds() * (1 - share) / share
-	if !(seconds < 1e9) {
-		return ""
+func (t *terminal) folderChosen(dir string) {
+	if t.json {
+		writeEvent(t.before(t.file), folderEvent{dir})
 	}
-	return fmt.Sprintf(", about %v left", time.Duration(math.Ceil(seconds))*time.Second)
+}
+
+// fail reports the error that ends the program.
+func (t *terminal) fail(err error) {
+	if t.json {
+		writeEvent(t.before(t.file), errorEvent{err.Error()})
+		return
+	}
+	fmt.Fprintln(t.before(t.file), "oligo:", err)
 }
 
 func (t *terminal) erase() {
-	if t.bar != nil {
-		_ = t.bar.Clear()
+	if t.meter != nil {
+		t.meter.erase()
 	}
 }
 
-// clear takes the bar off the screen until it next moves.
-func (t *terminal) clear() {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	t.erase()
-}
-
 // before returns a writer that takes the bar off the screen before it writes to w.
-func (t *terminal) before(w io.Writer) io.Writer { return clearing{t, w} }
+func (t *terminal) before(w io.Writer) io.Writer { return &sharedWriter{terminal: t, w: w} }
 
-type clearing struct {
+type sharedWriter struct {
 	terminal *terminal
 	w        io.Writer
+	// err is the first error, which the many callers of fmt.Fprint do not look at.
+	err error
 }
 
-func (c clearing) Write(p []byte) (int, error) {
-	c.terminal.mutex.Lock()
-	defer c.terminal.mutex.Unlock()
-	c.terminal.erase()
-	return c.w.Write(p)
+func (s *sharedWriter) Write(p []byte) (int, error) {
+	s.terminal.mutex.Lock()
+	defer s.terminal.mutex.Unlock()
+	s.terminal.erase()
+	n, err := s.w.Write(p)
+	if err == nil {
+		return n, nil
+	}
+	s.err = cmp.Or(s.err, err)
+	return n, s.err
 }

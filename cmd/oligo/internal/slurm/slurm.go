@@ -6,19 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/kballard/go-shellquote"
 )
 
 // Job is a run to submit.
 type Job struct {
-	// Program is oligo's path, and Run its arguments but for --shard and --out.
+	// Program is oligo's path, and Run the arguments of `oligo run` but for --shard and --out.
 	Program string
 	Run     []string
 	// Out is the folder to merge into, with the shards' folders under shards/.
@@ -30,15 +30,32 @@ type Job struct {
 	Options []string
 }
 
+// jobsFile lists the jobs that were last submitted for a folder, each as ID or ID;CLUSTER.
+const jobsFile = "shards/jobs.txt"
+
+var (
+	// ownOption matches the options that the script sets, however far sbatch lets them be shortened.
+	ownOption = regexp.MustCompile(`^(-a.*|--(ar|arr|arra|array|wr|wra|wrap)(=.*)?)$`)
+	// quietOption matches those with which sbatch would not say what it submitted.
+	quietOption = regexp.MustCompile(`^(-Q|--(qu|qui|quie|quiet))$`)
+	// builtByGoRun matches where `go run` leaves a program: in a temporary folder, or in its cache.
+	builtByGoRun = regexp.MustCompile(`/go-build\d+/b\d+/exe/|/[0-9a-f]{64}-d/`)
+)
+
 // Check says what stands in the way, before any folder is made.
-func (j Job) Check(printOnly bool, out string) error {
+func (j Job) Check(printOnly bool) error {
 	for _, option := range j.Options {
-		name, _, _ := strings.Cut(option, "=")
-		if slices.Contains([]string{"--array", "--wrap"}, name) || strings.HasPrefix(option, "-a") {
+		if ownOption.MatchString(option) {
 			return fmt.Errorf("%s: oligo sets this option of sbatch itself; use --shards for the array's size", option)
 		}
+		if quietOption.MatchString(option) {
+			return fmt.Errorf("%s: the merge needs the number of the job that sbatch prints; leave this option out", option)
+		}
 	}
-	if where, err := filepath.Abs(out); err != nil || strings.Contains(where, `\`) {
+	if builtByGoRun.MatchString(filepath.ToSlash(j.Program)) {
+		return fmt.Errorf("the jobs would run %s, which `go run` made and Go deletes; run `go install ./cmd/oligo`, and submit with that oligo", j.Program)
+	}
+	if where, err := filepath.Abs(j.Out); err != nil || strings.Contains(where, `\`) {
 		return fmt.Errorf("%s: Slurm cannot write its logs under a path with a backslash; give --out another folder", where)
 	}
 	if _, err := exec.LookPath("sbatch"); err != nil && !printOnly {
@@ -47,100 +64,103 @@ func (j Job) Check(printOnly bool, out string) error {
 	return nil
 }
 
-// Print writes the shell script that submits the job.
-func (j Job) Print(w io.Writer) error {
-	here, err := os.Getwd()
-	if err != nil {
-		return err
-	}
-	out, err := filepath.Abs(j.Out)
-	if err != nil {
-		return err
-	}
-	// A name's % would be a pattern to Slurm.
-	logs := strings.ReplaceAll(out, "%", "%%") + "/shards/"
-	sbatch := func(name, log string) string {
-		return shellquote.Join(slices.Concat([]string{"sbatch", "--parsable", "--job-name=" + name, "--output=" + logs + log}, j.Options)...)
-	}
-	fmt.Fprintf(w, "#!/bin/sh\nset -eu\ncd %s\n", quote(here))
-	after := ""
-	if len(j.Unfinished) > 0 {
-		run := fmt.Sprintf(`cd %s && exec %s --shard "$SLURM_ARRAY_TASK_ID/%d" --out %s/shards/"$SLURM_ARRAY_TASK_ID"`,
-			quote(here), shellquote.Join(append([]string{j.Program}, j.Run...)...), j.Shards, quote(out))
-		if !slices.Contains(j.Run, "--workers") { // not every cluster hides the cores that a task was not given
-			run += ` --workers "${SLURM_CPUS_ON_NODE:-1}"`
-		}
-		fmt.Fprintf(w, "array=$(%s --array=%s --wrap %s)\narray=${array%%%%;*}\n", sbatch("oligo", "%a.log"), ranges(j.Unfinished), quote(run))
-		fmt.Fprintf(w, "echo \"$array\" > %s\n", quote(filepath.Join(out, jobsFile)))
-		fmt.Fprintf(w, "echo \"Submitted %d of %d shards as job $array.\"\n", len(j.Unfinished), j.Shards)
-		// Whatever became of the shards: a merge names those that are missing, where afterok would wait for ever.
-		after = ` --dependency="afterany:$array"`
-	}
-	merge := fmt.Sprintf(`cd %s/shards && exec %s merge $(seq %d) --out %s`, quote(out), quote(j.Program), j.Shards, quote(out))
-	fmt.Fprintf(w, "merge=$(%s%s --wrap %s)\nmerge=${merge%%%%;*}\n", sbatch("oligo-merge", "merge.log"), after, quote(merge))
-	fmt.Fprintf(w, "echo \"$merge\" >> %s\n", quote(filepath.Join(out, jobsFile)))
-	_, err = fmt.Fprintf(w, "echo \"Submitted the merge as job $merge. Its summary will be in\" %s\n", quote(filepath.Join(j.Out, "shards", "merge.log")))
-	return err
-}
-
-// jobsFile lists the jobs that were last submitted for a folder.
-const jobsFile = "shards/jobs.txt"
-
 // Submit runs the script, unless jobs from an earlier one are still in the queue.
-func (j Job) Submit(ctx context.Context, w io.Writer) error {
-	if queued, err := j.queued(ctx); err != nil {
+// If no job comes of it, the folders that it made are removed.
+func (j Job) Submit(ctx context.Context, stdout, stderr io.Writer) error {
+	queued, err := j.queued(ctx)
+	if err != nil {
 		return err
-	} else if len(queued) > 0 {
-		return fmt.Errorf("%s still has jobs in the queue; wait for them, or end them with `scancel %s`", j.Out, strings.Join(queued, " "))
+	}
+	if len(queued) > 0 {
+		return fmt.Errorf("%s still has jobs in the queue; wait for them, or end them with `%s`", j.Out, strings.Join(queued, "; "))
 	}
 	var script, complaints strings.Builder
 	if err := j.Print(&script); err != nil {
 		return err
 	}
+	unmade := j.unmadeFolder()
 	shell := exec.CommandContext(ctx, "sh")
 	shell.Stdin = strings.NewReader(script.String())
-	shell.Stdout = w
+	shell.Stdout = stdout
 	shell.Stderr = &complaints
-	if err := shell.Run(); err != nil {
+	err = shell.Run()
+	if _, noJobs := os.Stat(filepath.Join(j.Out, jobsFile)); unmade != "" && noJobs != nil && ctx.Err() == nil {
+		removeIfUnused(unmade)
+	}
+	if err != nil {
 		return fmt.Errorf("the submission failed: %s (%w)", strings.TrimSpace(complaints.String()), err)
 	}
-	_, err := io.WriteString(os.Stderr, complaints.String())
+	_, err = io.WriteString(stderr, complaints.String())
 	return err
 }
 
-func (j Job) queued(ctx context.Context) ([]string, error) {
-	submitted, err := os.ReadFile(filepath.Join(j.Out, jobsFile))
-	if errors.Is(err, os.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
+// unmadeFolder is the outermost of the run's folders that the script will make, if any.
+func (j Job) unmadeFolder() string {
+	for _, dir := range []string{j.Out, filepath.Join(j.Out, "shards")} {
+		if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+			return dir
+		}
 	}
-	// Asking for the jobs by number is an error once Slurm has forgotten them.
-	active, err := exec.CommandContext(ctx, "squeue", "--me", "--noheader", "--format=%F").Output()
-	if err != nil {
-		return nil, fmt.Errorf("cannot ask squeue whether the earlier jobs have ended: %w", err)
-	}
-	return slices.DeleteFunc(strings.Fields(string(submitted)), func(id string) bool {
-		return !slices.Contains(strings.Fields(string(active)), id)
-	}), nil
+	return ""
 }
 
-// quote keeps a word whole in a shell script.
-func quote(word string) string { return shellquote.Join(word) }
-
-// ranges writes increasing numbers as sbatch takes them, such as 1-3,7.
-func ranges(numbers []int) string {
-	var parts []string
-	for i := 0; i < len(numbers); i++ {
-		part := strconv.Itoa(numbers[i])
-		start := i
-		for i+1 < len(numbers) && numbers[i+1] == numbers[i]+1 {
-			i++
+// removeIfUnused removes a folder in which nothing has run. Another command may have begun to use it.
+func removeIfUnused(dir string) {
+	made := []string{".lock", "manifest.json", "scenario.toml", "equilibria.json"}
+	err := filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && !slices.Contains(made, entry.Name()) {
+			return fs.ErrExist
 		}
-		if i > start {
-			part += "-" + strconv.Itoa(numbers[i])
-		}
-		parts = append(parts, part)
+		return err
+	})
+	if err == nil {
+		_ = os.RemoveAll(dir) // an unused folder that stays harms nothing
 	}
-	return strings.Join(parts, ",")
+}
+
+// queued returns, for each cluster that still has some of the folder's jobs, the command that ends them.
+func (j Job) queued(ctx context.Context) (commands []string, err error) {
+	submitted, err := os.ReadFile(filepath.Join(j.Out, jobsFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	jobs := map[string][]string{}
+	for job := range strings.FieldsSeq(string(submitted)) {
+		id, cluster, _ := strings.Cut(job, ";")
+		jobs[cluster] = append(jobs[cluster], id)
+	}
+	for _, cluster := range slices.Sorted(maps.Keys(jobs)) {
+		var where []string
+		if cluster != "" {
+			where = []string{"--clusters=" + cluster}
+		}
+		active, err := activeJobs(ctx, where)
+		if err != nil {
+			return nil, err
+		}
+		ids := slices.DeleteFunc(jobs[cluster], func(id string) bool { return !slices.Contains(active, id) })
+		if len(ids) > 0 {
+			commands = append(commands, "scancel "+join(slices.Concat(where, ids)...))
+		}
+	}
+	return commands, nil
+}
+
+// activeJobs lists everyone's jobs, since a colleague may have submitted the
+// folder's, and asking by number is an error once Slurm has forgotten a job.
+func activeJobs(ctx context.Context, where []string) ([]string, error) {
+	squeue := exec.CommandContext(ctx, "squeue", append([]string{"--all", "--noheader", "--format=%F"}, where...)...)
+	squeue.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { // each of these would hide jobs
+		return strings.HasPrefix(variable, "SQUEUE_") || strings.HasPrefix(variable, "SLURM_CLUSTERS=")
+	})
+	var complaints strings.Builder
+	squeue.Stderr = &complaints
+	output, err := squeue.Output()
+	if err != nil {
+		return nil, fmt.Errorf("cannot ask squeue whether the earlier jobs have ended: %s (%w)", strings.TrimSpace(complaints.String()), err)
+	}
+	return strings.Fields(string(output)), nil
 }
