@@ -95,7 +95,7 @@ func TestRefusals(t *testing.T) {
 		"needs 1×1":              {"initial_gain": []any{[]any{1, 2}}},
 		"follows from the model": {"initial_model": model(-1), "initial_offset": 1},
 		"a finite cost":          {"initial_model": model(3)},
-		"cannot see":             nil,
+		"carry each rival's action in the next state": nil,
 	} {
 		s := seat()
 		s.HiddenCost = params == nil
@@ -103,5 +103,12 @@ func TestRefusals(t *testing.T) {
 		if !errors.As(err, new(*game.Refusal)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gives %v, want %q", params, err, want)
 		}
+	}
+}
+
+func TestItSaysWhyItCannotPlayWhereItIsToldNoCost(t *testing.T) {
+	_, err := ils.Plugin.Agent(game.Seat{States: 1, Actions: 1, HiddenCost: true}, nil)
+	if err == nil || !strings.Contains(err.Error(), "plans with a quadratic cost") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -49,7 +49,8 @@ set = { "agents.*.plugin" = "still", "agents.2.plugin" = "learner", "market.slop
 
 var builtins = []game.Description{
 	{Kind: game.MarketKind, Name: "shop", Params: []game.Param{{Name: "slope"}, {Name: "costs"}, {Name: "noise", Default: 1.0}}},
-	{Kind: game.AgentKind, Name: "learner", Params: []game.Param{{Name: "rate", Default: 0.0}, {Name: "noise", Default: 2.0}}},
+	{Kind: game.AgentKind, Name: "learner", Params: []game.Param{{Name: "rate", Default: 0.0}, {Name: "noise", Default: 2.0},
+		{Name: "hold", Type: "whole number"}, {Name: "file", Type: "path"}}},
 	{Kind: game.AgentKind, Name: "still", Params: []game.Param{{Name: "noise", Default: 0.0}}},
 	{Kind: game.AgentKind, Name: "nosy", Needs: game.Full},
 }
@@ -74,10 +75,21 @@ func load(text string, flags ...string) (lines []string, resolved []byte, err er
 			}
 			line += " " + e.Name + label(e.Params)
 		}
+		for _, e := range v.Events {
+			if e.Market == nil {
+				line += fmt.Sprintf(" @%d: %d plays %v ×%d", e.Tick, e.Agent, e.Action, e.Ticks)
+				continue
+			}
+			if err := fit(e.Market); err != nil {
+				return nil, nil, err
+			}
+			line += fmt.Sprintf(" @%d: %s", e.Tick, label(e.Market.Params))
+		}
 		if err := v.CheckLength(); err != nil {
 			return nil, nil, err
 		}
-		lines, all = append(lines, line), append(all, seats)
+		lines = append(lines, line)
+		all = append(all, seats)
 	}
 	resolved, err = s.Resolve(all, builtins)
 	return lines, resolved, err
@@ -135,6 +147,43 @@ func TestSweepOrderAndRanges(t *testing.T) {
 	}
 }
 
+func TestRangesCountDown(t *testing.T) {
+	for text, want := range map[string]string{
+		"{ from = 3, to = 2.7, step = -0.1 }": "[3 2.9 2.8 2.7]",
+		"{ from = 3, to = 2.7, step = 0.1 }":  "[3 2.9 2.8 2.7]",
+		"{ from = 1, to = -1, count = 3 }":    "[1 0 -1]",
+		"{ from = 4, to = 2 }":                "[4 3 2]",
+	} {
+		s, err := Parse("a.toml", "", []byte(example+"[sweep]\n'market.slope' = "+text), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var values []any
+		for _, v := range s.Variants {
+			values = append(values, v.Market.Params["slope"])
+		}
+		if got := fmt.Sprint(values); got != want {
+			t.Errorf("%s gives %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestWhatLooksLikeASlipButIsNone(t *testing.T) {
+	text := strings.NewReplacer("0.3", "60.000", `"Marché à deux"`, `'\beta'`+"\n"+`notes = ["a\\tau\nNext\n\tindented", "\u0009ab"]`).Replace(example)
+	lines, resolved := mustLoad(t, text, "agents.1.rate=.9", "agents.2.rate=-5.", "agents.3.rate=2.000")
+	if want := "slope=60} learner{noise=2 rate=0.9} learner{noise=2 rate=-5} learner{noise=2 rate=2}"; !strings.HasSuffix(lines[0], want) {
+		t.Errorf("got %s, want %s", lines[0], want)
+	}
+	s, err := Parse("b.toml", "", resolved, nil)
+	if err != nil || s.Title != `\beta` || !cmp.Equal(s.Notes, []string(nil)) {
+		t.Fatalf("%v in\n%s", err, resolved)
+	}
+	_, resolved = mustLoad(t, text)
+	if s, err = Parse("b.toml", "", resolved, nil); err != nil || !cmp.Equal(s.Notes, []string{"a\\tau\nNext\n\tindented", "\tab"}) {
+		t.Errorf("%v in\n%s", err, resolved)
+	}
+}
+
 func TestErrors(t *testing.T) {
 	for _, c := range []struct{ old, new, flag, want string }{
 		{"slope", "slop", "", `a.toml:7: market: no key "slop"; did you mean "slope"?`},
@@ -173,6 +222,35 @@ func TestErrors(t *testing.T) {
 		{"", "", "agents.1.count=4", "the agents fill 4 seats"},
 		{"", "", "agents.1=3", "a table is needed"},
 		{"", "", "replications=2,5", "write a decimal point"},
+		{"updates = 10", "ticks = 100.000", "", "a.toml:3: ticks: 100.000 would be read as 100, since the point is a decimal point; write 100_000 or 100"},
+		{"updates = 10", "ticks = 2.500", "", "group digits with _"},
+		{"rate = 2", "[sweep]\nticks = [5, 10.000]", "", "a.toml:21: ticks: 10.000 would be read as 10"},
+		{"rate = 2", "[sweep]\nticks = {from=1.000, to=5.000}", "", "1.000 would be read as 1"},
+		{"rate = 2", "hold = 2.000", "", "a.toml:20: agents.2.hold: 2.000 would be read as 2"},
+		{"", "", "replications=1.000", "1.000 would be read as 1"},
+		{"", "", "replications=1,000", "group digits only with _"},
+		{"à deux", `of \beta and \tau`, "", `a.toml:1: \beta would be read as a control character and "eta"`},
+		{"à deux", `\nu`, "", `\nu would be read as a control character`},
+		{"à deux", `\alpha`, "", "put LaTeX or a Windows path in 'single quotes'"},
+		{`"shop"`, `"C:\Users\me"`, "", "a Windows path in 'single quotes'"},
+		{`"shop"`, `"plugins\trigger"`, "", "a Windows path in 'single quotes'"},
+		{"", "", `title="\rho"`, `\rho would be read`},
+		{`"shop"`, `"shop”`, "", "typographic quotes"},
+		{"0.3", "True", "", "write true or false, in lower case"},
+		{"0.3", "1/4", "", "write 0.25 for 1/4"},
+		{"0.3", "10**6", "", "nothing is calculated here"},
+		{"0.3", "20, 30", "", "write a list in square brackets"},
+		{"rate = 2", "[sweep]\nagents.*.rate = [1]", "", "a path with * needs quotes"},
+		{"", "", "oracle.skip=True", "write true or false"},
+		{"", "", "outcomes.tolerance=1/4", "so write 0.25"},
+		{"", "", "span=20,30", "write [20, 30]"},
+		{"rate = 2", "[sweep]\nseed = {from=1, to=3, step=-1}", "", "a step of -1 never leads from 1 to 3"},
+		{"", "", "span=[5,5]", "span: give a first tick and a later one"},
+		{"", "", "ticks=100 span=[5,101]", "span: it reaches tick 101, beyond the horizon"},
+		{"", "", "ticks=100 trace.first_tick=100 trace.ticks=1", "trace.first_tick: tick 100 is beyond the horizon"},
+		{"", "", "trace.first_tick=1", "trace.ticks: missing"},
+		{"", "", "events.1.tick=5", "there is no list to take entry 1 of"},
+		{"", "", "events=[] events.*.tick=5", "there is no entry at all"},
 		{"", "", "seed", "--set seed: write KEY=VALUE"},
 		{"", "", "seed=inf", "+Inf is not a finite number"},
 	} {
@@ -185,17 +263,40 @@ func TestErrors(t *testing.T) {
 func TestDifferences(t *testing.T) {
 	_, there := mustLoad(t, example)
 	for flag, want := range map[string][]string{
-		"replications=9":             nil,
-		"agents.2.host.deadline=5":   nil,
-		"title=Another":              nil,
-		"agents.3.rate=4":            {"agents.3.rate: 2 there, 4 here"},
-		"ticks=4":                    {"ticks: 0 there, 4 here", "updates: 10 there, 0 here"},
-		"market.noise=1.00000000001": {"market.noise: 1 there, 1.00000000001 here"},
+		"replications=9":                           nil,
+		"agents.2.host.deadline=5":                 nil,
+		"title=Another":                            nil,
+		"agents.2.host.cohort=5":                   nil,
+		"market.host.in_process=false":             nil,
+		"until_stable=5":                           {"until_stable: 0 there, 5 here"},
+		"trace.ticks=5":                            {"trace.first_tick: not set there, 0 here", "trace.replications: not set there, 1 here", "trace.ticks: not set there, 5 here"},
+		"events=[{tick=1,set={'market.slope'=1}}]": {"events.1.set.market.slope: not set there, 1 here", "events.1.tick: not set there, 1 here"},
+		"agents.3.rate=4":                          {"agents.3.rate: 2 there, 4 here"},
+		"ticks=4":                                  {"ticks: 0 there, 4 here", "updates: 10 there, 0 here"},
+		"market.noise=1.00000000001":               {"market.noise: 1 there, 1.00000000001 here"},
 	} {
 		_, here := mustLoad(t, example, flag)
 		if got, err := Differences(there, here); err != nil || !cmp.Equal(got, want) {
 			t.Errorf("--set %s: got %q, %v; want %q", flag, got, err, want)
 		}
+	}
+}
+
+func TestWhatAnEarlierRunLacksIsNoDifference(t *testing.T) {
+	const named = example + "file = '/here/weights'\n[[variants]]\nname = 'a'\n"
+	_, here := mustLoad(t, named+"[[variants]]\nname = 'b'")
+	_, resolved := mustLoad(t, named)
+	there := strings.NewReplacer("noise = 1.0\n", "", "skip = false\n", "", "/here/", "/there/").Replace(string(resolved))
+	if found, err := Differences([]byte(there), here, builtins...); err != nil || len(found) > 0 {
+		t.Errorf("got %q, %v", found, err)
+	}
+	_, here = mustLoad(t, named, "market.noise=3")
+	if found, _ := Differences([]byte(there), here, builtins...); !cmp.Equal(found, []string{"market.noise: 1 there, 3 here"}) {
+		t.Errorf("got %q", found)
+	}
+	_, here = mustLoad(t, named+"[[variants]]\nname = 'b'\nset.events = [{ tick = 3, agent = 1, action = 0 }]")
+	if found, _ := Differences([]byte(there), here, builtins...); !cmp.Equal(found, []string{"the ticks of the events: [] there, [3 4] here"}) {
+		t.Errorf("got %q", found)
 	}
 }
 
@@ -219,6 +320,7 @@ func TestResolvedKeepsValues(t *testing.T) {
 func FuzzScenario(f *testing.F) {
 	f.Add(example, "seed=2")
 	f.Add(crossed, "agents.*={plugin='still'}")
+	f.Add(eventful, "events.*.tick=7.000")
 	f.Add("\xff\xfea\x00", "a.b=[")
 	f.Fuzz(func(t *testing.T, text, flag string) {
 		if s, err := Parse("a.toml", "", []byte(text), nil); err == nil && len(s.Variants) > 50 {
