@@ -62,6 +62,9 @@ func (l *learner) learn(action int, cost float64, next int) {
 		b.value = value
 	case action != b.action && value > b.value:
 		b.others = min(b.others, value)
+	case action != b.action && value < b.value: // another action takes the lead
+		*b = best{action: action, value: value, others: b.value}
+		l.lastChange = l.tick
 	default:
 		before := b.action
 		*b = least(row)
@@ -74,9 +77,11 @@ func (l *learner) learn(action int, cost float64, next int) {
 func least(row []float64) best {
 	b := best{value: math.Inf(1), others: math.Inf(1)}
 	for action, value := range row {
-		if value < b.value {
+		switch {
+		case value >= b.others:
+		case value < b.value:
 			b = best{action: action, value: value, others: b.value}
-		} else if value < b.others {
+		default:
 			b.others = value
 		}
 	}

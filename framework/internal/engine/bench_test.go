@@ -1,0 +1,52 @@
+package engine_test
+
+import (
+	"testing"
+
+	"github.com/oligo-sim/oligo/agents/qlearning"
+	"github.com/oligo-sim/oligo/framework/cohort"
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/engine/table"
+	"github.com/oligo-sim/oligo/markets/bertrand"
+)
+
+// BenchmarkTick times one tick of two Q-learners in a cohort of 4, without scores or rows.
+func BenchmarkTick(b *testing.B) {
+	pricing, err := cohort.Local(bertrand.Plugin).Market(map[string]any{"discount": 0.95, "costs": []any{1, 1}, "prices": 15})
+	if err != nil {
+		b.Fatal(err)
+	}
+	cells, err := table.New(b.Context(), pricing)
+	if err != nil {
+		b.Fatal(err)
+	}
+	duopoly := openCournot(b, 2, map[string]any{"noise_variance": 1})
+	learner := builder(func(seat game.Seat) (game.Agent, error) {
+		if seat.Finite() {
+			seat.MeanCosts = cells.MeanCosts(0)
+		}
+		return qlearning.Plugin.Agent(seat, map[string]any{"epsilon_decay": 4e-6})
+	})
+	for _, c := range []struct {
+		name   string
+		regime engine.Regime
+		agent  contestant
+	}{
+		{"tabulated", engine.Regime{Market: pricing, Table: cells}, learner},
+		{"finite-stepped", engine.Regime{Market: pricing}, learner},
+		{"affine", engine.Regime{Market: duopoly}, learner},
+		{"affine-by-Decide", engine.Regime{Market: duopoly}, byDecide(learner)},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			const ticks = 2_000_000
+			tr := trial{Setup: engine.Setup{Ticks: ticks, Regimes: []engine.Regime{c.regime}}, seeds: []uint64{1, 2, 3, 4}}
+			for b.Loop() {
+				if _, _, err := tr.play(b, c.agent, c.agent); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*ticks*len(tr.seeds)), "ns/tick")
+		})
+	}
+}
