@@ -10,8 +10,8 @@ import oligo
 class Taker:
     cost: float = oligo.param(25.0, help="the marginal cost at no output")
 
-    def decide(self, o: oligo.Observation) -> oligo.Decision:
-        return oligo.Decision(oligo.Policy(o.state[0] - self.cost), hold=1)
+    def act(self, state: oligo.Array, played: oligo.Array, last_cost: float) -> float:
+        return state[0] - self.cost
 
 
 def build(seat: oligo.Seat, taker: Taker) -> Taker:

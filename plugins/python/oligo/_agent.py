@@ -1,5 +1,7 @@
 """What an agent is told, and what it answers."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -7,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ._form import Array, Form, Layout, Moments
+from ._form import EMPTY, Array, Form, Layout, Moments
 from ._market import Spec
 from ._policy import Policy
 
@@ -16,40 +18,61 @@ FOREVER = 2**63 - 1
 
 
 class Information(IntEnum):
-    """How much a seat is told. Each level includes those before it."""
+    """How much a seat is told. Each level includes those before it.
+
+    PRIVATE    The state, and the seat's own action and cost.
+    AGGREGATE  The sum of all the players' actions.
+    FULL       The whole game, its equilibria, and every seat's policy and actions.
+    """
 
     PRIVATE = 0
-    """The state, and the seat's own action and cost."""
     AGGREGATE = 1
-    """The sum of all the players' actions."""
     FULL = 2
-    """The whole game, its equilibria, and every seat's policy and actions."""
 
 
 @dataclass(frozen=True)
 class Seat:
-    """All that an agent is told before it plays. All but rng is shared between replications."""
+    """All that an agent is told before it plays. Its arrays are shared between replications, and read-only.
+
+    states, actions       The sizes of the state and of the seat's own action.
+    cost                  The terms of the seat's cost in (1, x, own u, x').
+    hidden_cost           Says that the cost has further terms.
+    max_gain, max_offset  The bounds of an admissible policy, as in Player.
+    rng                   The agent's own stream. Results repeat only if it is its one source of chance.
+    pooled                From AGGREGATE up: the state depends on the actions only through their sum.
+    game, index           At FULL: the game, and this seat's place in it.
+    equilibria            At FULL: each is a policy a seat.
+    replication           Its number, from 1. It is 0 outside a run, as when Oligo tries the agent beforehand.
+    ticks, updates        The run's horizon: one of the two is 0. With until_stable it may end sooner.
+    state_list            The market's states, a row each. Empty unless they are finite.
+    action_list           The seat's actions, likewise.
+    mean_costs            In a tabulated market, each action's mean cost over all states and rivals' actions.
+    """
 
     states: int = 1
     actions: int = 1
-    """The size of the seat's own action."""
     discount: float = 1.0
     cost: Form = Form()
-    """The terms of the seat's cost in (1, x, own u, x')."""
     hidden_cost: bool = False
-    """Says that the cost has further terms."""
     max_gain: float = 0.0
     max_offset: float = 0.0
-    """The bounds of an admissible policy, as in Player."""
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
-    """The agent's own stream. Results repeat only if it is the agent's one source of chance."""
     information: Information = Information.PRIVATE
     pooled: bool = False
-    """From AGGREGATE up: the state depends on the actions only through their sum."""
     game: Spec | None = None
     index: int = 0
     equilibria: Sequence[Sequence[Policy]] = ()
-    """At FULL: the game, this seat's place in it, and the equilibria, each a policy a seat."""
+    replication: int = 0
+    ticks: int = 0
+    updates: int = 0
+    state_list: Array = field(default_factory=lambda: EMPTY)
+    action_list: Array = field(default_factory=lambda: EMPTY)
+    mean_costs: Array = field(default_factory=lambda: EMPTY)
+
+    @property
+    def finite(self) -> bool:
+        """Says that both the states and the seat's actions are listed."""
+        return len(self.state_list) > 0 and len(self.action_list) > 0
 
     @property
     def layout(self) -> Layout:
@@ -68,33 +91,36 @@ class Seat:
 class Observation:
     """The state now, and what an agent saw since it last decided. At tick 0 only the state is set.
 
-    Its arrays are read-only, and may be kept.
+    seen          Sums up the ticks since the last decision, laid out as Seat.layout says.
+    action, cost  The agent's own, averaged over those ticks: after a hold of 1, its last action and cost.
+    policies      What each seat was playing up to now, at FULL only.
+
+    Its arrays are the agent's own, to keep or to change.
     """
 
     tick: int
     state: Array
     seen: Moments
-    """Sums up the ticks since the last decision, laid out as Seat.layout says."""
     action: Array
     cost: float
-    """The agent's own, averaged over those ticks: after a hold of 1, its last action and its last cost."""
     policies: Sequence[Policy] = ()
-    """What each seat was playing up to now, at FULL only."""
 
 
 @dataclass(slots=True)
 class Decision:
-    """Commits an agent to a policy."""
+    """Commits an agent to a policy.
+
+    hold         The number of ticks until the agent decides again: from 1 to FOREVER.
+    diagnostics  Named numbers to store beside the policy, in diagnostics.csv.
+    """
 
     policy: Policy
     hold: int
-    """The number of ticks until the agent decides again, at least 1."""
     diagnostics: Mapping[str, float] | None = None
-    """Named numbers to store beside the policy, in diagnostics.csv."""
 
 
 class Agent(Protocol):
-    """Plays one seat in one replication."""
+    """Plays one seat in one replication, by policies that it holds for some ticks."""
 
     def decide(self, observation: Observation, /) -> Decision:
         """Called at tick 0 and then whenever the last hold runs out."""

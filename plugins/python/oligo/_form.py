@@ -1,10 +1,12 @@
 """Ticks: their layout, quadratic forms in them, and their sums."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
@@ -34,16 +36,18 @@ class Layout:
 
 @dataclass(slots=True)
 class Moments:
-    """Sums up a run of ticks. Least squares and the mean of any Form follow from it exactly."""
+    """Sums up a run of ticks. Least squares and the mean of any Form follow from it exactly.
+
+    mean      An entry a position, starting with the constant 1. Empty if count is 0.
+    comoment  The matrix Σ(z − mean)(z − mean)ᵀ. Empty if count is below 2.
+    """
 
     count: int
     mean: Array
-    """An entry a position, starting with the constant 1. Empty if count is 0."""
     comoment: Array
-    """The matrix Σ(z − mean)(z − mean)ᵀ. Empty if count is below 2."""
 
     @staticmethod
-    def of(ticks: Array) -> "Moments":
+    def of(ticks: Array) -> Moments:
         """Sums up a matrix with a row a tick."""
         if len(ticks) < 2:
             return Moments(len(ticks), np.array(ticks, dtype=float).ravel(), EMPTY)
@@ -58,7 +62,7 @@ class Moments:
             return np.zeros((len(self.mean), len(self.mean)))
         return self.comoment / self.count
 
-    def __add__(self, other: "Moments") -> "Moments":
+    def __add__(self, other: Moments) -> Moments:
         """The ticks of both, by the update of Chan, Golub and LeVeque."""
         if self.count == 0 or other.count == 0:
             return other if other.count else self
@@ -77,7 +81,7 @@ class Form:
 
     terms: tuple[tuple[float, int, int], ...] = ()
 
-    def plus(self, coefficient: float, i: int, j: int) -> "Form":
+    def plus(self, coefficient: float, i: int, j: int) -> Form:
         """The form with coefficient·z[i]·z[j] added. A term with ONE is linear."""
         return Form(self.terms + ((coefficient, i, j),)) if coefficient else self
 
@@ -98,3 +102,14 @@ def shaped(name: str, values: Array, rows: int, columns: int) -> Array:
     if values.ndim < 2 and min(rows, columns) == 1 and values.size == rows * columns:
         return values.reshape(rows, columns)
     raise ValueError(f"wrong shape: {name} has the shape {values.shape}; give {rows}×{columns}")
+
+
+def as_rows(values: ArrayLike) -> Array:
+    """A list of states or of actions as a matrix with a row each. An entry of one number may come bare."""
+    rows: Array = np.array(values, dtype=float, ndmin=1)
+    return rows[:, None] if rows.ndim == 1 else rows
+
+
+def nearest(rows: Array, point: Array) -> int:
+    """The number of the row nearest to a point, the first among equals."""
+    return int(np.square(rows - point).sum(axis=1).argmin())

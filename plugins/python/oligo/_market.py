@@ -1,5 +1,7 @@
 """What a market is, and how it describes itself."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -9,59 +11,98 @@ from numpy.typing import ArrayLike
 
 from ._form import Array, Form, Layout
 
+NOISES = ("normal", "uniform", "sign", "laplace")
+
 
 @dataclass(frozen=True)
 class Player:
-    """One seat of a market."""
+    """One seat of a market.
+
+    actions      The size of the player's action.
+    cost         The stage cost, laid out by Spec.layout. The players of a market with a method costs have none.
+    max_gain     Bounds the spectral norm of an admissible gain. 0 means no bound.
+    max_offset   Bounds the length of an admissible offset, likewise.
+    action_list  Every action, a row each, if they are finite. Any other is played as the nearest, and counted.
+    """
 
     actions: int
-    """The size of the player's action."""
-    cost: Form
-    """The stage cost, laid out by Spec.layout."""
+    cost: Form = Form()
     max_gain: float = 0.0
-    """Bounds the spectral norm of an admissible gain. 0 means no bound."""
     max_offset: float = 0.0
-    """Bounds the length of an admissible offset. 0 means no bound."""
+    action_list: ArrayLike = ()
 
 
 @dataclass(frozen=True)
 class Metric:
-    """A column of metrics.csv: the mean of a form or, if sampled, of what the market's sample method gives."""
+    """A column of metrics.csv: the mean of a form or, if sampled, of what the market's sample method gives.
+
+    share says that it is a share of ticks, to be shown as a percentage.
+    """
 
     name: str
     form: Form = Form()
     sampled: bool = False
+    share: bool = False
 
 
 class Affine:
-    """The step x' = drift + transition·x + control·u + ω, with ω ~ N(0, covariance)."""
+    """The step x' = drift + transition·x + control·u + ω, where ω has mean 0 and the covariance.
 
-    def __init__(self, drift: ArrayLike, transition: ArrayLike, control: ArrayLike, covariance: ArrayLike) -> None:
+    Unless the noise is normal, give loading too: a row a state and a column a shock, with ω = loading·shocks.
+    """
+
+    def __init__(self, drift: ArrayLike, transition: ArrayLike, control: ArrayLike, covariance: ArrayLike,
+                 loading: ArrayLike = ()) -> None:
         self.drift: Array = np.array(drift, dtype=float).ravel()
         self.transition: Array = np.array(transition, dtype=float)
         self.control: Array = np.array(control, dtype=float)
         self.covariance: Array = np.array(covariance, dtype=float)
+        self.loading: Array = np.array(loading, dtype=float)
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    """What is known of a repeated game, in which costs depend on the actions alone.
+
+    nash is an equilibrium of the stage game, and cartel has the least sum of costs.
+    Each holds all the players' actions in seat order, or is empty. They need not be
+    on the players' lists, but step and costs must accept them.
+    """
+
+    nash: ArrayLike = ()
+    cartel: ArrayLike = ()
 
 
 @dataclass(frozen=True)
 class Spec:
-    """A market's description of itself."""
+    """A market's description of itself.
+
+    discount      In (0, 1]; 1 means the long-run average cost.
+    start         The state at tick 0.
+    shocks        How many independent draws of the noise a step takes.
+    noise         Their distribution, with mean 0 and variance 1: "normal", "uniform", "sign" or "laplace".
+    affine        Set if the step is affine, in the shocks too. Oligo then runs and solves the market by itself.
+    pooled        Says that the step depends on the actions only through their sum.
+    conditions    Whether each sufficient condition holds for best responses to contract by contraction.
+    state_list    Every state, a row each, if they are finite. step must then give one of them, exactly.
+    random_start  Draws each replication's first state from state_list. start must still be on it.
+    own_costs     Says that the market's method costs gives them. Oligo sets it.
+    """
 
     discount: float
-    """In (0, 1]; 1 means the long-run average cost."""
     start: Sequence[float]
-    """The state at tick 0."""
     shocks: int
-    """How many standard normals a step takes."""
     players: Sequence[Player]
     metrics: Sequence[Metric] = ()
     affine: Affine | None = None
-    """Set if the step is affine with Gaussian noise. Oligo then runs and solves the market by itself."""
     pooled: bool = False
-    """Says that the step depends on the actions only through their sum."""
     conditions: Mapping[str, bool] = field(default_factory=dict)
-    """Whether each sufficient condition holds for best responses to contract by the factor contraction."""
     contraction: float = 0.0
+    noise: str = "normal"
+    state_list: ArrayLike = ()
+    random_start: bool = False
+    benchmarks: Benchmarks | None = None
+    own_costs: bool = False
 
     @property
     def layout(self) -> Layout:
@@ -71,8 +112,12 @@ class Spec:
 class Market(Protocol):
     """The rules of a game. It keeps nothing between calls: all that it remembers belongs in the state.
 
-    A market with sampled metrics also has a method sample(z), which returns their
-    values at the tick z, in order. NaN leaves the tick out of that metric's mean.
+    It may also have these methods, of a tick z:
+
+        costs(z)   Each player's cost, where those are not quadratic.
+        sample(z)  The values of the sampled metrics, in order. NaN leaves the tick out of a mean.
+
+    If the states and all the actions are listed and there are no shocks, Oligo tabulates the market.
     """
 
     def spec(self) -> Spec:

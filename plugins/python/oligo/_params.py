@@ -1,5 +1,7 @@
 """One dataclass declares a plugin's parameters: their decoding, defaults, bounds and description."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 import difflib
@@ -10,6 +12,7 @@ import operator
 import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 P = TypeVar("P")
@@ -31,9 +34,10 @@ def param(default: Any = dataclasses.MISSING, *, help: str, min: float | None = 
           above: float | None = None, below: float | None = None, oneof: Sequence[str] = ()) -> Any:
     """Declares a field of a parameter dataclass, which is required if it has no default.
 
-    The field's type is float, int, bool, str, a dataclass, a list of any of those,
-    or any of them `| None`. The bounds apply to every number in it, and a lone
-    number may stand for a list of one.
+    The field's type is float, int, bool, str, Path, a dataclass, a list of any of
+    those, or any of them `| None`. The bounds apply to every number in it, and a
+    lone number may stand for a list of one. A Path is taken from the scenario's
+    folder, and a run does not resume once its file has changed.
     """
     limits = {"at least": min, "above": above, "at most": max, "below": below}
     metadata = {"help": help, "oneof": tuple(oneof), "bounds": {k: v for k, v in limits.items() if v is not None}}
@@ -50,11 +54,11 @@ class Description(NamedTuple):
 
 
 _HOLDS = {"at least": operator.ge, "above": operator.gt, "at most": operator.le, "below": operator.lt}
-_NAMES = {float: "number", int: "whole number", bool: "boolean", str: "string"}
+_NAMES = {float: "number", int: "whole number", bool: "boolean", str: "string", Path: "path"}
 
 
 class _Key:
-    def __init__(self, field: "dataclasses.Field[Any]", hint: Any) -> None:
+    def __init__(self, field: dataclasses.Field[Any], hint: Any) -> None:
         self.name = field.name
         self.field = field
         self.type = _without_none(hint)
@@ -80,9 +84,11 @@ class _Key:
         if _item(kind) is not None and is_number:
             return [self.decode(_item(kind), value, path)]
         if dataclasses.is_dataclass(kind) and isinstance(value, Mapping):
-            return decode(kind, value, path + ".")
+            return decode(typing.cast(Any, kind), value, path + ".")
         if kind in (int, float) and is_number:
             return self.number(kind, value, path)
+        if kind is Path and isinstance(value, (str, Path)):
+            return Path(value)
         if kind in (bool, str) and isinstance(value, kind):
             if self.choices and value not in self.choices:
                 raise Refusal(path, _unknown("choice", value, self.choices))
@@ -127,7 +133,7 @@ def _type_name(kind: Any) -> str:
     if dataclasses.is_dataclass(kind):
         return "table"
     if kind not in _NAMES:
-        raise TypeError(f"a parameter cannot have the type {kind}; use float, int, bool, str, a dataclass or list[...]")
+        raise TypeError(f"a parameter cannot be a {kind}; use float, int, bool, str, Path, a dataclass or list[...]")
     return _NAMES[kind]
 
 

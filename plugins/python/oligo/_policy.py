@@ -1,9 +1,11 @@
 """How a seat acts between two decisions."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._form import EMPTY, Array, shaped
+from ._form import EMPTY, Array, as_rows, shaped
 
 
 class Curve:
@@ -16,11 +18,10 @@ class Curve:
 
     def __init__(self, state: ArrayLike, action: ArrayLike) -> None:
         self.state: Array = np.array(state, dtype=float).ravel()
-        actions = np.array(action, dtype=float, ndmin=1)
-        self.action: Array = actions[:, None] if actions.ndim == 1 else actions
+        self.action = as_rows(action)
         if len(self.state) < 2 or self.action.ndim != 2 or len(self.action) != len(self.state):
             raise ValueError(f"wrong shape: a curve has {len(self.state)} knots and actions of the shape "
-                             f"{actions.shape}; give at least 2 knots, and a row of actions for each")
+                             f"{self.action.shape}; give at least 2 knots, and a row of actions for each")
         # A curve is shared once it has been played.
         self.state.flags.writeable = False
         self.action.flags.writeable = False
@@ -59,3 +60,16 @@ class Policy:
 
     def __repr__(self) -> str:
         return f"Policy(offset={self.offset}, gain={self.gain}, exploration={self.exploration}, curve={self.curve})"
+
+
+class Table:
+    """A strategy with an action for each of some states, of which the nearest stands for any other.
+
+    states defaults to Seat.state_list. A Chooser's is Table(seat.action_list[best]).
+    """
+
+    __slots__ = ("actions", "states")
+
+    def __init__(self, actions: ArrayLike, states: ArrayLike | None = None) -> None:
+        self.actions = as_rows(actions)
+        self.states = None if states is None else as_rows(states)

@@ -1,6 +1,6 @@
 """Runs the ticks between two events, for a market that is not affine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,13 @@ from ._market import Market, Spec
 from ._policy import Policy
 
 _BLOCK = 512  # ticks whose draws come from one place in a stream
+
+_SAMPLERS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
+    "normal": lambda rng, shape: rng.standard_normal(shape),
+    "uniform": lambda rng, shape: rng.uniform(-3**0.5, 3**0.5, shape),
+    "sign": lambda rng, shape: np.where(rng.random(shape) < 0.5, -1.0, 1.0),
+    "laplace": lambda rng, shape: rng.laplace(0, 0.5**0.5, shape),
+}
 
 
 @dataclass
@@ -98,7 +105,7 @@ class Runner:
         end = stretch.first + stretch.ticks
         while tick < end:
             count = min(end, (tick // _BLOCK + 1) * _BLOCK) - tick
-            shocks = self.normals(stretch.seed, 0, tick, count, self.spec.shocks)
+            shocks = self.draw(self.spec.noise, stretch.seed, 0, tick, count, self.spec.shocks)
             ticks = self.play(stretch, profile, path.state, tick, shocks)
             with np.errstate(over="ignore", invalid="ignore"):
                 path.moments += Moments.of(ticks)
@@ -112,13 +119,13 @@ class Runner:
             tick += count
         return path
 
-    def normals(self, seed: int, role: int, tick: int, count: int, width: int) -> Array:
+    def draw(self, noise: str, seed: int, role: int, tick: int, count: int, width: int) -> Array:
         """A row a tick, within one block. It depends on nothing else, so variants share their draws."""
         block, skip = divmod(tick, _BLOCK)
         self.rewound["state"]["key"][:] = np.array([seed, role], dtype=np.uint64)
         self.rewound["state"]["counter"][3] = block
         self.bits.state = self.rewound
-        draws = self.rng.standard_normal((skip + count, width))[skip:]
+        draws = _SAMPLERS[noise](self.rng, (skip + count, width))[skip:]
         draws.flags.writeable = False
         return draws
 
@@ -128,7 +135,8 @@ class Runner:
         offsets = np.empty((count, len(profile.offset)))
         offsets[:] = profile.offset
         for m, own, exploration in profile.exploring:
-            offsets[:, own] += exploration * self.normals(stretch.seed, 1 + m, first, count, own.stop - own.start)
+            normals = self.draw("normal", stretch.seed, 1 + m, first, count, own.stop - own.start)
+            offsets[:, own] += exploration * normals
         ticks = np.ones((count, self.size))
         states = ticks[:, 1:1 + n]
         actions = ticks[:, 1 + n:-n]

@@ -1,5 +1,7 @@
 """The pieces that a learner is made of: regression from moments, the greedy policy, and a schedule of epochs."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,10 +1,17 @@
+"""The package as its users meet it: installed, in a notebook, and through help."""
+
 import os
+import pydoc
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-SOURCE = Path(__file__).parent.parent
+import pytest
+from conftest import CHECKOUT, SOURCE, need
+
+import oligo
 
 
 def python(*args: str, path: Path) -> "subprocess.CompletedProcess[str]":
@@ -12,9 +19,10 @@ def python(*args: str, path: Path) -> "subprocess.CompletedProcess[str]":
                           capture_output=True, text=True)
 
 
-def test_the_built_package_serves_a_plugin(tmp_path: Path) -> None:
-    source, built = Path(shutil.copytree(SOURCE, tmp_path / "source")), tmp_path / "built"
-    python("-c", "import setuptools; setuptools.setup()", "build_py", "-d", str(built), path=source).check_returncode()
+def test_outside_the_checkout_the_package_builds_without_the_program(tmp_path: Path) -> None:
+    source = Path(shutil.copytree(SOURCE, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build")))
+    built = tmp_path / "built"
+    python("setup.py", "build_py", "-d", str(built), path=source).check_returncode()
     assert (built / "oligo/py.typed").exists()
     by_hand = python(str(SOURCE / "tests/faulty.py"), path=built)
     assert by_hand.returncode == 2 and "faulty is an Oligo agent" in by_hand.stderr
@@ -23,3 +31,91 @@ def test_the_built_package_serves_a_plugin(tmp_path: Path) -> None:
 def test_a_missing_library_says_what_to_install() -> None:
     bare = python("-S", "-c", "import oligo", path=SOURCE)  # without site-packages
     assert "pip install grpcio protobuf numpy" in bare.stderr
+
+
+def test_help_is_short_and_names_everything() -> None:
+    lines = pydoc.render_doc(oligo, renderer=pydoc.plaintext).splitlines()
+    assert len(lines) < 200 and max(map(len, lines)) < 350
+    assert [name for name in oligo.__all__ if name not in oligo.__doc__ or name not in dir(oligo)] == []
+
+
+@pytest.mark.slow
+def test_the_wheel_needs_no_go(tmp_path: Path) -> None:
+    need("pip", "wheel", "pandas", "ensurepip")
+    offline = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run([sys.executable, "-m", "pip", "wheel", *offline, "-w", tmp_path, "./plugins/python"],
+                   cwd=CHECKOUT, check=True)
+    [wheel] = tmp_path.glob(f"oligo-{oligo.__version__}-py3-none-*.whl")
+    assert "-any" not in wheel.name
+    subprocess.run([sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "venv"],
+                   check=True)
+
+    def run(*command: str | Path) -> str:
+        return subprocess.check_output(command, cwd=tmp_path, env={"PATH": str(tmp_path / "venv/bin")}, text=True)
+
+    run("python", "-m", "pip", "install", *offline, wheel)
+    assert run("oligo", "--version").split()[-1] == oligo.__version__
+    assert run("python", "-c", "import oligo; print(len(oligo.run('duopoly').outcomes))") == "600\n"
+
+
+CELL = """
+from dataclasses import dataclass
+import time
+import oligo
+
+@dataclass
+class Taker:
+    cost: float = oligo.param(25.0, help="the marginal cost")
+    stop: bool = oligo.param(False, help="stops in the debugger")
+
+    def act(self, state, played, cost):
+        if self.stop:
+            breakpoint()
+        return state[0] - self.cost
+
+PLUGIN = oligo.define_agent("taker", "Takes the price", Taker, lambda seat, taker: taker)
+SMALL = {"ticks": 100, "replications": 2, "market.stickiness": 0.8}
+oligo.run("duopoly", set=SMALL, agents={1: PLUGIN})
+"""
+
+
+@pytest.mark.slow
+def test_a_real_kernel_shows_results_and_progress_and_can_be_stopped(workspace: Path) -> None:
+    need("ipykernel")
+    from jupyter_client.manager import start_new_kernel
+    kernel, client = start_new_kernel()
+    outputs = []
+
+    def execute(cell: str, interrupt_at: str = "") -> dict[str, str]:
+        def hear(message: dict[str, dict[str, str]]) -> None:
+            nonlocal interrupt_at
+            outputs.append(message["content"])
+            if interrupt_at and interrupt_at in message["content"].get("text", ""):
+                interrupt_at = ""
+                kernel.interrupt_kernel()
+
+        answers = iter(["p self.cost * 2", "quit"])
+        return client.execute_interactive(cell, timeout=120, output_hook=hear, stop_on_error=False, allow_stdin=True,
+                                          stdin_hook=lambda _: client.input(next(answers)))["content"]
+
+    try:
+        assert execute(CELL)["status"] == "ok"
+        [shown] = [output["data"] for output in outputs if "data" in output]
+        assert "2 replications" in shown["text/plain"] and "<iframe" in shown["text/html"]
+        endless = 'oligo.run("duopoly", set={**SMALL, "ticks": 1e9}, agents={1: PLUGIN})'
+        assert execute(endless, interrupt_at="s left")["ename"] == "KeyboardInterrupt"
+        execute('oligo.run("duopoly", set=SMALL, agents={1: {"plugin": PLUGIN, "stop": True}})')
+        assert any("50.0" in output.get("text", "") for output in outputs)
+        assert execute(CELL)["status"] == "ok"
+    finally:
+        client.stop_channels()
+        kernel.shutdown_kernel(now=True)
+
+
+@pytest.mark.slow
+def test_the_manuals_python_page_runs(workspace: Path) -> None:
+    need("gymnasium")
+    page = (CHECKOUT / "docs/python.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"(?ms)^```python\n(.*?)^```", page)
+    printed = subprocess.check_output([sys.executable, "-c", "".join(blocks)], text=True)
+    assert "exploitability" in printed.splitlines()[-9]

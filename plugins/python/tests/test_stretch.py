@@ -54,3 +54,11 @@ def test_an_explosion_is_an_outcome_and_nan_a_fault() -> None:
     assert ending.value.tick == 502  # 4e3, 4e6, 4e9
     with pytest.raises(ValueError, match="tick 500: .* NaN"):
         RUNNER.run(dataclasses.replace(STRETCH, state=np.array([np.nan])))
+
+
+@pytest.mark.parametrize("noise, kurtosis", [("normal", 3), ("uniform", 1.8), ("sign", 1), ("laplace", 6)])
+def test_shocks_have_the_specs_noise(noise: str, kurtosis: float) -> None:
+    # The bounds are five standard errors for the Laplace distribution, and keep the four apart.
+    shocks = RUNNER.draw(noise, seed=1, role=0, tick=0, count=500, width=400)
+    assert (shocks.mean(), shocks.var()) == pytest.approx((0, 1), abs=0.025)
+    assert np.mean(shocks**4) == pytest.approx(kurtosis, rel=0.1)

@@ -1,37 +1,85 @@
 """Serves one seat's agents across a cohort."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Any
 
-from .._agent import FOREVER, Agent, Decision, Observation, Seat
+import numpy as np
+
+from .._actor import Turns
+from .._agent import FOREVER, Decision, Observation, Seat
 from .._form import EMPTY, Moments, shaped
+from .._group import Group
 from .._policy import Curve, Policy
 from . import plugin_pb2 as pb
 from .messages import PolicyReader, floats, integers, pack_floats, pack_integers, spread
 
 
-class Group:
-    def __init__(self, seat: Seat, agents: Sequence[Agent]) -> None:
-        self.seat, self.agents, self.policies = seat, agents, PolicyReader()
+class ServedGroup:
+    def __init__(self, group: Group) -> None:
+        self.group = group
+        self.seat = group.seat
+        self.policies = PolicyReader()
+
+    def act(self, columns: bytes) -> bytes:
+        if self.group.abilities.chooser:
+            return self.group.act(self.chooser_turns(columns)).astype("<i4").tobytes()
+        return pack_floats(self.group.act(self.actor_turns(columns)))
+
+    def chooser_turns(self, columns: bytes) -> Turns:
+        k = (len(columns) - 8) // 20
+        costs = np.frombuffer(columns, "<f8", k, 8).copy()
+        states, played, who = np.frombuffer(columns, "<i4", 3 * k, 8 + 8 * k).astype(np.int64).reshape(3, k)
+        return Turns(int.from_bytes(columns[:8], "little"), who, states, played, costs)
+
+    def actor_turns(self, columns: bytes) -> Turns:
+        n = self.seat.states
+        width = 1 + n + self.seat.actions
+        k = (len(columns) - 8) // (8 * width + 4)
+        numbers = np.frombuffer(columns, "<f8", k * width, 8).copy()
+        who = np.frombuffer(columns, "<i4", k, 8 + numbers.nbytes).astype(np.int64)
+        states = numbers[k:k + k * n].reshape(k, n)
+        played = numbers[k + k * n:].reshape(k, self.seat.actions)
+        return Turns(int.from_bytes(columns[:8], "little"), who, states, played, numbers[:k])
 
     def decide(self, message: pb.Observations) -> pb.Decisions:
-        answers, who = _Answers(self.seat), integers(message.agents, "i")
-        for agent, observation in zip(who, self.observations(message, len(who))):
-            answers.add(self.agents[agent].decide(observation))  # at once: the next agent may change the same arrays
+        answers = _Answers(self.seat)
+        who = integers(message.agents, "i")
+        for decision in self.group.decide(who, self.observations(message, len(who))):
+            answers.add(decision)
         return answers.message()
 
     def observations(self, message: pb.Observations, k: int) -> Iterator[Observation]:
         """Builds them column by column, which spares Python most of its work for each agent."""
-        seat, width, counts = self.seat, message.seen.width, spread(integers(message.seen.counts, "q"), k)
+        seat = self.seat
+        width = message.seen.width
+        counts = spread(integers(message.seen.counts, "q"), k)
         means = floats(message.seen.means, -1, width)
-        played, players = self.policies.read(message.policies), len(seat.game.players) if seat.game else 0
-        profiles = [played[at:at + players] for at in range(0, len(played), players)] if players else repeat(())
-        seen = map(Moments, counts, _where(counts, 1, means, EMPTY),
-                   _where(counts, 2, floats(message.seen.comoments, -1, width, width), EMPTY))
-        return map(Observation, spread(integers(message.ticks, "q"), k), floats(message.states, k, seat.states), seen,
-                   _where(counts, 1, means[:, 1 + seat.states:1 + seat.states + seat.actions], EMPTY),
-                   _where(counts, 1, floats(message.costs).tolist(), 0.0), _where(counts, 1, profiles, ()))
+        comoments = floats(message.seen.comoments, -1, width, width)
+        actions = means[:, 1 + seat.states:1 + seat.states + seat.actions].copy()
+        return map(
+            Observation, spread(integers(message.ticks, "q"), k), floats(message.states, k, seat.states),
+            map(Moments, counts, _where(counts, 1, means, EMPTY), _where(counts, 2, comoments, EMPTY)),
+            _where(counts, 1, actions, EMPTY), _where(counts, 1, floats(message.costs).tolist(), 0.0),
+            _where(counts, 1, self.profiles(message.policies), ()))
+
+    def profiles(self, message: pb.Policies) -> Iterable[Any]:
+        if self.seat.game is None:
+            return repeat(())
+        played = self.policies.read(message)
+        players = len(self.seat.game.players)
+        return [played[at:at + players] for at in range(0, len(played), players)]
+
+    def strategy(self, query: pb.StrategyQuery) -> pb.Strategy:
+        strategy = self.group.strategy(query.agent, floats(query.states, -1, self.seat.states))
+        if strategy is None:
+            return pb.Strategy()
+        if isinstance(strategy, Policy):
+            answers = _Answers(self.seat)
+            answers.add(Decision(Policy(strategy.offset, strategy.gain, curve=strategy.curve), 1))
+            return pb.Strategy(policy=answers.message().policies)
+        assert strategy.states is not None
+        return pb.Strategy(states=pack_floats(strategy.states), actions=pack_floats(strategy.actions))
 
 
 def _where(counts: list[int], least: int, rows: Iterable[Any], blank: Any) -> Iterable[Any]:
@@ -58,8 +106,10 @@ class _Answers:
     def add(self, decision: Decision) -> None:
         if not isinstance(decision, Decision) or not isinstance(decision.policy, Policy):
             raise TypeError("decide must return oligo.Decision(oligo.Policy(...), hold)")
-        policy, hold = decision.policy, decision.hold
-        gain, offset = policy.gain, policy.offset
+        policy = decision.policy
+        hold = decision.hold
+        gain = policy.gain
+        offset = policy.offset
         curve = -1 if policy.curve is None else self.curves.setdefault(policy.curve, len(self.curves))
         self.shapes += gain.size, offset.size, curve
         self.numbers.append(float(policy.exploration))

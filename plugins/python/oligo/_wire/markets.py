@@ -1,12 +1,13 @@
 """Serves a market in batches."""
 
-from collections.abc import Callable, Iterable, Iterator
+import dataclasses
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._form import Array
+from .._group import has_method
 from .._market import Market
 from .._params import Refusal
 from .._stretch import Exploded, Path, Runner, Stretch
@@ -14,27 +15,46 @@ from . import plugin_pb2 as pb
 from .messages import PolicyReader, floats, integers, pack_floats, pack_integers, pack_moments
 
 
-class Served:
+class ServedMarket:
     def __init__(self, market: Market) -> None:
+        self.market = market
         self.spec = market.spec()
-        self.runner, self.policies = Runner(market, self.spec), PolicyReader()
+        if has_method(market, "costs", 1) and not any(player.cost.terms for player in self.spec.players):
+            self.spec = dataclasses.replace(self.spec, own_costs=True)
+        self.runner = Runner(market, self.spec)
+        self.policies = PolicyReader()
         self.sampled = sum(metric.sampled for metric in self.spec.metrics)
         if self.sampled and not hasattr(market, "sample"):
             raise Refusal("", "the market has a sampled metric but no sample method; add one")
-        self.sampler: Callable[[Array], ArrayLike] = getattr(market, "sample", lambda z: ())
 
     def step(self, message: pb.Steps) -> pb.Rows:
-        states = floats(message.states, -1, self.runner.states).copy()  # writable, as in a stretch
-        actions = floats(message.actions, len(states), self.spec.layout.actions).copy()
-        shocks = floats(message.shocks, len(states), self.spec.shocks)
-        return pb.Rows(numbers=_join(map(self.runner.step, states, actions, shocks)))
+        return pb.Rows(numbers=_join(map(self.runner.step, *self.inputs(message))))
+
+    def inputs(self, message: pb.Steps) -> tuple[Array, Array, Array]:
+        states = floats(message.states, -1, self.runner.states)
+        actions = floats(message.actions, len(states), self.spec.layout.actions)
+        return states, actions, floats(message.shocks, len(states), self.spec.shocks)
+
+    def step_with_costs(self, message: pb.Steps) -> pb.CostedSteps:
+        following = self.step(message).numbers
+        states, actions, _ = self.inputs(message)  # afresh, since step may have changed them
+        ticks = np.hstack([np.ones((len(states), 1)), states, actions, floats(following, *states.shape)])
+        return pb.CostedSteps(states=following, costs=self.evaluate("costs", ticks, len(self.spec.players), "player"),
+                              sampled=self.evaluate("sample", ticks, self.sampled, "metric"))
 
     def sample(self, message: pb.Rows) -> pb.Rows:
-        rows = [np.array(self.sampler(z), dtype=float) for z in floats(message.numbers, -1, self.runner.size)]
-        for row in rows:
-            if row.size != self.sampled:
-                raise ValueError(f"wrong shape: sample returned {row.size} numbers; give {self.sampled}, one a metric")
-        return pb.Rows(numbers=_join(rows))
+        ticks = floats(message.numbers, -1, self.runner.size)
+        return pb.Rows(numbers=self.evaluate("sample", ticks, self.sampled, "metric"))
+
+    def evaluate(self, method: str, ticks: Array, width: int, unit: str) -> bytes:
+        """Joins what one of the market's methods gives for each tick."""
+        rows = []
+        for z in ticks.copy() if width else ():
+            row = np.array(getattr(self.market, method)(z), dtype=float)
+            if row.size != width:
+                raise ValueError(f"wrong shape: {method} returned {row.size} numbers; give {width}, one a {unit}")
+            rows.append(row)
+        return _join(rows)
 
     def advance(self, message: pb.Stretches) -> pb.Paths:
         exploded: list[int] = []
@@ -53,8 +73,10 @@ class Served:
             twin_samples=_join(z for p in paths for z in p.twin_samples))
 
     def stretches(self, m: pb.Stretches) -> Iterator[Stretch]:
-        n, players = self.runner.states, len(self.spec.players)
-        policies, samples = iter(self.policies.read(m.policies)), iter(integers(m.samples, "q"))
+        n = self.runner.states
+        players = len(self.spec.players)
+        policies = iter(self.policies.read(m.policies))
+        samples = iter(integers(m.samples, "q"))
         twin_states = iter(floats(m.twin_states, -1, n))
         for seed, first, ticks, limit, state, sample_count, run_up in zip(
                 integers(m.seeds, "Q"), integers(m.firsts, "q"), integers(m.ticks, "q"), floats(m.limits).tolist(),
@@ -62,7 +84,8 @@ class Served:
             stretch = Stretch(seed, first, ticks, limit, state, list(islice(policies, players)),
                               list(islice(samples, sample_count)))
             if run_up >= 0:
-                stretch.twin, stretch.twin_state = list(islice(policies, players)), next(twin_states)
+                stretch.twin = list(islice(policies, players))
+                stretch.twin_state = next(twin_states)
                 stretch.run_up = run_up
             yield stretch
 

@@ -1,55 +1,76 @@
 """Answers one session's requests."""
 
-import dataclasses
+import bdb
 import json
-import site
-import sys
-import sysconfig
+import os
+import socket
 import traceback
-from pathlib import Path
 
-import numpy as np
-
+from .._fingerprint import own_files
+from .._group import open_group
 from .._params import Refusal
 from .._plugin import Plugin
 from . import plugin_pb2 as pb
-from .agents import Group
-from .markets import Served
+from .agents import ServedGroup
+from .markets import ServedMarket
 from .messages import pack_spec, unpack_seat
 
 
 class Session:
-    def __init__(self, plugin: Plugin) -> None:
+    def __init__(self, plugin: Plugin, in_notebook: bool = False) -> None:
         self.plugin = plugin
-        self.groups: dict[int, Group] = {}
-        self.markets: dict[int, Served] = {}
+        self.in_notebook = in_notebook
+        self.groups: dict[int, ServedGroup] = {}
+        self.markets: dict[int, ServedMarket] = {}
 
     def answer(self, request: pb.Request) -> pb.Reply:
         try:
             return self.dispatch(request)
         except Refusal as refusal:
             return pb.Reply(refusal=pb.Refusal(key=_text(refusal.key), reason=_text(refusal.reason)))
-        except BaseException as error:  # sys.exit too, which would end this thread alone
-            cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-            return pb.Reply(failure=pb.Failure(cause=_text(cause), stack=_text(traceback.format_exc())))
+        except BaseException as error:  # sys.exit too
+            return self.failure(error)
+
+    def act(self, group: int, columns: bytes) -> bytes | pb.Reply:
+        """Plays a tick with no protobuf, unless it fails."""
+        try:
+            return self.groups[group].act(columns)
+        except BaseException as error:
+            return self.failure(error)
+
+    def failure(self, error: BaseException) -> pb.Reply:
+        if self.in_notebook and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):
+            raise error  # the user has stopped the run, and no replication is at fault
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+        return pb.Reply(failure=pb.Failure(cause=_text(cause), stack=_text(traceback.format_exc())))
 
     def dispatch(self, request: pb.Request) -> pb.Reply:
         match request.WhichOneof("call"):
+            case "describe":
+                return pb.Reply(description=self.describe())
+            case "open_agents":
+                return self.open_agents(request.id, request.open_agents)
             case "decide":
                 return pb.Reply(decisions=self.groups[request.id].decide(request.decide))
+            case "act":
+                return pb.Reply(actions=self.groups[request.id].act(request.act))
+            case "strategy":
+                return pb.Reply(strategy=self.groups[request.id].strategy(request.strategy))
+            case "last_change":
+                return pb.Reply(tick=self.groups[request.id].group.last_change(request.last_change))
+            case "finish":
+                for member in request.finish.agents:
+                    self.groups[request.id].group.finish(member)
+            case "open_market":
+                return self.open_market(request.id, request.open_market)
             case "step":
                 return pb.Reply(rows=self.markets[request.id].step(request.step))
+            case "step_with_costs":
+                return pb.Reply(costed_steps=self.markets[request.id].step_with_costs(request.step_with_costs))
             case "sample":
                 return pb.Reply(rows=self.markets[request.id].sample(request.sample))
             case "advance":
                 return pb.Reply(paths=self.markets[request.id].advance(request.advance))
-            case "describe":
-                return pb.Reply(description=self.describe())
-            case "open_market":
-                self.markets[request.id] = self.open_market(request.open_market)
-                return pb.Reply(spec=pack_spec(self.markets[request.id].spec))
-            case "open_agents":
-                self.groups[request.id] = self.open_agents(request.open_agents)
             case "close":
                 self.groups.pop(request.id, None)
                 self.markets.pop(request.id, None)
@@ -61,34 +82,37 @@ class Session:
         plugin = self.plugin
         params = [pb.Param(name=p.name, type=p.type, help=p.help, required=p.required, default_json=_json(p.default))
                   for p in plugin.params]
-        return pb.Description(kind=pb.KIND_MARKET if plugin.market else pb.KIND_AGENT, name=plugin.name,
-                              summary=plugin.summary, needs=f"INFORMATION_{plugin.needs.name}", params=params,
-                              example_json=_json(plugin.example and dict(plugin.example)), files=_own_files())
+        modules = [] if self.in_notebook else own_files()  # there the command's fingerprint covers the code
+        schedule = None
+        if plugin.schedule is not None:
+            schedule = pb.Schedule(growth_key=plugin.schedule[0], decay_key=plugin.schedule[1])
+        return pb.Description(
+            kind=pb.KIND_MARKET if plugin.market else pb.KIND_AGENT, name=plugin.name, summary=plugin.summary,
+            needs=f"INFORMATION_{plugin.needs.name}", params=params, schedule=schedule,
+            example_json=_json(plugin.example and dict(plugin.example)), files=map(_text, [*modules, *plugin.files]),
+            direct_channel=hasattr(socket, "AF_UNIX"), attended=self.in_notebook)
 
-    def open_agents(self, message: pb.OpenAgents) -> Group:
-        if self.plugin.agent is None:
-            raise Refusal("plugin", f"{self.plugin.name} is a market, not an agent")
-        seat, params = unpack_seat(message.seat), json.loads(message.params_json)
-        seats = (dataclasses.replace(seat, rng=np.random.default_rng(seed)) for seed in message.seeds)
-        return Group(seat, [self.plugin.agent(own, params) for own in seats])
+    def open_agents(self, id: int, message: pb.OpenAgents) -> pb.Reply:
+        replications = message.replications or [0] * len(message.seeds)
+        group = open_group(self.plugin, unpack_seat(message.seat), json.loads(message.params_json),
+                           list(message.seeds), list(replications))
+        self.groups[id] = ServedGroup(group)
+        return pb.Reply(done=pb.Empty(), abilities=pb.Abilities(**group.abilities._asdict()))
 
-    def open_market(self, message: pb.OpenMarket) -> Served:
+    def open_market(self, id: int, message: pb.OpenMarket) -> pb.Reply:
         if self.plugin.market is None:
             raise Refusal("plugin", f"{self.plugin.name} is an agent, not a market")
-        return Served(self.plugin.market(json.loads(message.params_json)))
-
-
-def _own_files() -> list[str]:
-    """The modules loaded so far that belong neither to Python, nor to an installed package, nor to this SDK."""
-    sdk = Path(__file__).parents[1]
-    others: list[str | Path] = [sdk, sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
-    names = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
-    files = {Path(name).absolute() for name in names if isinstance(name, str)}
-    return sorted(_text(str(file)) for file in files if not any(file.is_relative_to(other) for other in others))
+        market = ServedMarket(self.plugin.market(json.loads(message.params_json)))
+        spec = pack_spec(market.spec)
+        lists = spec.state_list or any(player.action_list for player in spec.players)
+        if message.revision == 0 and (spec.noise or spec.own_costs or lists):
+            raise Refusal("", "this market needs Oligo 1.1 or later, for its noise, its costs or its lists")
+        self.markets[id] = market
+        return pb.Reply(spec=spec)
 
 
 def _json(value: object) -> str:
-    return "" if value is None else json.dumps(value, allow_nan=False)
+    return "" if value is None else json.dumps(value, allow_nan=False, default=os.fspath)
 
 
 def _text(words: str) -> str:

@@ -1,0 +1,107 @@
+"""The commands run, solve and bench, as functions. They drive the real program, so their results are its own."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ._binary import BadInput, execute
+from ._plugin import Plugin
+from ._result import Result
+from ._scenario import Arguments, Entry, Scenario, as_table
+
+Folder = str | os.PathLike[str]
+
+
+def run(scenario: Scenario, *, set: Mapping[str, Any] | None = None, agents: Mapping[int, Entry] | None = None,
+        market: Entry | None = None, out: Folder | None = None, engine: str | None = None, workers: int | None = None,
+        retry_failed: bool = False, progress: bool = True) -> Result:
+    """Simulates a scenario into a results folder, as `oligo run` does. Run again, it resumes.
+
+        result = oligo.run("duopoly", set={"replications": 20}, agents={1: PLUGIN})
+
+    scenario is a built-in's name, a path, or a dict with a file's keys. set
+    overrides keys by their paths. agents, by seat from 1, and market each take a
+    Plugin, a built-in's name, a program's path, or a dict such as
+    {"plugin": PLUGIN, "step": 0.5}. A Plugin runs in this process.
+
+    Raises BadInput if Oligo refuses, and Error if something fails.
+    """
+    with Arguments() as arguments:
+        words = ["run", *arguments.overrides(set, agents, market), *_flags(out=out, engine=engine, workers=workers)]
+        if retry_failed:
+            words.append("--retry-failed")
+        return _simulate([*words, "--", arguments.scenario(scenario)], arguments, progress)
+
+
+def solve(scenario: Scenario, *, set: Mapping[str, Any] | None = None, market: Entry | None = None,
+          progress: bool = True) -> dict[str, Any]:
+    """Finds each variant's equilibria, and gives what `oligo solve --json` prints. The arguments are as for run."""
+    with Arguments() as arguments:
+        words = ["solve", "--json", *arguments.overrides(set, market=market), "--", arguments.scenario(scenario)]
+        printed, _, error = execute(words, arguments.guests, progress)
+    if error is None:
+        return dict(json.loads(printed))
+    if printed:
+        error.result = json.loads(printed)
+    raise error
+
+
+def bench(*agents: Entry | Sequence[Entry], suite: Scenario | Sequence[Scenario] = (),
+          set: Mapping[str, Any] | None = None, rank_by: str | None = None, out: Folder | None = None,
+          engine: str | None = None, workers: int | None = None, progress: bool = True) -> Result:
+    """Ranks agents on a suite of markets, as `oligo bench` does. The result's table is leaderboard.
+
+        oligo.bench(PLUGIN, "ils", {"plugin": "ils", "name": "bold", "exploration": 4})
+
+    Each agent is as for run. suite names one market or several; by default it is the standard suite.
+    """
+    entries: list[Any] = [entry for item in agents for entry in (item if isinstance(item, (list, tuple)) else [item])]
+    markets = [suite] if isinstance(suite, (str, os.PathLike, Mapping)) else suite
+    with Arguments() as arguments:
+        words = ["bench", *arguments.overrides(set), *_flags(rank_by=rank_by, out=out, engine=engine, workers=workers)]
+        words += [f"--suite={arguments.scenario(market)}" for market in markets]
+        for entry in entries:
+            words += _entrant(as_table(entry), arguments)
+        return _simulate(words, arguments, progress)
+
+
+def _entrant(table: dict[str, Any], arguments: Arguments) -> list[str]:
+    plugin = table.pop("plugin", None)
+    if isinstance(plugin, Plugin):
+        table.setdefault("name", plugin.name)
+        agent = shlex.join(arguments.guests.command(plugin))
+    elif isinstance(plugin, (str, os.PathLike)):
+        agent = plugin if isinstance(plugin, str) else os.path.abspath(plugin)
+    elif "command" in table:
+        agent = shlex.join(table.pop("command"))
+    else:
+        raise BadInput('an agent is a Plugin, a name, a path, or a dict such as {"plugin": "ils", "exploration": 4}')
+    name = table.pop("name", None)
+    words = [agent if name is None else f"{name}={agent}"]
+    if "information" in table:
+        words.append(f"--information={name or agent}={table.pop('information')}")
+    return words + [f"--param={name or agent}.{key}={arguments.toml(value)}" for key, value in table.items()]
+
+
+def _flags(**values: object) -> list[str]:
+    return [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value is not None]
+
+
+def _simulate(words: Sequence[str], arguments: Arguments, progress: bool) -> Result:
+    printed, folder, error = execute(words, arguments.guests, progress)
+    if error is None:
+        return Result(str(folder), printed)
+    if folder is not None and printed:
+        with contextlib.suppress(BadInput):
+            error.result = Result(folder, printed)
+    raise error
+
+
+def load(folder: Folder) -> Result:
+    """Opens a finished results folder, of a run or of a bench. It needs no oligo program."""
+    return Result(folder)
