@@ -40,7 +40,7 @@ func run(args []string) int {
 		},
 	}
 	root.AddCommand(runCommand(a), solveCommand(a), benchCommand(a), reproduceCommand(a), reportCommand(a), listCommand(a),
-		newCommand(), checkCommand(a), mergeCommand(a), submitCommand(a), splitCommand(a), serveCommand())
+		newCommand(), checkCommand(a), mergeCommand(a), submitCommand(a), splitCommand(a), serveCommand(), envCommand(a))
 	root.PersistentFlags().BoolVar(&a.terminal.json, "json-log", false, "write the log and the progress as JSON, an object a line")
 	cobra.CheckErr(root.PersistentFlags().MarkHidden("json-log"))
 	root.SetOut(a.stdout)
