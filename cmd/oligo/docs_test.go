@@ -107,3 +107,31 @@ func TestEachCommandHasAnExample(t *testing.T) {
 		t.Errorf("the commands are %q", commands)
 	}
 }
+
+func TestTheLoadersInTheDocsKeepNames(t *testing.T) {
+	t.Parallel()
+	loaders := map[string]string{}
+	for _, block := range fenced.FindAllStringSubmatch(pages(t)["../../docs/results.md"], -1) {
+		loaders[block[1]] = block[2]
+	}
+	for _, loader := range []struct{ language, program, option, probe string }{
+		{"python", "/usr/bin/python3", "-c", "import pandas"},
+		{"r", "Rscript", "-e", "1"},
+	} {
+		t.Run(loader.language, func(t *testing.T) {
+			need(t, loader.program+" to run "+loader.probe, exec.Command(loader.program, loader.option, loader.probe).Run())
+			w := newWorkspace(t)
+			w.must(os.Mkdir(w.path("duopoly"), 0o777))
+			w.write("script", loaders[loader.language])
+			// Only a column that is all numbers is read as numbers.
+			for _, names := range [][2]string{{"None", "NA"}, {"1.1", "1.10"}} {
+				w.write("duopoly/metrics.csv", "variant,replication,ticks,price\n"+names[0]+",1,100,47\n"+names[1]+",1,100,53\n")
+				cmd := exec.Command(loader.program, "script")
+				cmd.Dir = w.dir
+				output, err := cmd.CombinedOutput()
+				w.must(err)
+				w.says(string(output), names[0], names[1], "47", "53")
+			}
+		})
+	}
+}
