@@ -101,7 +101,7 @@ func (c *additive) leap(p *Path, ticks int64) {
 
 // addBlock adds ticks with the given sums of w and c.products, all measured from the rest point.
 func (c *additive) addBlock(ticks int64, sums []float64) {
-	c.setBlock(ticks, sums, c.products.Data)
+	setMoments(&c.block, ticks, sums, c.products.Data)
 	numeric.AddScaled(c.block.Mean[1+firstCurve:], 1, c.centres)
 	c.block.Mean[1] += c.rest
 	c.block.Mean[3] += c.rest

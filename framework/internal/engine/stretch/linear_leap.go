@@ -53,7 +53,7 @@ func (p *linearLeaper) leap(l *linear, state []float64, ticks int64, limit float
 	for i := range n {
 		copy(p.products.Data[i*d:], p.squares.Row(i))
 	}
-	l.setBlock(ticks, p.sums, p.products.Data)
+	setMoments(&l.block, ticks, p.sums, p.products.Data)
 	numeric.AddScaled(l.block.Mean[1:], 1, law.mean)
 	l.sums.Merge(&l.block)
 	return true

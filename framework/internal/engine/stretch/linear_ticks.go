@@ -121,7 +121,7 @@ func (l *linear) tickLanes(state, eta []float64, limit float64) bool {
 	if !bounded(x, limit) || !bounded(math.Abs(centre)+math.Sqrt(s.AA), limit) {
 		return false
 	}
-	l.setBlock(int64(len(eta)), []float64{s.A, s.B}, []float64{s.AA, s.AB, s.AB, s.BB})
+	setMoments(&l.block, int64(len(eta)), []float64{s.A, s.B}, []float64{s.AA, s.AB, s.AB, s.BB})
 	l.block.Mean[1] += centre
 	l.sums.Merge(&l.block)
 	state[0] = x

@@ -85,25 +85,6 @@ func (r *reduced) fillShocks(shocks []float64) {
 	r.shockCount += uint64(len(shocks))
 }
 
-// setBlock makes block the moments of some ticks, from the sums and the sums of
-// products of w's entries after its 1, of which it reads the lower triangle. Each
-// is measured from 0, or from the centre that the caller then adds to its mean.
-func (r *reduced) setBlock(ticks int64, sums, products []float64) {
-	d := len(sums)
-	mean := numeric.Resize(&r.block.Mean, d+1)
-	comoment := numeric.Zeroed(&r.block.Comoment, (d+1)*(d+1))
-	r.block.Count = ticks
-	mean[0] = 1
-	for i, sum := range sums {
-		mean[1+i] = sum / float64(ticks)
-		for j := range i + 1 {
-			centred := products[i*d+j] - mean[1+i]*sums[j]
-			comoment[(1+i)*(d+1)+1+j] = centred
-			comoment[(1+j)*(d+1)+1+i] = centred
-		}
-	}
-}
-
 // expand merges into out the moments of z, given that x' = drift + next·(x, η, …).
 // The entries of w after those are the values of any curves.
 //

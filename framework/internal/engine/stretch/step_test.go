@@ -42,6 +42,15 @@ func TestSteppedMomentsAreThoseOfTheTicks(t *testing.T) {
 	}
 }
 
+func TestSummerGivesTheMomentsOfSteppedTicks(t *testing.T) {
+	for _, c := range []*setting{duopoly(1), duopoly(150), farAway(150), uneven(150)} {
+		want := c.sampled(c.Ticks).run(t, stepping)
+		got := &Path{State: want.State}
+		new(Summer).Sum(&got.Moments, want.Samples, c.spec.Layout().Size())
+		sameMoments(t, got, want, 1e-12)
+	}
+}
+
 func TestSteppingIgnoresHowTicksAreCut(t *testing.T) {
 	whole, c := uneven(200).run(t, stepping), uneven(0)
 	var joined Path

@@ -22,8 +22,49 @@ type Summer struct {
 
 // Sum stores in into the moments of some ticks, which are rows of the given size.
 func (s *Summer) Sum(into *game.Moments, rows []float64, size int) {
+	if size == 5 && len(rows) > 0 {
+		sumFours(into, rows)
+		return
+	}
 	s.start(into, size)
 	s.addRows(rows)
+}
+
+// sumFours is Sum for two players and one state, in half the time (see
+// BenchmarkSummer). Each loop's sums fit the registers. Measuring from the first
+// row, and not from the mean, can multiply the rounding error by the number of rows.
+func sumFours(into *game.Moments, rows []float64) {
+	first := [5]float64(rows)
+	var sums [4]float64
+	var products [16]float64
+	for i := 0; i < 4; i += 2 {
+		var a, b, aa, ba, bb float64
+		originA, originB := first[1+i], first[2+i]
+		for at := 2 + i; at < len(rows); at += 5 {
+			x, y := rows[at-1]-originA, rows[at]-originB
+			a += x
+			b += y
+			aa += x * x
+			ba += y * x
+			bb += y * y
+		}
+		sums[i], sums[i+1] = a, b
+		products[5*i] = aa
+		products[5*i+4], products[5*i+5] = ba, bb
+	}
+	var ca, cb, da, db float64
+	for at := 4; at < len(rows); at += 5 {
+		a, b := rows[at-3]-first[1], rows[at-2]-first[2]
+		c, d := rows[at-1]-first[3], rows[at]-first[4]
+		ca += c * a
+		cb += c * b
+		da += d * a
+		db += d * b
+	}
+	products[8], products[9] = ca, cb
+	products[12], products[13] = da, db
+	setMoments(into, int64(len(rows)/5), sums[:], products[:])
+	numeric.AddScaled(into.Mean[1:], 1, first[1:])
 }
 
 // start empties into, and makes it the sum of the vectors to come.
@@ -86,6 +127,25 @@ func (s *Summer) addColumns(columns numeric.Matrix) {
 	s.batch.Count = int64(columns.Cols)
 	numeric.Gram(numeric.Resize(&s.batch.Comoment, s.size*s.size), columns)
 	s.into.Merge(&s.batch)
+}
+
+// setMoments makes m the moments of some ticks, from the sums and the sums of
+// products of the entries after the 1, of which it reads the lower triangle. Each
+// is measured from 0, or from the centre that the caller then adds to its mean.
+func setMoments(m *game.Moments, ticks int64, sums, products []float64) {
+	d := len(sums)
+	mean := numeric.Resize(&m.Mean, d+1)
+	comoment := numeric.Zeroed(&m.Comoment, (d+1)*(d+1))
+	m.Count = ticks
+	mean[0] = 1
+	for i, sum := range sums {
+		mean[1+i] = sum / float64(ticks)
+		for j := range i + 1 {
+			centred := products[i*d+j] - mean[1+i]*sums[j]
+			comoment[(1+i)*(d+1)+1+j] = centred
+			comoment[(1+j)*(d+1)+1+i] = centred
+		}
+	}
 }
 
 // overflowed says whether any sum is not finite. The squares bound the products.
