@@ -15,23 +15,12 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// mode is why a cohort is played.
-type mode int
-
-const (
-	// together is the usual way, in which seats share their calls to a process.
-	together mode = iota
-	// apart calls each seat by itself, so that a crash names its seat.
-	apart
-	// probe only asks whether the plugins get through. Its agents are not finished.
-	probe
-)
-
 // attempt is one try at a cohort.
 type attempt struct {
 	variant *plan.Variant
 	span    store.Span
-	mode    mode
+	// isProbe says that it only asks whether the plugins get through, so nothing is scored or finished.
+	isProbe bool
 	// fresh says that the plugins had run nothing before, and firstCohort that they had only been planned with.
 	fresh, firstCohort bool
 	setup              engine.Setup
@@ -46,11 +35,11 @@ type attempt struct {
 	givenUp bool
 }
 
-// isFinal says that a fault can only be this replication's and this seat's. A
-// replay that would cost a deadline is spared if only planning came before.
+// isFinal says that a fault can only be this replication's. A replay
+// that would cost a deadline is spared if only planning came before.
 func (a *attempt) isFinal() bool {
 	clean := a.fresh || a.firstCohort && a.timedOut()
-	return a.span.Count == 1 && clean && len(a.fault.Others) == 0
+	return a.span.Count == 1 && clean
 }
 
 func (a *attempt) timedOut() bool {
@@ -70,16 +59,12 @@ func (a *attempt) detail() string {
 	if a.fault.Seat != engine.MarketSeat {
 		role = fmt.Sprint("seat ", a.fault.Seat+1)
 	}
-	who := fmt.Sprintf("%s (%s)", a.culprit().Name, role)
-	for _, m := range a.fault.Others {
-		who += fmt.Sprintf(" or %s (seat %d)", a.variant.Seats[m].Name, m+1)
-	}
-	return fmt.Sprintf("%s failed %v", who, a.fault)
+	return fmt.Sprintf("%s (%s) failed %v", a.culprit().Name, role, a.fault)
 }
 
 // attempt returns an error only for what ends the whole run.
-func (w *worker) attempt(ctx context.Context, span store.Span, mode mode) (*attempt, error) {
-	a := &attempt{variant: w.Plan.Variants[span.Variant], span: span, mode: mode, fresh: w.pool.Idle(), firstCohort: !w.hasPlayed}
+func (w *worker) attempt(ctx context.Context, span store.Span, isProbe bool) (*attempt, error) {
+	a := &attempt{variant: w.Plan.Variants[span.Variant], span: span, isProbe: isProbe, fresh: w.pool.Idle(), firstCohort: !w.hasPlayed}
 	w.hasPlayed = true
 	err := w.play(ctx, a)
 	if err == nil || errors.Is(err, errResized) {
@@ -136,10 +121,10 @@ func (w *worker) play(ctx context.Context, a *attempt) error {
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	if err == nil && a.mode != probe {
-		used := m.total(ends)
+	if err == nil && !a.isProbe {
+		m.played(ends)
 		err = w.finish(a, recorder, ends)
-		w.queue.finished(a.span.Variant, used)
+		m.finished()
 	}
 	if errors.As(err, &a.fault) && a.finished == 0 {
 		a.rows = recorder.Fail(ends[0], a.detail())

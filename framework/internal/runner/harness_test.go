@@ -16,11 +16,13 @@ import (
 	"github.com/oligo-sim/oligo/agents/fixed"
 	"github.com/oligo-sim/oligo/agents/ils"
 	"github.com/oligo-sim/oligo/agents/oracle"
+	"github.com/oligo-sim/oligo/agents/qlearning"
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/scenario"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 	"github.com/oligo-sim/oligo/framework/internal/store"
+	"github.com/oligo-sim/oligo/markets/bertrand"
 	"github.com/oligo-sim/oligo/markets/cournot"
 	"github.com/oligo-sim/oligo/markets/lq"
 )
@@ -45,7 +47,7 @@ type chunk struct {
 }
 
 func newHarness(plugins ...game.Plugin) *harness {
-	builtins := []game.Plugin{cournot.Plugin, lq.Plugin, fixed.Plugin, ils.Plugin, oracle.Plugin}
+	builtins := []game.Plugin{cournot.Plugin, bertrand.Plugin, lq.Plugin, fixed.Plugin, ils.Plugin, oracle.Plugin, qlearning.Plugin}
 	return &harness{plugins: append(builtins, plugins...), workers: 1}
 }
 

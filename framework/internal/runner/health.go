@@ -89,7 +89,7 @@ func (w *worker) examine(ctx context.Context, failed *attempt) error {
 		spans = spans[:probes-1]
 	}
 	for _, span := range spans {
-		a, err := w.attempt(ctx, span, probe)
+		a, err := w.attempt(ctx, span, true)
 		if err != nil || a.fault == nil || a.culprit().Program() != culprit.Program() {
 			return err
 		}

@@ -41,7 +41,7 @@ func (m *meter) lap() time.Duration {
 	return took
 }
 
-func (m *meter) opened() { m.usage.opening = m.lap() }
+func (m *meter) opened() { m.usage.fixed = m.lap() }
 
 func (m *meter) progress(share float64) {
 	u := &m.usage
@@ -54,7 +54,7 @@ func (m *meter) progress(share float64) {
 	if m.giveUp == nil {
 		return
 	}
-	judged := m.onTrial && m.attempt.mode != probe && u.longEnough()
+	judged := m.onTrial && !m.attempt.isProbe && u.longEnough()
 	if judged || m.lastCall.Sub(m.weighed) >= 100*time.Millisecond {
 		m.weigh()
 		if m.queue.outgrown(m.attempt.span.Variant, *u) {
@@ -76,8 +76,8 @@ func (m *meter) abandon(cause error) {
 	m.giveUp = nil
 }
 
-// total is what the cohort used to reach its end.
-func (m *meter) total(ends []*engine.Status) usage {
+// played notes that the cohort has reached its end.
+func (m *meter) played(ends []*engine.Status) {
 	m.usage.playing += m.lap()
 	m.weigh()
 	m.usage.share = 1
@@ -88,7 +88,12 @@ func (m *meter) total(ends []*engine.Status) usage {
 		}
 		m.usage.share = float64(last) / float64(horizon)
 	}
-	return m.usage
+}
+
+// finished tells the queue what the cohort used, scoring included.
+func (m *meter) finished() {
+	m.usage.fixed += m.now().Sub(m.lastCall)
+	m.queue.finished(m.attempt.span.Variant, m.usage)
 }
 
 // stop takes the cohort's steps back. They count again once it is stored.

@@ -14,7 +14,7 @@ const (
 	// Beyond these sizes a cohort gains nothing, and falls out of the cache.
 	largestRemoteCohort    = 512
 	largestLocalCohort     = 64
-	largestEveryTickCohort = 8 // in this process
+	largestEveryTickCohort = 4 // in this process
 	// The plugins of all workers share pluginBytes, but each worker gets workerBytes at least.
 	pluginBytes = 512 << 20
 	workerBytes = 128 << 20
@@ -185,8 +185,8 @@ func (q *queue) resize(cohort store.Span, u usage) bool {
 	}
 	size := q.sizeFor(cohort.Variant, replications)
 	early := u.timeFor(u.share) < u.timeFor(1)/4
-	s.onTrial = early && 2*size >= 3*cohort.Count
-	return s.onTrial || early && 2*size <= cohort.Count
+	s.onTrial = early && 4*size >= 5*cohort.Count
+	return s.onTrial || early && 3*size <= 2*cohort.Count
 }
 
 // giveBack puts a cohort that was given up at the head of the queue.

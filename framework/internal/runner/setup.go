@@ -75,11 +75,7 @@ func (a *attempt) seat() error {
 			return &engine.Fault{Seat: m, Err: err}
 		}
 		a.open = append(a.open, group)
-		seat := engine.Seat{Group: group, Information: participant.Information}
-		if a.mode != apart {
-			seat.Plugin = a.plugins[m]
-		}
-		a.setup.Seats = append(a.setup.Seats, seat)
+		a.setup.Seats = append(a.setup.Seats, engine.Seat{Group: group, Information: participant.Information, Plugin: a.plugins[m]})
 	}
 	return nil
 }

@@ -19,8 +19,8 @@ const (
 // usage is what a cohort has used, so far or in all.
 type usage struct {
 	size int
-	// opening is the time taken to make the agents, and playing the time since.
-	opening, playing time.Duration
+	// fixed is the time taken to make the agents and to finish them, and playing that between.
+	fixed, playing time.Duration
 	// share is how much of the horizon has been played.
 	share       float64
 	longestCall time.Duration
@@ -33,7 +33,7 @@ func (u usage) timeFor(share float64) float64 {
 	if u.share > 0 {
 		seconds *= share / u.share
 	}
-	return u.opening.Seconds() + seconds
+	return u.fixed.Seconds() + seconds
 }
 
 // sizer sizes the cohorts of variants that cost alike.
@@ -68,7 +68,7 @@ func (s *sizer) finished(u usage) {
 // outgrown says whether a cohort under way takes so much memory that it must be
 // given up, and lowers the ceiling if so.
 func (s *sizer) outgrown(u usage) bool {
-	if u.size == 1 || u.bytes <= s.memoryLimit()+2*s.memory {
+	if u.size == 1 || u.bytes <= s.memoryLimit()+s.memory {
 		return false
 	}
 	s.ceiling = min(s.ceiling, scale(u.size, min(0.5, float64(s.memoryLimit())/float64(u.bytes))))
@@ -108,7 +108,7 @@ func (s *sizer) fit(u usage, share float64) int {
 		s.breakEven = scale(u.size, min(maxGrowth, alone/(took-alone)))
 	}
 	growth := max(1, target/took)
-	if took > 2*target { // little is shared, so a small cohort loses little
+	if took > 1.2*target && took > 3*alone { // little is shared, so a small cohort loses little
 		growth = min(target, max(alone, longTime.Seconds())) / took
 	}
 	return min(s.ceiling, scale(u.size, min(growth, s.safeGrowth(u))))
@@ -131,5 +131,5 @@ func scale(size int, factor float64) int {
 	if math.IsNaN(factor) { // a coarse clock measured no time
 		return size
 	}
-	return max(1, int(float64(size)*factor+1e-9))
+	return max(1, int(float64(size)*factor+0.05))
 }

@@ -25,7 +25,7 @@ func (w *worker) work(ctx context.Context) error {
 			return nil
 		}
 		w.onTrial = onTrial
-		err := w.run(ctx, span, together)
+		err := w.run(ctx, span)
 		w.endTrial(span.Variant)
 		if err != nil {
 			return err
@@ -36,8 +36,8 @@ func (w *worker) work(ctx context.Context) error {
 
 // run runs a cohort and stores it. After a fault it replays the cohort in
 // halves, and marks as failed only what also fails alone, in new processes.
-func (w *worker) run(ctx context.Context, span store.Span, mode mode) error {
-	a, err := w.attempt(ctx, span, mode)
+func (w *worker) run(ctx context.Context, span store.Span) error {
+	a, err := w.attempt(ctx, span, false)
 	if err != nil {
 		return err
 	}
@@ -64,14 +64,14 @@ func (w *worker) run(ctx context.Context, span store.Span, mode mode) error {
 		return w.store(span, a.rows)
 	}
 	if rest.Count == 1 {
-		return w.run(ctx, rest, apart)
+		return w.run(ctx, rest)
 	}
 	w.Log.Warn().Msgf("%s: replaying a cohort of %d in halves, since %s", a.variant.Name, rest.Count, a.detail())
 	head, tail := rest.Cut(rest.Count / 2)
-	if err := w.run(ctx, head, together); err != nil {
+	if err := w.run(ctx, head); err != nil {
 		return err
 	}
-	return w.run(ctx, tail, together)
+	return w.run(ctx, tail)
 }
 
 func (w *worker) endTrial(variant int) {

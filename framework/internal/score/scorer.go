@@ -61,7 +61,7 @@ func (r *regime) cartels() (profiles [][]game.Policy) {
 // tolerance is the distance within which a run has converged. It is small beside
 // the way to the cartel, unless the cartel is the equilibrium itself.
 func (s *Scorer) tolerance(r *regime, distanceTo func([]game.Policy) float64) float64 {
-	const shareOfTheWay, coincide = 1.0 / 3, 1e-5
+	const shareOfTheWay, coincide = 0.4, 1e-5
 	tolerance := s.rule.Tolerance
 	for _, cartel := range r.cartels() {
 		if way := distanceTo(cartel); way > coincide {

@@ -69,7 +69,7 @@ func (r *recorder) writePolicies(rows store.Rows, end *engine.Status, strategies
 		}
 		if strategies != nil && strategies[m].Policy != nil {
 			seat.policies = r.startRow(seat.policies, int64(m+1), status.Update+1, end.Tick)
-			seat.policies = r.appendPolicy(seat.policies, strategies[m].Policy)
+			seat.policies = r.appendPolicy(seat.policies, strategies[m].Policy, false)
 		}
 		rows[store.Policies] = append(rows[store.Policies], seat.policies...)
 		rows[store.Diagnostics] = append(rows[store.Diagnostics], seat.diagnostics...)
@@ -80,7 +80,10 @@ func (r *recorder) writePolicy(m int, now *engine.Status) {
 	seat, status := &r.seats[m], &now.Seats[m]
 	seat.firstUnwritten = status.Update + 1
 	seat.policies = r.startRow(seat.policies, int64(m+1), status.Update, status.Since)
-	seat.policies = r.appendPolicy(seat.policies, &now.Policies[m])
+	policy := &now.Policies[m]
+	// Such an action is no policy with a gain of zero: the agent's strategy is elsewhere.
+	isAction := status.Due == status.Since+1 && len(policy.Gain) == 0 && r.seated[m].Group.Abilities().Strategist
+	seat.policies = r.appendPolicy(seat.policies, policy, isAction)
 	if status.Update == 1 { // the rest are about as long as these two
 		seat.policies = slices.Grow(seat.policies, len(seat.policies)*int(min(r.variant.Updates, denseUpdates))*2/3)
 	}
@@ -95,17 +98,17 @@ func (r *recorder) writePolicy(m int, now *engine.Status) {
 }
 
 // appendPolicy ends a row with a policy's exploration, gains and offsets.
-func (r *recorder) appendPolicy(row []byte, policy *game.Policy) []byte {
+func (r *recorder) appendPolicy(row []byte, policy *game.Policy, emptyGains bool) []byte {
 	row = store.AppendNumber(row, policy.Exploration)
 	n := len(r.spec.Start)
 	gain := policy.Gain
-	if len(gain) == 0 {
+	if len(gain) == 0 && !emptyGains {
 		gain = make([]float64, len(policy.Offset)*n)
 	}
 	for ofAction := range slices.Chunk(gain, n) {
 		row = appendPadded(row, ofAction, r.columns.states)
 	}
-	row = appendPadded(row, nil, (r.columns.actions-len(policy.Offset))*r.columns.states)
+	row = appendPadded(row, nil, (r.columns.actions-len(gain)/n)*r.columns.states)
 	row = appendPadded(row, policy.Offset, r.columns.actions)
 	return append(row, '\n')
 }

@@ -18,6 +18,7 @@ type Cohort struct {
 	columns *Columns
 	spec    *game.Spec
 	layout  game.Layout
+	seated  []engine.Seat
 	// metricColumns has each of the market's metrics' place among columns.metrics.
 	metricColumns []int
 	samplers      []*sampler // one a regime
@@ -28,7 +29,7 @@ type Cohort struct {
 // New prepares to record the replications with the given numbers.
 func New(v *plan.Variant, columns *Columns, setup *engine.Setup, numbers []int) *Cohort {
 	spec := setup.Regimes[0].Market.Spec()
-	c := &Cohort{variant: v, columns: columns, spec: spec, layout: spec.Layout()}
+	c := &Cohort{variant: v, columns: columns, spec: spec, layout: spec.Layout(), seated: setup.Seats}
 	var sampled []int
 	for _, metric := range spec.Metrics {
 		column := slices.Index(columns.metrics, metric.Name)

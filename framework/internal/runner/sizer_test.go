@@ -1,0 +1,133 @@
+package runner
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+func (m *machine) mustRun(t *testing.T, set ...string) *harness {
+	t.Helper()
+	h, err := m.run(t, set...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return h
+}
+
+func (h *harness) sizes() (sizes []int) {
+	for _, c := range h.chunks {
+		sizes = append(sizes, c.span.Count)
+	}
+	return sizes
+}
+
+func (m *machine) longestWithoutStoring() (longest time.Duration) {
+	var last time.Duration
+	for _, at := range m.stored {
+		longest = max(longest, at-last)
+		last = at
+	}
+	return longest
+}
+
+func TestReplicationsThatShareTheirCallsPlayInOneCohort(t *testing.T) {
+	m := &machine{roundTrip: 100 * time.Millisecond, perAgent: time.Millisecond}
+	h := m.mustRun(t, "replications=32")
+	const oneCohort = 50 * (100 + 32) * time.Millisecond
+	if sizes := h.sizes(); !slices.Equal(sizes, []int{32}) || m.elapsed > oneCohort*11/10 {
+		t.Errorf("cohorts of %v took %v; one of 32 takes %v", sizes, m.elapsed, oneCohort)
+	}
+}
+
+func TestWorkersSplitACohortOnlyIfItsOwnWorkOutweighsItsCalls(t *testing.T) {
+	for perAgent, want := range map[time.Duration]int{time.Millisecond: 32, 20 * time.Millisecond: 16} {
+		h := newHarness()
+		q := newQueue(h.job(t, static, "replications=32").Plan.Variants, h.Missing(), 2)
+		q.largest[0] = largestRemoteCohort
+		s := q.sizers[0]
+		s.remote = true
+		for _, size := range []int{1, 16} {
+			call := 100*time.Millisecond + time.Duration(size)*perAgent
+			s.tried(usage{size: size, playing: call, share: 0.02, longestCall: call})
+		}
+		if cohort, _, _ := q.take(); cohort.Count != want {
+			t.Errorf("with %v an agent, the first worker takes %d, want %d", perAgent, cohort.Count, want)
+		}
+	}
+}
+
+func TestFinishedWorkIsStoredAboutEveryMinute(t *testing.T) {
+	for _, m := range []*machine{
+		{roundTrip: 200 * time.Millisecond, perAgent: 20 * time.Millisecond},
+		{roundTrip: 600 * time.Millisecond, perAgent: 10 * time.Millisecond},
+		{perAgent: 100 * time.Millisecond},
+	} {
+		h := m.mustRun(t, "replications=200")
+		work := 200 * 50 * m.perAgent
+		if gap := m.longestWithoutStoring(); gap > 75*time.Second || m.elapsed > 3*work {
+			t.Errorf("with calls of %v + %v, cohorts of %v took %v for %v of work, and %v passed with nothing stored",
+				m.roundTrip, m.perAgent, h.sizes(), m.elapsed, work, gap)
+		}
+	}
+}
+
+func TestASlowAgentIsNeverKilled(t *testing.T) {
+	for _, set := range []string{"ticks=2", "ticks=20", "updates=3"} {
+		for _, perAgent := range []time.Duration{300 * time.Millisecond, 40 * time.Second} {
+			m := &machine{perAgent: perAgent}
+			if h := m.mustRun(t, "replications=500", set); m.timeouts > 0 {
+				t.Errorf("%s at %v: %d deadlines passed, with cohorts of %v", set, perAgent, m.timeouts, h.sizes())
+			}
+		}
+	}
+}
+
+func TestCohortsFitTheirMemory(t *testing.T) {
+	const megabyte = 1 << 20
+	for name, m := range map[string]*machine{
+		"heavy agents":             {baseBytes: 20 * megabyte, agentBytes: 50 * megabyte},
+		"agents that keep growing": {baseBytes: 20 * megabyte, growth: megabyte},
+	} {
+		m.roundTrip = 100 * time.Millisecond
+		h := m.mustRun(t, "replications=300")
+		if m.peakBytes > 1800*megabyte || slices.Max(h.sizes()) < 4 {
+			t.Errorf("%s: cohorts of %v took %d MB", name, h.sizes(), m.peakBytes/megabyte)
+		}
+	}
+	library := &machine{roundTrip: 100 * time.Millisecond, baseBytes: 900 * megabyte, agentBytes: 1000}
+	if sizes := library.mustRun(t, "replications=100").sizes(); len(sizes) > 2 {
+		t.Errorf("light agents in a large process play in cohorts of %v", sizes)
+	}
+}
+
+func TestTheCapOnCohortsHoldsAndChangesNoByte(t *testing.T) {
+	free := (&machine{roundTrip: 100 * time.Millisecond}).mustRun(t, "replications=20")
+	capped := (&machine{roundTrip: 100 * time.Millisecond}).mustRun(t, "replications=20", "agents.2.host.cohort=3")
+	if slices.Max(free.sizes()) != 20 || slices.Max(capped.sizes()) != 3 {
+		t.Errorf("the cohorts are %v, and %v under a cap of 3", free.sizes(), capped.sizes())
+	}
+	capped.sameTables(t, free)
+}
+
+func TestAPluginThatHangsEverywhereCostsThreeDeadlines(t *testing.T) {
+	for _, replications := range []string{"replications=4", "replications=500"} {
+		m := &machine{roundTrip: time.Second, hangs: func(int) bool { return true }}
+		_, err := m.run(t, replications)
+		if m.timeouts != 3 || err == nil || !strings.Contains(err.Error(), "other failed in each of the 3 replications tried") {
+			t.Errorf("%s: %d deadlines passed, and the error is %v", replications, m.timeouts, err)
+		}
+	}
+}
+
+func TestAHangInSomeReplicationsFailsOnlyThose(t *testing.T) {
+	m := &machine{roundTrip: time.Millisecond, hangs: func(replication int) bool { return replication%9 == 1 }}
+	for i, r := range m.mustRun(t, "replications=10").table(t, store.Outcomes) {
+		if (r["outcome"] == store.Failed) != m.hangs(i+1) {
+			t.Errorf("the outcome is %v", r)
+		}
+	}
+}
