@@ -1,18 +1,22 @@
 package frozen
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
 // archive is all that a strategies.csv or a policies.csv holds.
 type archive struct {
-	variants []string
+	// variants holds the line at which each first appears.
+	variants map[string]int
 	// entries holds each owner's, by replication.
 	entries map[owner]map[int]*entry
 	// states and actions list the distinct ones, since rows repeat them.
@@ -86,7 +90,7 @@ func read(file io.Reader) (*archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &archive{entries: map[owner]map[int]*entry{}}
+	a := &archive{variants: map[string]int{}, entries: map[owner]map[int]*entry{}}
 	a.states.byText = map[string]int32{}
 	a.actions.byText = map[string]int32{}
 	for {
@@ -125,11 +129,11 @@ func (a *archive) entry(s *sheet, c *columns, cells []string) (*entry, error) {
 		return nil, err
 	}
 	if c.variant >= 0 {
-		who.variant = strings.TrimPrefix(cells[c.variant], "'") // which keeps a name from being a formula
+		who.variant = norm.NFC.String(strings.TrimPrefix(cells[c.variant], "'")) // an apostrophe keeps a name from being a formula
 	}
 	if a.entries[who] == nil {
 		a.entries[who] = map[int]*entry{}
-		a.variants = append(a.variants, who.variant)
+		a.variants[who.variant] = cmp.Or(a.variants[who.variant], s.line)
 	}
 	if a.entries[who][replication] == nil {
 		a.entries[who][replication] = &entry{line: s.line}

@@ -174,7 +174,7 @@ func TestRefusalsNameTheLineAndTheFix(t *testing.T) {
 		"gain_1_1,offset_1,agent\n,,1":       "the last policy is not affine",
 		"gain_1_1,gain_1_2,offset_1\n1,2,3":  "the policy does not fit this seat",
 		"agent,state_1,action_1\n2,1,1":      "holds nothing of seat 1; choose from 2",
-		"variant,state,action\na,1,1\nb,1,1": `variant: missing; `,
+		"variant,state,action\na,1,1\nb,1,1": `choose from "a" (from line 2), "b" (from line 3)`,
 	} {
 		_, err := Plugin.Agent(finite, map[string]any{"from": file(t, text)})
 		if !errors.As(err, new(*game.Refusal)) || !strings.Contains(err.Error(), want) {

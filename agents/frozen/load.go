@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
@@ -67,7 +69,7 @@ func load(seat game.Seat, p params) ([]strategy, error) {
 	if err != nil {
 		return nil, err
 	}
-	variant, err := pickVariant(p, slices.Concat(all.variants, file.variants))
+	variant, err := pickVariant(p, all.variants)
 	if err != nil {
 		return nil, err
 	}
@@ -151,17 +153,22 @@ func digest(lists ...game.List) uint64 {
 	return sum.Sum64()
 }
 
-func pickVariant(p params, stored []string) (string, error) {
-	names := slices.Compact(slices.Sorted(slices.Values(stored)))
-	switch {
-	case p.Variant == nil && len(names) == 1:
+// pickVariant takes the first line of each stored variant.
+func pickVariant(p params, lines map[string]int) (string, error) {
+	names := slices.Sorted(maps.Keys(lines))
+	if p.Variant == nil && len(names) == 1 {
 		return names[0], nil
-	case p.Variant == nil:
-		return "", game.Refuse("variant", "missing; %s holds %d variants, so choose from %s", p.From, len(names), some(names))
-	case !slices.Contains(names, *p.Variant):
-		return "", game.Refuse("variant", "%s holds no variant %q; choose from %s", p.From, *p.Variant, some(names))
 	}
-	return *p.Variant, nil
+	if p.Variant != nil && slices.Contains(names, norm.NFC.String(*p.Variant)) {
+		return norm.NFC.String(*p.Variant), nil
+	}
+	for i, name := range names {
+		names[i] = fmt.Sprintf("%q (from line %d)", name, lines[name])
+	}
+	if p.Variant == nil {
+		return "", game.Refuse("variant", "missing; %s holds %d variants, so choose from %s", p.From, len(names), some(names))
+	}
+	return "", game.Refuse("variant", "%s holds no variant %q; choose from %s", p.From, *p.Variant, some(names))
 }
 
 func (a *archive) pickOwner(p params) (owner, error) {
@@ -188,7 +195,7 @@ func some[T any](choices []T) string {
 	const most = 10
 	var words []string
 	for _, choice := range choices[:min(most, len(choices))] {
-		words = append(words, fmt.Sprintf("%#v", choice))
+		words = append(words, fmt.Sprint(choice))
 	}
 	if len(choices) > most {
 		words = append(words, "…")

@@ -123,7 +123,7 @@ func columnName(cell string) string {
 }
 
 // next returns the next row, with a cell for each column, or nil at the end. It
-// skips empty rows and repeats of the header. The row is good until the next call.
+// skips empty rows, a Markdown fence and repeats of the header. The row is good until the next call.
 func (s *sheet) next() ([]string, error) {
 	for {
 		cells, err := s.reader.Read()
@@ -144,7 +144,7 @@ func (s *sheet) next() ([]string, error) {
 			cells = cells[:len(cells)-1]
 		}
 		switch {
-		case len(cells) == 0 || s.isHeader(cells):
+		case len(cells) == 0 || cells[0] == "```" || s.isHeader(cells):
 		case s.header != nil && len(cells) > len(s.header):
 			return nil, errorAt(s.line, "the row has %d cells, and the header %d; if a comma is a decimal mark here, write a point", len(cells), len(s.header))
 		default:

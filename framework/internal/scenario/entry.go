@@ -157,7 +157,7 @@ func (e *Entry) Source(builtins []game.Description) (cohort.Source, error) {
 			return source, nil
 		}
 	}
-	if strings.ContainsAny(e.keys.Plugin, `/\.`) {
+	if strings.ContainsAny(strings.TrimSuffix(e.keys.Plugin, "."), `/\.`) {
 		path, _ := e.file(e.keys.Plugin)
 		return source, e.Errorf("plugin", "there is no program %s; build it first, or fix the path, which is relative to the scenario", path)
 	}

@@ -32,8 +32,6 @@ type Variant struct {
 	Remote bool
 	// MaxCohort is the least host.cohort of any participant, or 0 if none has one.
 	MaxCohort int
-	// Slow names a built-in that acts every tick of a long run from another process, if any does.
-	Slow string
 }
 
 // Regime is a market from one tick on. All those of a variant have the same sizes, metrics and lists.
@@ -132,6 +130,3 @@ func (v *Variant) warnings() []string {
 	}
 	return warnings
 }
-
-// Twin is that of the first regime.
-func (v *Variant) Twin() []game.Policy { return v.Regimes[0].Twin() }
