@@ -110,6 +110,9 @@ func (s *session) simulate(ctx context.Context, p *plan.Plan, folder *store.Fold
 	if held, total := folder.Count(); held > 0 {
 		s.Log.Info().Msgf("%s already holds %d of %d replications", folder.Dir, held, total)
 	}
+	if made := folder.Manifest.Version; made != Version {
+		s.Log.Warn().Msgf("these are the results of oligo %s, with its scores; for those of %s, give --out another folder", made, Version)
+	}
 	job := runner.Job{
 		Plan: p, Folder: folder, Leap: s.Engine == "auto", Pools: s.planner.Pools, Log: s.Log,
 		Progress: func(share float64) { s.Progress(p.Name, share) },

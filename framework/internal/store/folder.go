@@ -38,6 +38,8 @@ type Folder struct {
 	run   Run
 	shard Shard
 	lock  io.Closer
+	// askedVersion is the running program's, where the manifest may keep that of the stored rows.
+	askedVersion string
 	// stored is the manifest that the folder held, or nil.
 	stored *Manifest
 	// described is how many variants the folder has a description of.
@@ -62,7 +64,7 @@ func Inspect(dir string, run Run) (*Folder, error) {
 	m := *run.Manifest
 	m.Variants = slices.Clone(m.Variants)
 	run.Manifest = &m
-	f := &Folder{Dir: dir, Manifest: &m, run: run, shard: shard}
+	f := &Folder{Dir: dir, Manifest: &m, run: run, shard: shard, askedVersion: m.Version}
 	return f, f.resume()
 }
 
@@ -137,6 +139,8 @@ func (f *Folder) begin() error {
 			return err
 		}
 		return WriteJSON(f.path(SolutionsFile), oracle.Solutions{Variants: f.run.Solutions})
+	case f.Manifest.Version != f.askedVersion:
+		return nil // the release that made the rows can still read its own scenario
 	case !f.HasWork():
 		return f.describeIn(f.Dir) // the title may have changed; the rows keep the equilibria that they were scored against
 	case len(f.Manifest.Variants) > f.described:

@@ -235,3 +235,15 @@ func TestDamageIsNamed(t *testing.T) {
 	_, err := Open(dir, runOf(4))
 	refused(t, err, "trace.csv has changed since it was written")
 }
+
+func TestAFinishedRunOfAnEarlierReleaseStaysThatReleases(t *testing.T) {
+	dir := t.TempDir()
+	earlier := runOf(2)
+	earlier.Manifest.Build = Build{Version: "0.9.0", Architecture: "abacus"}
+	complete(t, dir, earlier)
+	before := snapshot(t, dir)
+	later := runOf(2)
+	later.Scenario = append([]byte("# as a later release resolves it\n"), later.Scenario...)
+	complete(t, dir, later)
+	sameFiles(t, snapshot(t, dir), before)
+}
