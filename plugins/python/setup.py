@@ -17,8 +17,8 @@ CHECKOUT = HERE.parent.parent
 
 # The program is static, so these ask only for what Go itself needs.
 PLATFORMS = {
-    "linux/amd64": "manylinux2014_x86_64.musllinux_1_1_x86_64",
-    "linux/arm64": "manylinux2014_aarch64.musllinux_1_1_aarch64",
+    "linux/amd64": "manylinux2014_x86_64",
+    "linux/arm64": "manylinux2014_aarch64",
     "darwin/amd64": "macosx_12_0_x86_64",
     "darwin/arm64": "macosx_12_0_arm64",
     "windows/amd64": "win_amd64",

@@ -29,7 +29,7 @@ results, seats and replications count from 1.
 
 import sys as _sys
 
-from . import _binary, _needs, learn  # noqa: F401
+from . import _needs, _binary, learn  # noqa: F401
 from ._actor import Actor, Chooser, Cohort, Turns
 from ._agent import FOREVER, Agent, Decision, Information, Observation, Seat
 from ._binary import BadInput, Error
