@@ -50,7 +50,8 @@ func (c *additive) begin(s *Stretch) (route, []int64) {
 	if int64(len(c.knots)) > min(s.Ticks/2, maxKnots) || !c.linearise(s.State[0]) || !c.isAdditive(s) {
 		return bySteps, s.Samples
 	}
-	c.leaps = s.Leap && c.shockLaw == game.Normal && len(c.curves) == 0 && c.leaper.plan(&c.polynomial, s)
+	mayLeap := s.Leap && c.shockLaw == game.Normal && len(c.curves) == 0
+	c.leaps = mayLeap && c.leaper.plan(&c.polynomial, s)
 	if !c.fitForTicks() {
 		return bySteps, s.Samples
 	}
@@ -64,8 +65,12 @@ func (c *additive) begin(s *Stretch) (route, []int64) {
 		c.pieces = &c.table
 	}
 	c.summer.start(&c.sums, 1+firstCurve+len(c.curves))
-	if c.leaps {
-		return byLeaps, c.leaper.samples
+	schedule := &c.leaper.schedule
+	switch {
+	case c.leaps:
+		return byLeaps, schedule.samples
+	case mayLeap && len(s.Twin) > 0 && schedule.plan(&c.polynomial, s, 1/(1-math.Abs(c.slope))) > s.Ticks/2:
+		return byTunedTicks, schedule.samples // a run-up for each would cost more than all the other ticks
 	}
 	return byTunedTicks, s.Samples
 }
@@ -78,7 +83,7 @@ func (c *additive) cross(s *Stretch, p *Path, first, ticks int64) error {
 				c.leap(p, part)
 				return nil
 			}
-			part = min(part, max(c.leaper.settling, additiveShortest))
+			part = min(part, max(c.leaper.schedule.settling, additiveShortest))
 		}
 		if c.leaps && s.mustLeap() && first+part-s.First-p.Leapt > 2*maxUnleapt {
 			return errDeclined // the path has not settled as planned

@@ -2,7 +2,6 @@ package stretch
 
 import (
 	"math"
-	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
@@ -11,8 +10,6 @@ import (
 const (
 	// leapStart is how many standard deviations from the rest point a leap may start.
 	leapStart = 4
-	// maxSettling bounds the ticks that a leap may wait for the path to forget its start.
-	maxSettling = maxUnleapt / 4
 	// maxBias bounds the error in the mean of each of a leap's sums, in its standard deviations.
 	maxBias = 0.02
 	// maxSkew bounds the skewness of each sum, which a leap takes to be normal.
@@ -22,10 +19,8 @@ const (
 // additiveLeaper draws the sums of many ticks of an additive market at once.
 type additiveLeaper struct {
 	solution, coarser poisson
-	shortest          int64   // of the gaps that it may leap
-	mixing            int64   // the ticks in which a typical start is forgotten
-	settling          int64   // and those in which the stretch's is
-	samples           []int64 // the ticks to step as the samples
+	shortest          int64 // of the gaps that it may leap
+	schedule          schedule
 
 	sums              [firstCurve]float64
 	products, scratch numeric.Matrix
@@ -39,16 +34,11 @@ func (l *additiveLeaper) plan(market *polynomial, s *Stretch) bool {
 	}
 	mean, deviation, persistence := l.solution.stationary()
 	memory := 1 / (1 - max(math.Abs(market.slope), persistence))
-	if !(16*memory < maxSettling) {
+	gap := l.schedule.plan(market, s, memory)
+	if !(float64(gap) >= leapMemories*memory) || !l.solution.isNearlyNormal(float64(gap)) {
 		return false
 	}
-	l.shortest = int64(math.Ceil(leapMemories * memory))
-	l.mixing = int64(16 * memory) // e⁻¹⁶ is 1e-7
-	l.settling = max(approach(market, s.State[0])+l.mixing, s.RunUp)
-	gap := l.placeSamples(s, memory)
-	if l.settling > maxSettling || gap < l.shortest || !l.solution.isNearlyNormal(float64(gap)) {
-		return false
-	}
+	l.shortest = int64(leapMemories * memory)
 	// One stretch in a thousand has a tick beyond reach.
 	reach := max(math.Sqrt(2*math.Log(100*ticks)), 5.5)
 	scale := market.deviation * max(deviation+math.Abs(mean)/reach, 1)
@@ -68,37 +58,11 @@ func (l *additiveLeaper) solve(market *polynomial, ticks float64) bool {
 	return false
 }
 
-// approach is the number of ticks in which a path without noise comes within a
-// standard deviation of the rest point, or more than maxSettling.
-func approach(market *polynomial, x float64) (ticks int64) {
-	for ; !(math.Abs(x-market.rest) <= market.deviation); ticks++ {
-		if ticks > maxSettling || !numeric.Finite(x) {
-			return maxSettling + 1
-		}
-		x = market.step(x, market.mean(x), 0)
-	}
-	return ticks
-}
-
-// placeSamples returns the ticks that the samples leave to be leapt.
-// Once the path has settled every tick has the same law, so the later samples move
-// to a run of real ticks at the end. They stay far enough apart to be worth having.
-func (l *additiveLeaper) placeSamples(s *Stretch, memory float64) (gap int64) {
-	early, _ := slices.BinarySearch(s.Samples, s.First+l.settling)
-	l.samples = append(l.samples[:0], s.Samples[:early]...)
-	late := int64(len(s.Samples) - early)
-	spacing := max(min(int64(1.5*memory), maxSettling/max(late, 1)), 1)
-	for left := late; left > 0; left-- {
-		l.samples = append(l.samples, s.First+s.Ticks-1-(left-1)*spacing)
-	}
-	return s.Ticks - l.settling - late*spacing - max(s.RunUp, 0)
-}
-
 // leap draws the last state of some ticks. It gives the sums of w = (x, η, x') and
 // stores those of wwᵀ, with the state measured from the rest point.
 func (l *additiveLeaper) leap(market *polynomial, products *numeric.Matrix, first float64, ticks int64, stream *random.Stream) (last float64, sums []float64) {
 	last = market.rest
-	for range l.mixing { // a draw from the stationary law
+	for range l.schedule.mixing { // a draw from the stationary law
 		last = market.step(last, market.mean(last)+market.spread*stream.Normal(), stream.Normal())
 	}
 	d := market.deviation

@@ -110,7 +110,7 @@ func TestNonlinearLeapsTelescope(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := c.with(leaping).run(t, auto)
 			telescopes(t, c, p)
-			if p.Leapt < c.Ticks-5000 {
+			if p.Leapt < c.Ticks-2000 {
 				t.Errorf("leapt %d ticks of %d", p.Leapt, c.Ticks)
 			}
 		})
@@ -147,5 +147,24 @@ func TestLeapsKeepTheSamplesOfTheTransient(t *testing.T) {
 	rows := slices.Collect(slices.Chunk(c.run(t, auto).Samples, 5))
 	for i, tick := range c.Samples {
 		near(t, "a sampled state", rows[i][1], 1e6*math.Pow(0.5, float64(tick-c.First)), 6)
+	}
+}
+
+// The power is as above, with a shift of 0.22.
+func TestMovedSamplesKeepTheirLaw(t *testing.T) {
+	c := curvedDuopoly(600, 1.1).sampled(4).twinned(30)
+	c.State[0] = 30
+	inPlace := c.sample(t, exact(c), 1, 1500, nil)
+	unmoved := c.run(t, exact)
+	moved := c.with(leaping).run(t, auto)
+	if moved.Leapt != 0 || samePath(*moved, *unmoved) == "" {
+		t.Fatalf("leapt %d ticks, or no sample moved", moved.Leapt)
+	}
+	if d := distance(inPlace, c.sample(t, auto(c), 2, 1500, nil)); !(d < 1) {
+		t.Errorf("the distributions differ, by %.2f times what chance allows", d)
+	}
+	c.Samples = []int64{c.First + 8, c.First + 150, c.First + 300, c.First + 450}
+	if d := distance(inPlace, c.sample(t, auto(c), 2, 100, nil)); !(d > 1) {
+		t.Errorf("moving a sample of the transient passes, at %.2f of what chance allows", d)
 	}
 }
