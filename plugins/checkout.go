@@ -33,7 +33,7 @@ func (d *draft) draftGo() error {
 		fmt.Sprintf("\nrequire %s v0.0.0\n\nreplace %[1]s => %q\n", module, checkout)
 	d.source = "main.go"
 	d.steps = []string{"go build", "go test"}
-	return d.copyIn("internal/templates/go/"+string(d.Kind), "")
+	return d.copyIn(d.template(), "")
 }
 
 // findCheckout looks where this file was compiled, and then above the current

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -39,6 +40,8 @@ type Scaffold struct {
 	// By default it is the one that this program was built from. A Python plugin
 	// needs none, since it gets a copy of the SDK.
 	Checkout string
+	// EveryTick starts an agent that acts every tick, in place of one that holds a policy.
+	EveryTick bool
 }
 
 // draft is a scaffold that is yet to be written.
@@ -58,10 +61,13 @@ type draft struct {
 // error that is a *game.Refusal means bad input, and that nothing was written.
 func (s Scaffold) Write(ctx context.Context) (instructions string, err error) {
 	d := &draft{Scaffold: s, files: map[string]string{}}
-	switch d.name, err = programName(s.Dir); {
+	d.name, err = programName(s.Dir)
+	switch {
 	case err != nil:
 	case s.Kind != game.AgentKind && s.Kind != game.MarketKind:
 		err = game.Refuse("", "there is no kind of plugin %q; choose agent or market", s.Kind)
+	case s.EveryTick && s.Kind != game.AgentKind:
+		err = game.Refuse("--every-tick", "this is for an agent; leave it out for a market")
 	case s.Language == "go":
 		err = d.draftGo()
 	case s.Language == "python":
@@ -106,6 +112,14 @@ func programName(dir string) (string, error) {
 	return name, nil
 }
 
+// template is the embedded folder of the plugin's code.
+func (d *draft) template() string {
+	if d.EveryTick {
+		return path.Join("internal/templates", d.Language, "every-tick")
+	}
+	return path.Join("internal/templates", d.Language, string(d.Kind))
+}
+
 // copyIn adds the files under a folder of the embedded tree.
 func (d *draft) copyIn(from, to string) error {
 	return fs.WalkDir(embedded, from, func(path string, entry fs.DirEntry, err error) error {
@@ -120,7 +134,7 @@ func (d *draft) copyIn(from, to string) error {
 
 func (d *draft) draftPython(ctx context.Context) error {
 	d.source = string(d.Kind) + ".py"
-	if err := errors.Join(d.copyIn("internal/templates/python/"+string(d.Kind), ""), d.copyIn("python/oligo", "oligo/")); err != nil {
+	if err := errors.Join(d.copyIn(d.template(), ""), d.copyIn("python/oligo", "oligo/")); err != nil {
 		return err
 	}
 	python := interpreter.Find(ctx)

@@ -23,7 +23,8 @@ func checkCommand(a *app) *cobra.Command {
 		Use:   "check PLUGIN",
 		Short: "Test that a plugin keeps the rules",
 		Long: "Test a plugin's handshake, its parameters, its shapes and numbers, that it repeats from a seed,\n" +
-			"and that its instances are independent. PLUGIN is a built-in's name, a path, or a command.",
+			"that its instances are independent, and that its claims about itself are true.\n" +
+			"PLUGIN is a built-in's name, a path, or a command.",
 		Example: "  oligo check ./mine\n  oligo check ils --set ridge=0.1\n  oligo check 'python3 mine.py'",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

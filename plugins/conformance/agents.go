@@ -3,13 +3,12 @@ package conformance
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
-	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/cohort"
 )
 
-// sizes lists the trials' states and actions. An agent plays the first, and one
-// of the others, if it accepts them. They differ so that a transpose shows.
+// sizes lists the affine trials' states and actions. An agent plays the first, and
+// one of the others, if it accepts them. They differ so that a transpose shows.
 var sizes = [][2]int{{1, 1}, {3, 2}, {2, 1}, {1, 2}, {2, 2}, {3, 1}, {4, 1}, {2, 3}, {3, 3}, {4, 2}}
 
 var seeds = []uint64{11, 22, 1<<63 + 33}
@@ -17,144 +16,134 @@ var seeds = []uint64{11, 22, 1<<63 + 33}
 type agents struct {
 	*kit
 	trials []*trial
-	// record holds the first run's decisions, by trial and seed.
-	record [][][]string
+	// hasAbilities says that the agent has an optional method in some trial.
+	hasAbilities bool
+	refusal      error // of the first trial that it refused
+	// records holds the first run's answers, by trial and seed.
+	records map[*trial]map[uint64][]string
 }
 
 func (a *agents) open(params map[string]any) error {
 	if a.trials == nil {
 		return a.chooseTrials(params)
 	}
-	_, err := a.plugin.Agents(a.trials[0].seat, params, seeds[:1])
+	_, err := a.trials[0].open(a.plugin, params, seeds[:1])
 	return err
 }
 
 func (a *agents) chooseTrials(params map[string]any) error {
-	var refusal error
+	level := a.plugin.Describe().Needs
 	for i, size := range sizes {
-		t, err := newTrial(size[0], size[1], a.plugin.Describe().Needs)
+		t, err := newAffineTrial(size[0], size[1], level)
 		if err != nil {
 			return err
 		}
-		switch _, err := a.plugin.Agents(t.seat, params, seeds[:1]); {
-		case refused(err):
-			refusal = cmp.Or(refusal, err)
-		case err != nil:
-			return fmt.Errorf("in %v: %w", t, err)
-		default:
-			a.trials = append(a.trials, t)
-			if i > 0 {
-				return nil
-			}
+		accepted, err := a.offer(t, params)
+		if err != nil {
+			return err
+		}
+		if accepted && i > 0 {
+			break
+		}
+	}
+	// A plain Agent may have been written when no market was finite, and so not know to refuse one.
+	if a.trials == nil || a.hasAbilities {
+		if _, err := a.offer(newFiniteTrial(level), params); err != nil {
+			return err
 		}
 	}
 	if a.trials == nil {
-		return fmt.Errorf("%w (it refuses each game tried, of up to 4 states and 3 actions)", refusal)
+		return fmt.Errorf("%w (it refuses each game tried: a finite one, and others of up to 4 states and 3 actions)", a.refusal)
 	}
 	return nil
 }
 
-// play runs a cohort through a trial, and returns each agent's decisions in words.
-func (a *agents) play(t *trial, seeds []uint64, disturb func() error) ([][]string, error) {
-	group, err := a.plugin.Agents(t.seat, a.params, seeds)
+// offer adds a trial, unless the agent refuses it.
+func (a *agents) offer(t *trial, params map[string]any) (accepted bool, err error) {
+	r, err := t.open(a.plugin, params, seeds[:1])
+	if refused(err) {
+		a.refusal = cmp.Or(a.refusal, err)
+		return false, nil
+	}
+	if err == nil && r.group.Abilities().EveryTick() {
+		_, err = r.askToDecide() // which every group must answer, and its runs will not ask
+	}
+	if err != nil {
+		return false, fmt.Errorf("in %v: %w", t, err)
+	}
+	a.trials = append(a.trials, t)
+	a.hasAbilities = a.hasAbilities || r.group.Abilities() != cohort.Abilities{}
+	return true, nil
+}
+
+// play runs a cohort through a trial. prepare is called once its agents are made.
+func (a *agents) play(t *trial, seeds []uint64, prepare func(*run) error) (*run, error) {
+	r, err := t.open(a.plugin, a.params, seeds)
 	if err != nil {
 		return nil, brokeDown(fmt.Sprint("as it was made for ", t), err)
 	}
-	if err := disturb(); err != nil {
+	if err := prepare(r); err != nil {
 		return nil, err
 	}
-	var who []int
-	var replications []*replication
-	for i, seed := range seeds {
-		who = append(who, i)
-		replications = append(replications, t.replicate(seed))
-	}
-	record := make([][]string, len(seeds))
-	for round := 0; round < t.rounds && len(who) > 0; round++ {
-		seen := make([]game.Observation, len(who))
-		out := make([]game.Decision, len(who))
-		for i, agent := range who {
-			seen[i] = replications[agent].seen
-		}
-		if err := group.Decide(who, seen, out); err != nil {
-			return nil, brokeDown(fmt.Sprintf("near tick %d of %v", seen[0].Tick, t), err)
-		}
-		var going []int
-		for i, agent := range who {
-			d := &out[i]
-			if err := d.Check(t.seat.States, t.seat.Actions); err != nil {
-				return nil, fmt.Errorf("at tick %d of %v: %w. %s", seen[i].Tick, t, err, advice(d, &t.seat))
-			}
-			record[agent] = append(record[agent], fmt.Sprintf("at tick %d %s", seen[i].Tick, describe(d)))
-			d.Policy.Gain, d.Policy.Offset = slices.Clone(d.Policy.Gain), slices.Clone(d.Policy.Offset) // it is shown back at Full
-			if replications[agent].follow(d) {
-				going = append(going, agent)
-			}
-		}
-		who = going
-	}
-	return record, group.Close()
+	return r, r.play()
 }
 
-func advice(d *game.Decision, seat *game.Seat) string {
-	switch p := &d.Policy; {
-	case d.Hold < 1:
-		return "Set the hold: 1 decides again at the next tick"
-	case !finite(p.Gain) || !finite(p.Offset) || !finite([]float64{p.Exploration}):
-		return "Look for a division by zero, and mind that at tick 0 nothing has been seen"
-	case seat.States*seat.Actions > 1:
-		return "Size the policy by the seat's states and actions, or refuse a seat that it cannot play"
-	}
-	return "Fix the policy that it returns"
-}
-
-func finite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return v*0 != 0 })
-}
-
-// describe gives every digit, so that equal words mean equal decisions.
-func describe(d *game.Decision) string {
-	p := &d.Policy
-	words := fmt.Sprintf("offset %v, gain %v", p.Offset, p.Gain)
-	if p.Curve != nil {
-		words = fmt.Sprint("curve ", *p.Curve)
-	}
-	words += fmt.Sprintf(", exploration %v, hold %d", p.Exploration, d.Hold)
-	if len(d.Diagnostics) > 0 {
-		words += fmt.Sprint(", diagnostics ", d.Diagnostics)
-	}
-	return words
-}
-
-func undisturbed() error { return nil }
+func asItIs(*run) error { return nil }
 
 func (a *agents) sound() error {
+	a.records = map[*trial]map[uint64][]string{}
 	for _, t := range a.trials {
-		record, err := a.play(t, seeds, undisturbed)
+		r, err := a.play(t, seeds, asItIs)
 		if err != nil {
 			return err
 		}
-		a.record = append(a.record, record)
+		a.records[t] = map[uint64][]string{}
+		for i, seed := range seeds {
+			a.records[t][seed] = r.all[i].record
+		}
 	}
 	return nil
 }
 
-func (a *agents) again() (string, error) { return a.replay(0, undisturbed, "in a second run") }
+func (a *agents) again() (string, error) { return a.replay(seeds, "in a second run", asItIs) }
 
 func (a *agents) apart(disturb func() error) (string, error) {
-	return a.replay(len(seeds)-1, disturb, "with other instances in its process")
+	difference, err := a.replay(seeds[2:], "alone, with other instances in its process", func(*run) error { return disturb() })
+	if difference != "" || err != nil {
+		return difference, err
+	}
+	const stranger = 44
+	return a.replay([]uint64{stranger, seeds[1], seeds[0]}, "in another cohort", func(r *run) error {
+		r.leaver = r.all[0]
+		return nil
+	})
 }
 
-// replay plays the seeds from first on, and compares them with the record.
-func (a *agents) replay(first int, disturb func() error, where string) (string, error) {
-	for i, t := range a.trials {
-		record, err := a.play(t, seeds[first:], disturb)
+func (a *agents) claims() error {
+	if !a.hasAbilities {
+		return nil
+	}
+	difference, err := a.replay(seeds[:1], "when its strategy was read between ticks", func(r *run) error {
+		r.readsStrategies = true
+		return nil
+	})
+	if difference != "" {
+		return fmt.Errorf("%s; the methods that give the strategy and its last change must change nothing, "+
+			"and draw nothing from the seat's generator, even to break a tie", difference)
+	}
+	return err
+}
+
+// replay plays a cohort again, and compares each agent with its record, if it has one.
+func (a *agents) replay(seeds []uint64, where string, prepare func(*run) error) (string, error) {
+	for _, t := range a.trials {
+		r, err := a.play(t, seeds, prepare)
 		if err != nil {
 			return "", err
 		}
-		for agent, decisions := range record {
-			if before, now, found := firstDifference(a.record[i][first+agent], decisions); found {
-				return fmt.Sprintf("an agent decided %.200s, and %s, with the same seed and observations, %.200s", before, where, now), nil
+		for i, seed := range seeds {
+			if before, now, found := firstDifference(a.records[t][seed], r.all[i].record); found {
+				return fmt.Sprintf("an agent gave %.200s, and %s, with the same seed and observations, %.200s", before, where, now), nil
 			}
 		}
 	}

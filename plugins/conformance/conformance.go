@@ -50,6 +50,7 @@ func Run(start func() (cohort.Plugin, error), params map[string]any, report io.W
 		{"shapes and finite numbers", func() error { return k.subject.sound() }},
 		{"the same results from the same seed", k.checkRepeats},
 		{"independence between instances", k.checkIndependence},
+		{"true claims about itself", func() error { return k.subject.claims() }},
 	} {
 		if err := rule.test(); err != nil {
 			fmt.Fprintf(report, "FAIL  %s\n", rule.name)
@@ -75,8 +76,10 @@ type subject interface {
 	sound() error
 	// again repeats that run and says where it differs, if it does.
 	again() (difference string, err error)
-	// apart does so for one instance alone. It calls disturb between making and using it.
+	// apart does so for instances in other company. It calls disturb between making and using one.
 	apart(disturb func() error) (difference string, err error)
+	// claims tests what Oligo takes on trust: a market's spec, and an agent's strategy and last change.
+	claims() error
 }
 
 func (k *kit) stop() {
@@ -162,7 +165,8 @@ func (k *kit) checkIndependence() error {
 		return err
 	}
 	return fmt.Errorf("%s; one process serves many replications and seats, so keep parameters and memory in the instance "+
-		"(a market's memory in the state), never in a global variable, a class attribute or a shared generator", difference)
+		"(a market's memory in the state), never in a global variable, a class attribute or a generator "+
+		"that several replications share", difference)
 }
 
 // openNeighbours makes instances with other parameters, as other seats and variants do.

@@ -129,8 +129,21 @@ func only(states, actions int) func(*game.Plugin) {
 	}
 }
 
+const (
+	numbers = "shapes and finite numbers"
+	seed    = "the same results from the same seed"
+	apart   = "independence between instances"
+	claims  = "true claims about itself"
+)
+
+func breaks(t *testing.T, p program, rule, says string) {
+	t.Helper()
+	if err := run(p); err == nil || !strings.HasPrefix(err.Error(), rule+": ") || !strings.Contains(err.Error(), says) {
+		t.Errorf("got %v, want %q under the rule %q", err, says, rule)
+	}
+}
+
 func TestEachRuleCatchesItsBrokenPlugin(t *testing.T) {
-	const numbers, seed, apart = "shapes and finite numbers", "the same results from the same seed", "independence between instances"
 	for _, c := range []struct {
 		rule, says string
 		program    program
@@ -143,6 +156,7 @@ func TestEachRuleCatchesItsBrokenPlugin(t *testing.T) {
 		{"description", "lacks its help", described(func(p *game.Plugin) { p.Params[0].Help = "" })},
 		{"description", "required and has a default", described(func(p *game.Plugin) { p.Params[0].Required = true })},
 		{"description", "not declared", described(func(p *game.Plugin) { p.Example = map[string]any{"other": 1} })},
+		{"description", "the schedule names", described(func(p *game.Plugin) { *p = p.WithSchedule("rate", "decay") })},
 		{"parameters", "no value to try", described(func(p *game.Plugin) { p.Params[0].Required, p.Params[0].Default = true, nil })},
 		{"parameters", "does not accept", described(func(p *game.Plugin) { p.Example = map[string]any{"rate": "high"} })},
 		{"parameters", "refuses each game", described(only(9, 9))},
@@ -156,9 +170,9 @@ func TestEachRuleCatchesItsBrokenPlugin(t *testing.T) {
 		{numbers, "index out of range", agent(func(t turn) { t.Policy.Offset[0] = t.Action[0] })},
 		{numbers, "zero or negative", stepping(func(_ *market, next, u []float64) { next[0] += math.Sqrt(u[0]) })},
 		{numbers, "never an infinity", stepping(func(_ *market, next, _ []float64) { next[0] = 0 })},
-		{numbers, "must not change", stepping(func(_ *market, _, u []float64) { u[0] = max(u[0], 0) })},
-		{numbers, "marked as pooled", market{spec: func(s *game.Spec) { s.Pooled = true }}.program},
-		{numbers, "affine description", market{spec: func(s *game.Spec) {
+		{claims, "marked as a share", market{spec: func(s *game.Spec) { s.Metrics[0].Share = true }}.program},
+		{claims, "marked as pooled", market{spec: func(s *game.Spec) { s.Pooled = true }}.program},
+		{claims, "affine description", market{spec: func(s *game.Spec) {
 			s.Affine = &game.Affine{Drift: []float64{0}, Transition: []float64{0.5}, Control: []float64{1, 0}, Covariance: []float64{1}}
 		}}.program},
 		{seed, "the seat's generator", agent(func(t turn) { t.Policy.Offset[0] = rand.Float64() })},
@@ -169,9 +183,31 @@ func TestEachRuleCatchesItsBrokenPlugin(t *testing.T) {
 		{apart, "global variable", stepping(func(m *market, next, _ []float64) { next[0] += m.rate })},
 		{apart, "in the state", stepping(func(m *market, next, u []float64) { next[0], m.last = next[0]+m.last, u[0] })},
 	} {
-		if err := run(c.program); err == nil || !strings.HasPrefix(err.Error(), c.rule+": ") || !strings.Contains(err.Error(), c.says) {
-			t.Errorf("got %v, want %q under the rule %q", err, c.says, c.rule)
-		}
+		breaks(t, c.program, c.rule, c.says)
+	}
+}
+
+// clipping stands for a market whose step changes the actions that it is lent, which Go's SDK makes harmless.
+type clipping struct{ cohort.Market }
+
+func (c clipping) Advance(stretches []cohort.Stretch, paths []cohort.Path) error {
+	err := c.Market.Advance(stretches, paths)
+	paths[0].Samples[2] = max(paths[0].Samples[2], 1)
+	return err
+}
+
+type clippingPlugin struct{ cohort.Plugin }
+
+func (c clippingPlugin) Market(params map[string]any) (cohort.Market, error) {
+	market, err := c.Plugin.Market(params)
+	return clipping{market}, err
+}
+
+func TestAStretchMustReportWhatWasPlayed(t *testing.T) {
+	plugin := clippingPlugin{cohort.Local(market{}.program(&globals{}))}
+	err := conformance.Run(func() (cohort.Plugin, error) { return plugin, nil }, nil, io.Discard)
+	if err == nil || !strings.Contains(err.Error(), "must not change") {
+		t.Errorf("got %v", err)
 	}
 }
 

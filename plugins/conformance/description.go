@@ -11,8 +11,8 @@ import (
 	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// kernelKeys never reach a plugin.
-var kernelKeys = []string{"plugin", "command", "name", "count", "information", "host"}
+// reservedKeys never reach a plugin.
+var reservedKeys = []string{"plugin", "command", "name", "count", "information", "host"}
 
 // keyName matches what TOML and --set take without quotes, within any tables.
 var keyName = regexp.MustCompile(`^[\w-]+(\.(\*\.)?[\w-]+)*$`)
@@ -32,7 +32,7 @@ func checkDescription(d game.Description) error {
 		switch {
 		case !keyName.MatchString(p.Name):
 			fault("the key %q cannot be written in a scenario; name it with letters, digits and _", p.Name)
-		case slices.Contains(kernelKeys, p.Name):
+		case slices.Contains(reservedKeys, p.Name):
 			fault("the key %q is Oligo's own, and would never reach the plugin; rename it", p.Name)
 		case seen[p.Name]:
 			fault("the key %q is declared twice; rename one", p.Name)
@@ -47,6 +47,9 @@ func checkDescription(d game.Description) error {
 		if !seen[key] {
 			fault("the example has the key %q, which is not declared; remove or declare it", key)
 		}
+	}
+	if s := d.Schedule; s != nil && (!seen[s.GrowthKey] || !seen[s.DecayKey]) {
+		fault("the schedule names the keys %q and %q; name two that are declared", s.GrowthKey, s.DecayKey)
 	}
 	return errors.Join(faults...)
 }

@@ -20,8 +20,6 @@ type market struct {
 	record    []string
 }
 
-type step struct{ state, actions, shocks []float64 }
-
 func (m *market) open(params map[string]any) error {
 	_, err := m.plugin.Market(params)
 	return err
@@ -35,61 +33,36 @@ func (m *market) sound() error {
 	if err := m.explore(instance); err != nil {
 		return err
 	}
-	if err := cohort.CheckMarket(instance); refused(err) {
-		return err
-	} else if err != nil {
-		return brokeDown("in a step", err)
-	}
 	m.record, err = m.answers(instance, false)
 	return err
 }
 
-// explore chooses the questions: short paths from the first state, under actions of either sign and of several sizes.
+// explore chooses the questions: short paths from the first state, under actions of several sizes.
 func (m *market) explore(instance cohort.Market) error {
 	spec := instance.Spec()
 	rng := rand.New(rand.NewPCG(1, 1))
-	draw := func(n int, mean, spread float64) []float64 {
-		values := make([]float64, n)
-		for i := range values {
-			values[i] = mean + spread*rng.NormFloat64()
-		}
-		return values
-	}
+	farthest := 1e6 * (1 + floats.Norm(spec.Start, 2))
 	for path, size := range []float64{0, 0.1, 1, 10, 30} {
 		state := spec.Start
-		for tick := 0; tick < 20 && floats.Norm(state, math.Inf(1)) <= 1e6*(1+floats.Norm(spec.Start, 2)); tick++ {
-			s := step{state, draw(spec.Layout().Actions(), size/2, size), draw(spec.Shocks, 0, 1)}
-			next, err := s.take(instance)
+		for tick := 0; tick < 20 && floats.Norm(state, math.Inf(1)) <= farthest; tick++ {
+			s := randomStep(spec, state, size, rng)
+			played, err := s.take(instance)
 			if err != nil {
 				return err
 			}
-			m.steps, state = append(m.steps, s), next
+			m.steps = append(m.steps, s)
+			state = played.Next
 		}
-		if spec.Affine == nil { // or else the kernel runs the stretches
-			stretch := cohort.Stretch{Seed: uint64(path), Ticks: 3, State: spec.Start, Limit: math.MaxFloat64, Samples: []int64{0, 1, 2}}
-			for _, player := range spec.Players {
-				stretch.Policies = append(stretch.Policies, game.Constant(draw(player.Actions, 0, 10*size)...))
-			}
-			m.stretches = append(m.stretches, stretch)
+		if spec.Affine != nil || !spec.Quadratic() { // it is never asked for stretches
+			continue
 		}
+		stretch := cohort.Stretch{Seed: uint64(path), Ticks: 3, State: spec.Start, Limit: math.MaxFloat64, Samples: []int64{0, 1, 2}}
+		for _, player := range spec.Players {
+			stretch.Policies = append(stretch.Policies, game.Constant(normals(player.Actions, 0, 10*size, rng)...))
+		}
+		m.stretches = append(m.stretches, stretch)
 	}
 	return nil
-}
-
-func (s step) String() string {
-	return fmt.Sprintf("the step from the state %.4g under the actions %.4g", s.state, s.actions)
-}
-
-func (s step) take(instance cohort.Market) ([]float64, error) {
-	next := make([]float64, len(s.state))
-	if err := instance.Step(next, s.state, s.actions, s.shocks); err != nil {
-		return nil, brokeDown(fmt.Sprint("in ", s), err)
-	}
-	if !finite(next) {
-		return nil, fmt.Errorf("%v gave %v; set every entry of the next state, to a finite number even for actions "+
-			"that are zero or negative, since agents explore", s, next)
-	}
-	return next, nil
 }
 
 // answers puts each question to an instance, and lists the answers in words.
@@ -97,8 +70,9 @@ func (m *market) answers(instance cohort.Market, backwards bool) ([]string, erro
 	spec := instance.Spec()
 	described := *spec
 	described.Affine = nil
+	described.Benchmarks = nil
 	words := make([]string, 1+len(m.steps)+len(m.stretches))
-	words[0] = fmt.Sprintf("its spec was %v %v", described, spec.Affine)
+	words[0] = fmt.Sprintf("its spec was %v %v %v", described, spec.Affine, spec.Benchmarks)
 	for i := 1; i < len(words); i++ {
 		at := i
 		if backwards {
@@ -118,23 +92,11 @@ func (m *market) answers(instance cohort.Market, backwards bool) ([]string, erro
 }
 
 func answerStep(instance cohort.Market, s step) (string, error) {
-	next, err := s.take(instance)
+	tick, err := s.take(instance)
 	if err != nil {
 		return "", err
 	}
-	var values []float64
-	for _, metric := range instance.Spec().Metrics {
-		if metric.Sampled {
-			values = append(values, 0)
-		}
-	}
-	if err := instance.Sample(values, slices.Concat([]float64{1}, s.state, s.actions, next)); err != nil {
-		return "", brokeDown(fmt.Sprint("as it sampled ", s), err)
-	}
-	if slices.ContainsFunc(values, func(v float64) bool { return math.IsInf(v, 0) }) {
-		return "", fmt.Errorf("the sampled metrics of %v are %v; give NaN to leave a tick out, never an infinity", s, values)
-	}
-	return fmt.Sprintf("%v gave %v and the sampled metrics %v", s, next, values), nil
+	return fmt.Sprintf("%v gave %v, the costs %v and the metrics %v", s, tick.Next, tick.Costs, tick.Metrics), nil
 }
 
 func answerStretch(instance cohort.Market, s cohort.Stretch) (string, error) {

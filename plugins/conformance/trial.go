@@ -3,7 +3,6 @@ package conformance
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,29 +10,83 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/lq"
-	"github.com/oligo-sim/oligo/plugins/internal/observation"
 )
 
-// trial is a game for an agent to play in the first seat, against an
-// equilibrium policy with some exploration. With one state and one action it is
-// the paper's duopoly. With more, output j lowers price j mod n, and is sold at it.
+// trial is a duopoly for an agent to play in the first seat, against an
+// equilibrium policy with some exploration.
 type trial struct {
-	spec  game.Spec
+	name  string
 	seat  game.Seat
+	start []float64
 	rival game.Policy
+	step  func(next, state, actions []float64, rng *rand.Rand)
+	// cost is the seat's, at a tick z.
+	cost func(z []float64) float64
 	// rounds bounds the decisions in a run, and is enough for a warm-up to end.
 	rounds int
+	// probes are the states at which a strategy is read.
+	probes game.List
 }
 
-func newTrial(n, d int, level game.Information) (*trial, error) {
+// horizon is the number of ticks that a trial says it has.
+const horizon = 1_000_000
+
+func (t *trial) String() string { return t.name }
+
+func (t *trial) takeSeat(spec *game.Spec, level game.Information, equilibrium []game.Policy) {
+	t.start = spec.Start
+	t.rival = equilibrium[1]
+	t.seat = spec.Seat(0, level)
+	t.seat.Ticks = horizon
+	if level == game.Full {
+		t.seat.Equilibria = [][]game.Policy{equilibrium}
+	}
+}
+
+// newAffineTrial has n states, and d actions a player.
+func newAffineTrial(n, d int, level game.Information) (*trial, error) {
+	spec := affineSpec(n, d)
+	t := &trial{
+		name: fmt.Sprintf("a duopoly whose state has size %d and whose actions have size %d", n, d),
+		cost: spec.Players[0].Cost.At, rounds: 100,
+	}
+	if n*d == 1 {
+		t.rounds = 1200
+	}
+	t.step = func(next, state, actions []float64, rng *rand.Rand) {
+		a := spec.Affine
+		for i := range n {
+			control := a.Control[i*2*d:][:2*d]
+			next[i] = a.Drift[i] + a.Transition[i*n+i]*state[i] + floats.Dot(control, actions) + rng.NormFloat64()
+		}
+	}
+	for _, price := range []float64{35, 45, 55} {
+		t.probes = append(t.probes, slices.Repeat([]float64{price}, n))
+	}
+	solution, err := lq.Solve(context.Background(), spec, lq.Options{Starts: 1})
+	if err != nil {
+		return nil, err
+	}
+	if len(solution.Equilibria) == 0 {
+		return nil, fmt.Errorf("%v has no equilibrium", t)
+	}
+	t.takeSeat(spec, level, solution.Equilibria[0].Policies)
+	t.rival.Exploration = 2
+	return t, nil
+}
+
+// affineSpec is a market in which output j lowers price j mod n, and is sold at it.
+// With one state and one action it is the paper's duopoly.
+func affineSpec(n, d int) *game.Spec {
 	step := &game.Affine{
-		Drift: slices.Repeat([]float64{12}, n), Transition: make([]float64, n*n), Control: make([]float64, n*2*d), Covariance: make([]float64, n*n),
+		Drift: slices.Repeat([]float64{12}, n), Transition: make([]float64, n*n),
+		Control: make([]float64, n*2*d), Covariance: make([]float64, n*n),
 	}
 	for i := range n {
 		step.Transition[i*n+i] = 0.8
 		step.Covariance[i*n+i] = 1
 	}
-	t := &trial{rounds: 100, spec: game.Spec{Discount: 0.8, Start: slices.Repeat([]float64{40}, n), Shocks: n, Pooled: true, Affine: step}}
+	spec := &game.Spec{Discount: 0.8, Start: slices.Repeat([]float64{40}, n), Shocks: n, Pooled: true, Affine: step}
 	z := game.NewLayout(n, d, d)
 	for m, cost := range []float64{20, 30} {
 		player := game.Player{Actions: d}
@@ -45,91 +98,37 @@ func newTrial(n, d int, level game.Information) (*trial, error) {
 		if n*d == 1 {
 			player.MaxGain = 1.5
 			player.MaxOffset = 500
-			t.rounds = 1200
 		}
-		t.spec.Players = append(t.spec.Players, player)
+		spec.Players = append(spec.Players, player)
 	}
-	solution, err := lq.Solve(context.Background(), &t.spec, lq.Options{Starts: 1})
-	if err != nil {
-		return nil, err
-	}
-	if len(solution.Equilibria) == 0 {
-		return nil, fmt.Errorf("%v has no equilibrium", t)
-	}
-	profile := solution.Equilibria[0].Policies
-	t.seat = t.spec.Seat(0, level)
-	t.rival = profile[1]
-	t.rival.Exploration = 2
-	if level == game.Full {
-		t.seat.Equilibria = [][]game.Policy{profile}
-	}
-	return t, nil
+	return spec
 }
 
-func (t *trial) String() string {
-	return fmt.Sprintf("a duopoly whose state has size %d and whose actions have size %d", len(t.spec.Start), t.spec.Players[0].Actions)
-}
-
-// A long hold is played for ticksPerHold, whose moments stand for all of it, and
-// a run ends after ticksPerRun of play.
-const (
-	ticksPerHold = 2000
-	ticksPerRun  = 30_000
-)
-
-// replication is one agent's course through a trial.
-type replication struct {
-	*trial
-	rng     *rand.Rand
-	builder *observation.Builder
-	state   []float64
-	played  int64
-	// seen is what the agent is shown next.
-	seen game.Observation
-}
-
-func (t *trial) replicate(seed uint64) *replication {
-	r := &replication{trial: t, rng: rand.New(rand.NewPCG(seed, 0)), builder: observation.NewBuilder(t.seat), state: slices.Clone(t.spec.Start)}
-	r.seen = r.builder.Observe(0, r.state)
-	return r
-}
-
-// follow plays a decision out, and says whether the agent decides again. An
-// explosion is an outcome and no fault, so it only ends the replication.
-func (r *replication) follow(decision *game.Decision) bool {
-	const longest, limit = 1e15, 1e9
-	if decision.Hold > longest || r.played >= ticksPerRun {
-		return false
+// newFiniteTrial is a repeated game on a grid of prices, whose state is the last two.
+// Against the price r, the price p earns p·(3 − 2p + r), so Nash is at 1 and the cartel at 1.5.
+func newFiniteTrial(level game.Information) *trial {
+	costOf := func(p, r float64) float64 { return -p * (3 - 2*p + r) }
+	prices := game.List{{1}, {1.25}, {1.5}, {1.75}}
+	player := game.Player{Actions: 1, ActionList: prices}
+	spec := &game.Spec{
+		Discount: 0.9, Start: []float64{1.25, 1.5}, Players: []game.Player{player, player}, OwnCosts: true,
+		Benchmarks: &game.Benchmarks{Nash: []float64{1, 1}, Cartel: []float64{1.5, 1.5}},
 	}
-	n := r.seat.States
-	d := r.seat.Actions
-	step := r.spec.Affine
-	profile := []game.Policy{decision.Policy, r.rival}
-	actions := make([]float64, 2*d)
-	next := make([]float64, n)
-	for range min(decision.Hold, ticksPerHold) {
-		for m, policy := range profile {
-			policy.Act(actions[m*d:][:d], r.state)
-			for j := range d {
-				actions[m*d+j] += policy.Exploration * r.rng.NormFloat64()
-			}
+	meanCosts := make([]float64, len(prices))
+	for i, own := range prices {
+		for _, rival := range prices {
+			spec.StateList = append(spec.StateList, slices.Concat(own, rival))
+			meanCosts[i] += costOf(own[0], rival[0]) / float64(len(prices))
 		}
-		for i := range n {
-			next[i] = step.Drift[i] + step.Transition[i*n+i]*r.state[i] + floats.Dot(step.Control[i*2*d:][:2*d], actions) + r.rng.NormFloat64()
-			if !(math.Abs(next[i]) < limit) {
-				return false
-			}
-		}
-		z := slices.Concat([]float64{1}, r.state, actions, next)
-		r.builder.Add(z, r.spec.Players[0].Cost.At(z))
-		copy(r.state, next)
-		r.played++
 	}
-	r.seen = r.builder.Observe(r.seen.Tick+decision.Hold, r.state)
-	floats.Scale(float64(decision.Hold)/float64(r.seen.Seen.Count), r.seen.Seen.Comoment)
-	r.seen.Seen.Count = decision.Hold
-	if r.seat.Information == game.Full {
-		r.seen.Policies = profile
+	layout := spec.Layout()
+	t := &trial{
+		name: "a finite duopoly with 4 prices and 16 states", rounds: 400, probes: spec.StateList,
+		step: func(next, _, actions []float64, _ *rand.Rand) { copy(next, actions) },
+		cost: func(z []float64) float64 { return costOf(z[layout.Action(0, 0)], z[layout.Action(1, 0)]) },
 	}
-	return true
+	t.takeSeat(spec, level, []game.Policy{game.Constant(1), game.Constant(1)})
+	t.seat.MeanCosts = meanCosts
+	t.rival.Exploration = 0.4
+	return t
 }

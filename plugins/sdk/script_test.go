@@ -54,3 +54,44 @@ func TestAScriptFailsWhereARunWould(t *testing.T) {
 	script.Act(0)
 	script.Act(0)
 }
+
+// climber moves up the list until it pays a cost.
+type climber struct {
+	tick, lastChange int64
+	choice           int
+	finished         *bool
+}
+
+func (c *climber) Choose(_, played int, cost float64) (int, error) {
+	if c.tick > 0 && cost == 0 {
+		c.choice = played + 1
+		c.lastChange = c.tick
+	}
+	c.tick++
+	return c.choice, nil
+}
+
+func (c *climber) Strategy() game.Strategy {
+	return game.Strategy{Actions: game.List{{0}, {float64(c.choice)}}}
+}
+
+func (c *climber) LastChange() int64 { return c.lastChange }
+
+func (c *climber) Finish() error {
+	*c.finished = true
+	return nil
+}
+
+func TestAScriptPlaysAChooserAndItsOptionalMethods(t *testing.T) {
+	finished := false
+	plugin := game.DefineAgent("test", "", struct{}{}, func(seat game.Seat, _ struct{}) (game.Agent, error) {
+		return game.FromChooser(seat, &climber{finished: &finished})
+	})
+	script := sdk.NewScript(t, plugin, game.Seat{StateList: game.List{{0, 0}, {1, 1}}, ActionList: game.List{{10}, {20}, {30}}}, nil)
+	script.Cost = func(z []float64) float64 { return max(0, z[3]-25) }
+	actions := slices.Concat(script.Act(0, 0), script.Act(0, 0), script.Act(0, 0), script.Act(0, 0))
+	script.Finish()
+	if !slices.Equal(actions, []float64{10, 20, 30, 30}) || script.Strategy(1, 1)[0] != 2 || script.LastChange() != 2 || !finished {
+		t.Errorf("it played %v, and has the strategy %v since tick %d", actions, script.Strategy(1, 1), script.LastChange())
+	}
+}

@@ -3,6 +3,7 @@
 package observation
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
@@ -43,4 +44,16 @@ func (b *Builder) Observe(tick int64, state []float64) game.Observation {
 	b.seen = game.Moments{}
 	b.totalCost = 0
 	return o
+}
+
+// Play stores the action that a policy really plays at a state: with its
+// exploration, and moved to the nearest entry of the list if there is one.
+func Play(action []float64, policy *game.Policy, state []float64, list game.List, rng *rand.Rand) {
+	policy.Act(action, state)
+	for i := range action {
+		action[i] += policy.Exploration * rng.NormFloat64()
+	}
+	if len(list) > 0 {
+		copy(action, list[list.Nearest(action)])
+	}
 }
