@@ -82,19 +82,31 @@ func (b *budget) spend() bool {
 // exhausted says whether the search has reached its limit.
 func (b *budget) exhausted() bool { return b.opts.Starts == 0 && b.work >= maxWork }
 
-// wantsStart says whether to make another start, after some that took the given work.
-// Unless the caller set their number, a large game gets fewer than usual, and a
-// search with nothing to show gets more.
-func (b *budget) wantsStart(made, usual int, work int64, found bool) bool {
+// tally is what the starts of one kind have come to.
+type tally struct {
+	usual, made int
+	finds       int
+	lastFind    int // how many had been made when the last find came
+	work        int64
+}
+
+// wantsStart says whether to make another start. Unless the caller set their
+// number, a large game gets fewer than usual. A search gets more while it has found
+// nothing, or its finds are recent or many.
+func (b *budget) wantsStart(t tally) bool {
 	switch {
 	case b.opts.Starts > 0:
-		return made < usual
+		return t.made < t.usual
 	case b.exhausted():
 		return false
-	case found:
-		return made < usual && work < briefWork*2/3 || made < 2 && work < 10*briefWork
+	case t.finds == 0:
+		return t.made < 3 || t.made < t.usual && t.work < 5*briefWork || t.made < 32*t.usual && t.work < 3*briefWork
+	case t.made < 2:
+		return t.work < 10*briefWork
+	case t.made < t.usual && t.work < briefWork*2/3:
+		return true
 	}
-	return made < 3 || made < usual && work < 5*briefWork || made < 8*usual && work < briefWork/2
+	return t.made < max(4*t.lastFind, (t.finds-1)*t.usual/2) && t.work < 2*briefWork
 }
 
 func (b *budget) report() {
@@ -102,9 +114,10 @@ func (b *budget) report() {
 	if b.opts.Progress == nil {
 		return
 	}
-	b.share = max(b.share, float64(b.done)/float64(max(b.planned, 1)))
-	if b.opts.Starts == 0 {
-		b.share = max(b.share, float64(b.work)/maxWork)
+	share := float64(b.done) / float64(max(b.planned, 1))
+	if b.opts.Starts == 0 { // the search may go on beyond its plan
+		share = max(share/(1+share), float64(b.work)/maxWork)
 	}
+	b.share = max(b.share, share)
 	b.opts.Progress(min(b.share, 1))
 }

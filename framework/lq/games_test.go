@@ -142,13 +142,15 @@ func newAccount(g Game, profile []game.Policy) account {
 func (a account) moments(rho float64, first *mat.Dense) *mat.Dense {
 	size := len(a.Transition) + 1
 	var eigen mat.Eigen
-	if eigen.Factorize(a.next.Slice(0, size-1, 1, size), mat.EigenNone); math.Sqrt(rho)*spectralRadius(eigen.Values(nil)) >= 1 {
+	eigen.Factorize(a.next.Slice(0, size-1, 1, size), mat.EigenNone)
+	if math.Sqrt(rho)*spectralRadius(eigen.Values(nil)) >= 1 {
 		return nil
 	}
 	var system, s mat.Dense
 	system.Kronecker(a.step, a.step)
 	system.Scale(-rho, &system)
-	known, noise := make([]float64, size*size), product(a.x.T(), dense(a.NoiseCovariance), a.x)
+	known := make([]float64, size*size)
+	noise := product(a.x.T(), dense(a.NoiseCovariance), a.x)
 	for k := range known {
 		system.Set(k, k, 1+system.At(k, k))
 		known[k] = (1-rho)*first.At(k/size, k%size) + rho*noise.At(k/size, k%size)
@@ -173,7 +175,9 @@ func (a account) origin() *mat.Dense {
 
 // cost is player m's (1 − ρ)J from the first moments, or +Inf.
 func (a account) cost(m int, first *mat.Dense) (sum float64) {
-	s, p, u := a.moments(a.Discount, first), a.Players[m], a.u[m]
+	s := a.moments(a.Discount, first)
+	p := a.Players[m]
+	u := a.u[m]
 	if s == nil {
 		return math.Inf(1)
 	}
@@ -202,18 +206,21 @@ func tempted(g Game, profile []game.Policy, rng *rand.Rand) bool {
 	first := own.origin()
 	within := func(values []float64, rows int, bounds []float64) []float64 {
 		var svd mat.SVD
-		if svd.Factorize(mat.NewDense(rows, len(values)/rows, values), mat.SVDNone); bounds != nil && svd.Values(nil)[0] > bounds[0] {
+		svd.Factorize(mat.NewDense(rows, len(values)/rows, values), mat.SVDNone)
+		if bounds != nil && svd.Values(nil)[0] > bounds[0] {
 			return numeric.Column(values).Scaled(bounds[0] / svd.Values(nil)[0]).Data
 		}
 		return values
 	}
 	for m, p := range profile {
-		cost, d := own.cost(m, first), len(p.Offset)
+		cost := own.cost(m, first)
+		d := len(p.Offset)
 		if math.IsInf(cost, 1) {
 			return true
 		}
 		for _, size := range []float64{1e-4, 1e-2, 1} {
-			gain, offset := normals(rng, len(p.Gain), 1, size), normals(rng, d, 1, size)
+			gain := normals(rng, len(p.Gain), 1, size)
+			offset := normals(rng, d, 1, size)
 			for _, sign := range []float64{1, -1} {
 				other := slices.Clone(profile)
 				other[m].Gain = within(numeric.Column(p.Gain).Plus(sign, gain).Data, d, g.MaxGain)

@@ -34,7 +34,8 @@ func normals(rng *rand.Rand, rows, cols int, scale float64) matrix {
 
 // randomProblem has a convex cost, plus terms of either sign of size twist.
 func randomProblem(rng *rand.Rand, n, d int, twist float64) Problem {
-	noise, root := normals(rng, n, n, 0.5), normals(rng, n+d, n+d+1, 0.7)
+	noise := normals(rng, n, n, 0.5)
+	root := normals(rng, n+d, n+d+1, 0.7)
 	p := Problem{Discount: []float64{0.7, 0.95, 1}[rng.IntN(3)], States: n, Actions: d, Step: game.Affine{
 		Drift: normals(rng, n, 1, 1).Data, Transition: normals(rng, n, n, 0.9/math.Sqrt(float64(n))).Data,
 		Control: normals(rng, n, d, 1).Data, Covariance: noise.Mul(noise.T()).Plus(0.1, numeric.Identity(n)).Data,
@@ -128,7 +129,8 @@ func TestScalarPathAgreesWithGeneralOne(t *testing.T) {
 	var infeasible, bound int
 	for i := range 600 {
 		p := randomProblem(rng, 1, 1, 0.5)
-		p.MaxGain, p.MaxOffset = float64(i%2)*rng.Float64(), float64(i/2%2)*rng.Float64()
+		p.MaxGain = float64(i%2) * rng.Float64()
+		p.MaxOffset = float64(i/2%2) * rng.Float64()
 		x := 3 * rng.NormFloat64()
 		want, wantErr := p.Greedy([]float64{x}, 0.3, nil)
 		got, err := padded(p).Greedy([]float64{x, 0}, 0.3, rng)
@@ -151,10 +153,12 @@ func TestScalarPathAgreesWithGeneralOne(t *testing.T) {
 
 func BenchmarkGreedy(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	tight, three := firm(12, 0.8, -0.06), randomProblem(rng, 3, 2, 0)
+	tight := firm(12, 0.8, -0.06)
+	three := randomProblem(rng, 3, 2, 0)
 	tight.MaxGain = 0.3
 	threeTight := three
-	threeTight.MaxGain, threeTight.MaxOffset = 0.3, 0.3
+	threeTight.MaxGain = 0.3
+	threeTight.MaxOffset = 0.3
 	for _, c := range []struct {
 		name string
 		p    Problem

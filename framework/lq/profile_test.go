@@ -40,7 +40,8 @@ func TestFiguresByHand(t *testing.T) {
 	near(t, "the best response", must(BestResponse(spec, profileOf(7, 0.5), 0)).Gain, []float64{0.5}, 1e-12)
 
 	// The cartel shares a total action u, and pays 2x² + u²: P² − 3.25P = 2.
-	p, cartel := (3.25+math.Sqrt(3.25*3.25+8))/2, must(Cartel(spec))
+	p := (3.25 + math.Sqrt(3.25*3.25+8)) / 2
+	cartel := must(Cartel(spec))
 	near(t, "the cartel", append(cartel[0].Gain, cartel[1].Gain...), slices.Repeat([]float64{0.75 * p / (1 + p)}, 2), 1e-12)
 	if _, err := Cartel(specOf(t, regulators(0.9, 0.5, 1, -9))); !errors.Is(err, ErrInfeasible) {
 		t.Errorf("a cartel with no minimum gave %v", err)
@@ -48,7 +49,8 @@ func TestFiguresByHand(t *testing.T) {
 
 	// x' = x/2 + 1 + ω + v has mean 2 and variance 8/3, and u₁ = 1 − x/2 + v.
 	profile := profileOf(0.5, 0.5)
-	profile[0].Offset[0], profile[0].Exploration = 1, 1
+	profile[0].Offset[0] = 1
+	profile[0].Exploration = 1
 	mean, covariance, err := Stationary(spec, profile)
 	if err != nil {
 		t.Fatal(err)
@@ -62,7 +64,8 @@ func TestFiguresByHand(t *testing.T) {
 	if bound := StateBound(spec); !math.IsInf(bound, 1) {
 		t.Errorf("without bounds the state bound is %v", bound)
 	}
-	spec.Players[0].MaxGain, spec.Players[1].MaxGain = 0.25, 1
+	spec.Players[0].MaxGain = 0.25
+	spec.Players[1].MaxGain = 1
 	near(t, "the state bound", []float64{StateBound(spec)}, []float64{2.75}, 0)
 }
 
@@ -70,11 +73,14 @@ func TestFiguresAgreeWithTheAccount(t *testing.T) {
 	for i := range 12 {
 		rng := rand.New(rand.NewPCG(uint64(i), 11))
 		g := randomGame(rng, 4, []int{1, 3, 2}, 0.05)
-		spec, profile := specOf(t, g), solve(t, g, Options{First: true}).Equilibria[0].Policies
+		spec := specOf(t, g)
+		profile := solve(t, g, Options{First: true}).Equilibria[0].Policies
 		for _, p := range profile {
-			p.Gain[0], p.Offset[0] = p.Gain[0]+0.01, p.Offset[0]+0.1
+			p.Gain[0] = p.Gain[0] + 0.01
+			p.Offset[0] = p.Offset[0] + 0.1
 		}
-		own, w := newAccount(g, profile), mat.NewVecDense(5, append([]float64{1}, g.InitialState...))
+		own := newAccount(g, profile)
+		w := mat.NewVecDense(5, append([]float64{1}, g.InitialState...))
 		for m, gain := range must(Exploitability(spec, profile)) {
 			other := slices.Clone(profile)
 			other[m] = must(BestResponse(spec, profile, m))
@@ -89,8 +95,10 @@ func TestFiguresAgreeWithTheAccount(t *testing.T) {
 
 func TestMistakenCallsAreErrors(t *testing.T) {
 	spec := specOf(t, regulators(0.9, 0.5, 1, 1))
-	curved, curve := *spec, profileOf(0, 0)
-	curved.Affine, curve[1] = nil, game.Policy{Curve: &game.Curve{State: []float64{0, 1}, Action: []float64{0, 0}}}
+	curved := *spec
+	curve := profileOf(0, 0)
+	curved.Affine = nil
+	curve[1] = game.Policy{Curve: &game.Curve{State: []float64{0, 1}, Action: []float64{0, 0}}}
 	for name, c := range map[string]struct {
 		spec    *game.Spec
 		profile []game.Policy

@@ -112,10 +112,16 @@ func (s *search) dropUnstableBound() int {
 
 // runStarts makes about the usual number of starts. finds counts what they have to show.
 func (s *search) runStarts(usual int, seek func(start int), finds func() int) {
-	first := s.work
-	for i := 0; usual > 0 && s.wantsStart(i, usual, s.work-first, finds() > 0) && !s.shouldStop(); i++ {
+	t := tally{usual: usual, finds: finds()}
+	for usual > 0 && s.wantsStart(t) && !s.shouldStop() {
+		before := s.work
 		s.allowStarts(1)
-		seek(i)
+		seek(t.made)
+		t.made++
+		t.work += s.work - before
+		if found := finds(); found > t.finds {
+			t.finds, t.lastFind = found, t.made
+		}
 		s.done++
 		s.report()
 	}

@@ -52,6 +52,8 @@ type Equilibrium struct {
 // Solve finds the equilibria of an affine game: the profiles that stabilise the
 // state under the discount, and in which each policy is its seat's [BestResponse].
 //
+// A spec.Contraction that is below an equilibrium's spectral radius is false, and is ignored.
+//
 // To find none is not an error. The result depends only on spec and opts, since
 // the search is limited by a count of its work; ctx can only cancel it.
 func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error) {
@@ -65,6 +67,11 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 	s := newSearch(ctx, g, opts)
 	s.contraction = spec.Contraction
 	complete, summary := s.run()
+	refutes := func(e equilibrium) bool { return e.radius > s.contraction+1e-6 }
+	if s.isContraction() && slices.ContainsFunc(s.found, refutes) {
+		s = newSearch(ctx, g, opts)
+		complete, summary = s.run()
+	}
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
 	}

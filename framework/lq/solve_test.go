@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
@@ -28,7 +30,8 @@ func TestRegulatorsByHand(t *testing.T) {
 	if len(s.Equilibria) != 3 || !s.Complete {
 		t.Fatalf("want a complete list of three, got %+v", s)
 	}
-	high, low := 2.4+math.Sqrt(4.76), 2.4-math.Sqrt(4.76)
+	high := 2.4 + math.Sqrt(4.76)
+	low := 2.4 - math.Sqrt(4.76)
 	near(t, "the first", gains(s.Equilibria[0]), []float64{high, low}, 1e-13)
 	near(t, "the second", gains(s.Equilibria[1]), []float64{low, high}, 1e-13)
 	f := gains(s.Equilibria[2])
@@ -47,7 +50,8 @@ func TestRegulatorsByHand(t *testing.T) {
 func zeroSum(gamma float64) Game {
 	g := regulators(1, 1, 1, gamma)
 	g.Players[0].Rivals = []Rival{{Player: 2, ActionCost: rows{{-gamma}}}}
-	g.Players[1].Rivals, g.Players[1].StateCost = []Rival{{Player: 1, ActionCost: rows{{-1}}}}, rows{{-1}}
+	g.Players[1].Rivals = []Rival{{Player: 1, ActionCost: rows{{-1}}}}
+	g.Players[1].StateCost = rows{{-1}}
 	return g
 }
 
@@ -106,7 +110,10 @@ func TestHardGamesWithKnownAnswers(t *testing.T) {
 // Against a rival held at F = 4 the state is x' = x + u. The free game's equilibria
 // in which one player does most of the steering lie beyond that bound.
 func TestBoundsThatBind(t *testing.T) {
-	g := with(regulators(1, 5, 1, 2), func(g *Game) { g.MaxGain, g.NoiseCovariance = []float64{4}, rows{{1}} })
+	g := with(regulators(1, 5, 1, 2), func(g *Game) {
+		g.MaxGain = []float64{4}
+		g.NoiseCovariance = rows{{1}}
+	})
 	s := solve(t, g, Options{})
 	if len(s.Equilibria) != 3 || s.Complete {
 		t.Fatalf("want three, not known to be all, got %+v", s)
@@ -127,7 +134,8 @@ func TestAJumpInBestResponsesHasNoRadius(t *testing.T) {
 		{Control: rows{{1}, {0}}, ActionCost: rows{{2}}, StateCost: diagonal(1, 1)},
 	}}
 	e := solve(t, g, Options{First: true, Starts: 2}).Equilibria[0]
-	if near(t, "the gains", gains(e), []float64{0.1, 0, 0, 0.1, 0.1, 0}, 1e-8); !math.IsNaN(e.SpectralRadius) {
+	near(t, "the gains", gains(e), []float64{0.1, 0, 0, 0.1, 0.1, 0}, 1e-8)
+	if !math.IsNaN(e.SpectralRadius) {
 		t.Errorf("the spectral radius is %v", e.SpectralRadius)
 	}
 }
@@ -135,7 +143,8 @@ func TestAJumpInBestResponsesHasNoRadius(t *testing.T) {
 // judd is Judd's inventory game as QuantEcon.py's test_lqnash.py poses it, with a
 // constant as its third state, but with costs in place of payoffs.
 func judd(discount float64) Game {
-	linear, cross := rows{{0, 0}, {0, 0}, {10, -25}}, diagonal(0, -0.5)
+	linear := rows{{0, 0}, {0, 0}, {10, -25}}
+	cross := diagonal(0, -0.5)
 	return Game{
 		Discount: discount, Transition: rows{{0.98, 0, -24.5}, {0, 0.98, -24.5}, {0, 0, 1}}, InitialState: []float64{2, 0, 1},
 		Players: []Player{{
@@ -154,7 +163,8 @@ func TestAConstantCarriedAsAState(t *testing.T) {
 		1:        {0.243666582208565, 0.027236062661951, 0, 0.392370733875639, 0.139696450885998, 0, 6.827882928738190, 37.734107291009138},
 		1 - 1e-9: {0.243666582208565, 0.027236062661951, -6.827882928738190, 0.392370733875639, 0.139696450885998, -37.734107291009138, 0, 0},
 	} {
-		g, tolerance := judd(discount), 1e-11+100*(1-discount)
+		g := judd(discount)
+		tolerance := 1e-11 + 100*(1-discount)
 		e := solve(t, g, Options{First: true}).Equilibria[0]
 		near(t, "player 1's policy", append(e.Policies[0].Gain, e.Policies[0].Offset...), want, tolerance)
 		mean, _, err := Stationary(specOf(t, g), e.Policies)
@@ -207,13 +217,17 @@ func TestAContinuumIsListedOnce(t *testing.T) {
 		if len(s.Equilibria) != 1 || s.Complete || !strings.Contains(s.Search, "one of") {
 			t.Fatalf("%s: %+v", name, s)
 		}
-		f, offset := gains(s.Equilibria[0]), offsets(s.Equilibria[0])
+		f := gains(s.Equilibria[0])
+		offset := offsets(s.Equilibria[0])
 		near(t, name, []float64{f[0] + f[1], offset[0] + offset[1]}, c.sum[:], 1e-10)
 	}
 }
 
 func TestNoEquilibriumSaysWhy(t *testing.T) {
-	careless := func(g *Game) { g.Players[0].StateCost, g.Players[1].StateCost = nil, nil }
+	careless := func(g *Game) {
+		g.Players[0].StateCost = nil
+		g.Players[1].StateCost = nil
+	}
 	for name, c := range map[string]struct {
 		Game
 		proved bool
@@ -295,5 +309,52 @@ func TestTooLargeAGameStopsAtTheLimit(t *testing.T) {
 	s := solve(t, Game{Discount: 0.9, Transition: asRows(numeric.Zeros(200, 200)), Players: slices.Repeat([]Player{p}, 20)}, Options{})
 	if len(s.Equilibria) > 0 || s.Complete || !strings.Contains(s.Search, "limit on work") {
 		t.Errorf("%+v", s)
+	}
+}
+
+// Two goods that have nothing to do with each other have three equilibria each.
+func TestSearchGoesOnWhileEquilibriaTurnUp(t *testing.T) {
+	g := Game{Discount: 1, Transition: diagonal(5, 4.5), Players: []Player{
+		{Control: diagonal(1, 1), StateCost: diagonal(1, 1), ActionCost: diagonal(1, 1)},
+		{Control: diagonal(1, 1), StateCost: diagonal(1, 1), ActionCost: diagonal(2, 2)},
+	}}
+	found := solve(t, g, Options{}).Equilibria
+	for _, first := range solve(t, regulators(1, 5, 1, 2), Options{}).Equilibria {
+		for _, second := range solve(t, regulators(1, 4.5, 1, 2), Options{}).Equilibria {
+			a, b := gains(first), gains(second)
+			want := []float64{a[0], 0, 0, b[0], a[1], 0, 0, b[1]}
+			if !slices.ContainsFunc(found, func(e Equilibrium) bool { return floats.EqualApprox(gains(e), want, 1e-8) }) {
+				t.Errorf("the gains %v are not among the %d found", want, len(found))
+			}
+		}
+	}
+}
+
+// The players push against each other with gains above 10, and none of the usual starts gets there.
+func TestSearchTriesHarderBeforeSayingNone(t *testing.T) {
+	g := Game{Discount: 1, Transition: rows{{1.36, -2.71}, {-3.02, -2.47}}, NoiseCovariance: diagonal(1, 1), Players: []Player{{
+		Control:             rows{{-0.22, -1.17}, {-0.06, -0.16}},
+		ActionCost:          rows{{3.38, -0.178}, {-0.178, 0.478}},
+		StateCost:           rows{{0.464, 0.635}, {0.635, 1.052}},
+		NextStateActionCost: rows{{-0.38, -0.25}, {-0.152, 0.08}},
+		StateActionCost:     rows{{0.195, -0.092}, {-0.19, 0.315}},
+	}, {
+		Control:             rows{{-0.77, -0.14}, {-1.5, -1.08}},
+		ActionCost:          rows{{0.831, -0.127}, {-0.127, 0.399}},
+		StateCost:           rows{{0.0419, -0.0184}, {-0.0184, 0.0165}},
+		NextStateActionCost: rows{{-0.472, 0.368}, {-0.18, 0.018}},
+		StateActionCost:     rows{{-0.402, -0.098}, {-0.028, 0.442}},
+	}}}
+	s := solve(t, g, Options{First: true})
+	if len(s.Equilibria) == 0 || tempted(g, s.Equilibria[0].Policies, fixedRand()) {
+		t.Errorf("want an equilibrium, got %+v", s)
+	}
+}
+
+func TestAFalseContractionHidesNoEquilibrium(t *testing.T) {
+	spec := specOf(t, regulators(1, 5, 1, 2))
+	spec.Contraction = 0.01
+	if s := must(Solve(t.Context(), spec, Options{})); len(s.Equilibria) != 3 {
+		t.Errorf("want all three, got %+v", s)
 	}
 }

@@ -1,7 +1,6 @@
 package lq
 
 import (
-	"math"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
@@ -12,15 +11,18 @@ import (
 // stalls, best responses move it on.
 func (s *search) searchInterior(start int) {
 	gain := s.stableGains
-	switch start {
-	case 0:
+	switch {
+	case start == 0:
 		gain = s.iterateBestResponses(gain, 2)
-	case 1:
+	case start == 1:
 		gain = s.discountHomotopy()
-	case 2:
+	case start == 2:
 		gain = s.backwardInduction()
-	default:
+	case start < usualStarts:
 		gain = s.randomGains()
+	default:
+		s.findRoot(s.farGains(start))
+		return
 	}
 	for range 3 {
 		before := len(s.found)
@@ -70,22 +72,11 @@ func (s *search) discountHomotopy() matrix {
 // backwardInduction goes back in time from a last tick, solving each tick's game given the
 // values of the next, and returns the first gains of a long finite game.
 func (s *search) backwardInduction() matrix {
-	x := s.tick(matrix{}, numeric.Identity(s.states), numeric.Zeros(s.actions, s.states))
-	u := s.tick(matrix{}, matrix{}, numeric.Identity(s.actions))
 	values := slices.Repeat([]matrix{numeric.Zeros(s.states, s.states)}, len(s.seats))
 	gain := s.stableGains
 	for tick := 0; tick < 200 && s.spend(); tick++ {
-		left := numeric.Zeros(s.actions, s.actions)
-		right := numeric.Zeros(s.actions, s.states)
-		for m, seat := range s.seats {
-			own := s.effects[m].tick
-			bp := s.effects[m].bt.Mul(values[m])
-			left.SetBlock(seat.first, 0, seat.cost.between(own, u).AddProduct(s.rho, bp, s.b))
-			right.SetBlock(seat.first, 0, seat.cost.between(own, x).AddProduct(s.rho, bp, s.a))
-		}
-		s.charge(int64(s.actions) * int64(s.actions*s.actions) / 50)
 		last := gain
-		gain = left.Solve(right)
+		gain = s.stageGains(values)
 		if !numeric.Finite(gain.Data...) {
 			gain = last // as at the last tick, for a player whose action is free
 		}
@@ -93,12 +84,29 @@ func (s *search) backwardInduction() matrix {
 		if tick > s.states+1 && relativeDistance(gain, last, s.unit.gain) < 1e-4 {
 			break
 		}
-		z := x.PlusMul(-1, u, gain)
+		z := s.stateEffect(gain)
 		for m, seat := range s.seats {
 			values[m] = seat.cost.between(z, z).AddProduct(s.rho, s.next(z).T().Mul(values[m]), s.next(z)).Symmetric()
 		}
 	}
 	return gain
+}
+
+// stageGains solves the first-order conditions of one tick's game, given each
+// player's value xᵀPx of the next state.
+func (s *search) stageGains(values []matrix) matrix {
+	x := s.stateEffect(numeric.Zeros(s.actions, s.states))
+	u := s.tick(matrix{}, matrix{}, numeric.Identity(s.actions))
+	left := numeric.Zeros(s.actions, s.actions)
+	right := numeric.Zeros(s.actions, s.states)
+	for m, seat := range s.seats {
+		own := s.effects[m].tick
+		bp := s.effects[m].bt.Mul(values[m])
+		left.SetBlock(seat.first, 0, seat.cost.between(own, u).AddProduct(s.rho, bp, s.b))
+		right.SetBlock(seat.first, 0, seat.cost.between(own, x).AddProduct(s.rho, bp, s.a))
+	}
+	s.charge(int64(s.actions) * int64(s.actions*s.actions) / 50)
+	return left.Solve(right)
 }
 
 // stabilisingGains finds gains that stabilise, working in natural units.
@@ -109,50 +117,4 @@ func (s *search) stabilisingGains() (matrix, bool) {
 		return stabilisingGain(s.rho, s.a, s.b)
 	}
 	return fromUnits(gain, s.unit.gain), true
-}
-
-// balanced is A and B in natural units.
-func (s *search) balanced() (a, b matrix) {
-	a, b = s.a.Clone(), s.b.Clone()
-	for i, size := range s.unit.state {
-		for j, from := range s.unit.state {
-			a.Row(i)[j] *= from / size
-		}
-		for j, from := range s.unit.action {
-			b.Row(i)[j] *= from / size
-		}
-	}
-	return a, b
-}
-
-// randomGains draws gains that stabilise. Equilibria differ mostly in who does the
-// steering, so it gives a regulator random prices for the states and the actions,
-// and then strays from that regulator's gains.
-func (s *search) randomGains() matrix {
-	a, b := s.balanced()
-	q := numeric.Identity(s.states)
-	r := numeric.Identity(s.actions)
-	for i := range s.states {
-		q.Row(i)[i] = math.Exp(2 * s.rng.NormFloat64())
-	}
-	for _, seat := range s.seats {
-		price := 3 * s.rng.NormFloat64()
-		for i := seat.first; i < seat.first+seat.actions; i++ {
-			r.Row(i)[i] = math.Exp(price + s.rng.NormFloat64())
-		}
-	}
-	base := regulatorGain(s.rho, a, b, q, r)
-	stray := randomMatrix(s.actions, s.states, s.rng).Scaled(math.Exp(s.rng.NormFloat64()) * max(base.MaxAbs(), 0.3))
-	if s.rng.IntN(2) == 0 { // the players push against each other, and the closed loop hardly changes
-		gram := b.Mul(b.T())
-		stray = stray.PlusMul(-1, b.T(), gram.Plus(1e-3*gram.MaxAbs(), numeric.Identity(s.states)).Solve(b.Mul(stray)))
-	}
-	for range 12 {
-		gain := base.Plus(1, stray)
-		if _, ok := closeLoop(s.rho, a.PlusMul(-1, b, gain)); ok {
-			return fromUnits(gain, s.unit.gain)
-		}
-		stray = stray.Scaled(0.5)
-	}
-	return s.stableGains
 }

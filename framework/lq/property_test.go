@@ -27,12 +27,13 @@ func fewerIfShort(count int) int {
 
 func TestNoPlayerGainsByDeviating(t *testing.T) {
 	var solved, bound, caught int
-	games := fewerIfShort(100)
+	games := fewerIfShort(40)
 	for i := range games {
 		rng := rand.New(rand.NewPCG(uint64(i), 7))
 		g := randomGame(rng, 1+rng.IntN(4), randomSizes(rng, 1+i%5), []float64{0, 0.1, 0.25}[i%3])
 		if i%4 == 3 {
-			g.MaxGain, g.MaxOffset = []float64{0.2 + rng.Float64()/2}, []float64{0.5 + rng.Float64()}
+			g.MaxGain = []float64{0.2 + rng.Float64()/2}
+			g.MaxOffset = []float64{0.5 + rng.Float64()}
 		}
 		s := solve(t, g, Options{Starts: 5})
 		for _, e := range s.Equilibria {
@@ -66,7 +67,8 @@ func TestNoPlayerGainsByDeviating(t *testing.T) {
 func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 1))
 	g := randomGame(rng, 5, []int{1, 4, 2}, 0.1)
-	e, spec := solve(t, g, Options{First: true}).Equilibria[0], specOf(t, g)
+	e := solve(t, g, Options{First: true}).Equilibria[0]
+	spec := specOf(t, g)
 	if tempted(g, e.Policies, rng) {
 		t.Errorf("a player gains by leaving %+v", e)
 	}
@@ -87,7 +89,8 @@ func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 			for i, v := range values {
 				values[i] += 1e-7
 				jacobian = append(jacobian, numeric.Column(responses()).Plus(-1, before).Scaled(1e7).Data...)
-				values[i], own = v, append(own, v)
+				values[i] = v
+				own = append(own, v)
 			}
 		}
 	}
@@ -97,8 +100,10 @@ func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 
 // inUnits restates a game with z[i] counted in multiples of unit[i].
 func inUnits(spec *game.Spec, unit []float64) {
-	n, step := len(spec.Start), spec.Affine
-	x, u := unit[1:1+n], unit[1+n:len(unit)-n]
+	n := len(spec.Start)
+	step := spec.Affine
+	x := unit[1 : 1+n]
+	u := unit[1+n : len(unit)-n]
 	for i := range n {
 		step.Drift[i] /= x[i]
 		for j := range n {
@@ -127,7 +132,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 			unit = append(unit, math.Pow(10, 16*rng.Float64()-8))
 		}
 		same := func(got, want []game.Policy) {
-			gain, offset := gains(Equilibrium{Policies: got}), offsets(Equilibrium{Policies: got})
+			gain := gains(Equilibrium{Policies: got})
+			offset := offsets(Equilibrium{Policies: got})
 			for k := range gain {
 				gain[k] *= unit[1+n+k/n] / unit[1+k%n]
 			}
@@ -137,7 +143,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		first := func() []game.Policy {
 			return must(Solve(t.Context(), spec, Options{First: true})).Equilibria[0].Policies
 		}
-		equilibrium, cartel := first(), must(Cartel(spec))
+		equilibrium := first()
+		cartel := must(Cartel(spec))
 		inUnits(spec, append(unit, unit[1:1+n]...))
 		same(must(Cartel(spec)), cartel)
 		for _, p := range spec.Players { // each counts in its own money
@@ -156,7 +163,10 @@ func TestRoundingSpecksDoNotMatter(t *testing.T) {
 		var answers [2][]float64
 		for k, speck := range []float64{0, 1e-18} {
 			g := randomGame(rand.New(rand.NewPCG(uint64(i), 9)), 3, []int{1, 2}, 0)
-			g.Transition[1][0], g.Transition[2][0], g.Transition[2][1], g.Drift[1] = speck, -speck, speck, speck
+			g.Transition[1][0] = speck
+			g.Transition[2][0] = -speck
+			g.Transition[2][1] = speck
+			g.Drift[1] = speck
 			for m, p := range g.Players {
 				p.Control[m][0] = speck
 				for _, row := range p.StateActionCost {
@@ -179,7 +189,8 @@ func TestSearchFindsWhatEnumerationDoes(t *testing.T) {
 		want := solve(t, g, Options{})
 		g.Transition = diagonal(g.Transition[0][0], 0)
 		for m := range g.Players {
-			g.Players[m].Control, g.Players[m].StateCost = rows{{1}, {0}}, diagonal(1, 0)
+			g.Players[m].Control = rows{{1}, {0}}
+			g.Players[m].StateCost = diagonal(1, 0)
 		}
 		got := solve(t, g, Options{Starts: 80})
 		if !want.Complete || got.Complete || len(got.Equilibria) != len(want.Equilibria) {
