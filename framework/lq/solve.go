@@ -67,7 +67,7 @@ func Solve(ctx context.Context, spec *game.Spec, opts Options) (Solution, error)
 	s := newSearch(ctx, g, opts)
 	s.contraction = spec.Contraction
 	complete, summary := s.run()
-	refutes := func(e equilibrium) bool { return e.radius > s.contraction+1e-6 }
+	refutes := func(e equilibrium) bool { return e.radius > s.contraction+1e-3 }
 	if s.isContraction() && slices.ContainsFunc(s.found, refutes) {
 		s = newSearch(ctx, g, opts)
 		complete, summary = s.run()

@@ -2,102 +2,119 @@ package oracle
 
 import (
 	"context"
-	"math"
+	"errors"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 	"github.com/oligo-sim/oligo/framework/lq"
 )
 
-// affineSolver serves linear-quadratic games.
+// affineSolver serves linear-quadratic games. Their equilibria, and the means of
+// their costs, depend on the noise only through its covariance.
 type affineSolver struct{}
 
 func (affineSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error {
-	spec := market.Spec()
-	o.Solution.StateBound = numeric.Number(lq.StateBound(spec))
-	found, err := lq.Solve(ctx, spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
+	o.Solution.StateBound = numeric.Number(lq.StateBound(o.spec))
+	found, err := lq.Solve(ctx, o.spec, lq.Options{Starts: opts.Starts, Progress: opts.report})
 	if err != nil {
 		return err
 	}
 	o.Solution.Complete = found.Complete
 	o.Solution.Search = found.Search
 	for _, e := range found.Equilibria {
-		law := gaussianLaw(spec, e.Policies)
-		profile, err := describe(market, e.Policies, law)
+		profile, law, err := describeAffine(ctx, market, e.Policies)
 		if err != nil {
 			return err
 		}
 		profile.SpectralRadius = numeric.Number(e.SpectralRadius)
 		profile.Residual = numeric.Number(e.Residual)
-		for m, bound := range e.Bound {
-			profile.Players[m].Bound = bound
+		loss, err := newQuadraticLoss(o.spec, e.Policies)
+		if err != nil {
+			return err
 		}
-		o.add(spec, e.Policies, profile, law)
+		equilibrium := Equilibrium{Policies: e.Policies, loss: loss.mean, whyNoLoss: map[int]string{}}
+		for seat, bound := range e.Bound {
+			profile.Players[seat].Bound = bound
+			if bound { // some action is then better than the policy's, so the loss could be negative
+				equilibrium.whyNoLoss[seat] = "a bound binds at the equilibrium"
+			}
+		}
+		o.add(equilibrium, profile, law)
 	}
-	if cartel, err := lq.Cartel(spec); err == nil {
-		profile, err := describe(market, cartel, gaussianLaw(spec, cartel))
-		o.Solution.Cartel = &profile
-		return err
-	}
-	return nil
+	o.warnOfInstability()
+	return o.addCartels(func(discount float64) (*Profile, error) {
+		spec := *o.spec
+		spec.Discount = discount
+		policies, err := lq.Cartel(&spec)
+		if errors.Is(err, lq.ErrInfeasible) {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		profile, _, err := describeAffine(ctx, market, policies)
+		return &profile, err
+	})
+}
+
+func hasCurve(profile []game.Policy) bool {
+	return slices.ContainsFunc(profile, func(p game.Policy) bool { return p.Curve != nil })
 }
 
 func (affineSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
-	if slices.ContainsFunc(profile, func(p game.Policy) bool { return p.Curve != nil }) {
-		return bellmanSolver{}.exploitability(o, market, profile)
+	if hasCurve(profile) {
+		return (&bellmanSolver{shocks: quadrature.Of(o.spec)}).exploitability(o, market, profile)
 	}
-	gains, _ := lq.Exploitability(market.Spec(), profile) // nil if a fitted policy is not finite
+	gains, _ := lq.Exploitability(o.spec, profile) // nil if a fitted policy is not finite
 	return gains, nil
 }
 
-// gaussianLaw is the stationary law of an affine profile, or nil if it has none.
-func gaussianLaw(spec *game.Spec, profile []game.Policy) *law {
+func (affineSolver) longRunCosts(o *Oracle, market cohort.Market, profile []game.Strategy, state []float64) ([]float64, error) {
+	policies := policiesOf(profile)
+	if policies == nil || hasCurve(policies) {
+		return (&bellmanSolver{shocks: quadrature.Of(o.spec)}).longRunCosts(o, market, profile, state)
+	}
+	if l := affineLaw(o.spec, policies); l != nil {
+		return l.costs, nil
+	}
+	return nil, nil
+}
+
+// affineLaw is the stationary mean and covariance of an affine profile, or nil if it has none.
+func affineLaw(spec *game.Spec, profile []game.Policy) *law {
 	mean, covariance, err := lq.Stationary(spec, profile)
 	if err != nil {
 		return nil
 	}
 	l := &law{mean: mean, covariance: func(i, j int) float64 { return covariance[i*len(mean)+j] }}
-	if !slices.ContainsFunc(spec.Metrics, func(m game.Metric) bool { return m.Sampled }) {
-		return l
-	}
-	factors := factorise(spec, covariance)
-	size := 600
-	if len(factors) > 2 {
-		size = 2048
-	}
-	rule := bellman.NewRule(len(factors), size)
-	l.ticks = slices.Repeat(mean, len(rule.Weights))
-	l.weights = rule.Weights
-	for q := range rule.Weights {
-		for k, factor := range factors {
-			floats.AddScaled(l.ticks[q*len(mean):][:len(mean)], rule.Points[q*len(factors)+k], factor)
-		}
+	for _, p := range spec.Players {
+		l.costs = append(l.costs, float64(l.meanOf(p.Cost)))
 	}
 	return l
 }
 
-// factorise finds vectors fₖ with Σfₖfₖᵀ = the covariance of a tick. It is
-// Cholesky's method on the columns of x and x' alone, since x fixes the actions.
-func factorise(spec *game.Spec, covariance []float64) (factors [][]float64) {
-	z := spec.Layout()
-	for _, position := range []func(int) int{z.State, z.Next} {
-		for i := range spec.Start {
-			pivot := position(i)
-			column := slices.Clone(covariance[pivot*z.Size():][:z.Size()])
-			variance := column[pivot]
-			for _, f := range factors {
-				floats.AddScaled(column, -f[pivot], f)
-			}
-			if column[pivot] > 1e-12*math.Abs(variance) {
-				floats.Scale(1/math.Sqrt(column[pivot]), column)
-				factors = append(factors, column)
-			}
+// describeAffine needs more than the law's first two moments only for sampled metrics.
+// Unless the noise is normal the Bellman solver's law serves, where it applies.
+func describeAffine(ctx context.Context, market cohort.Market, policies []game.Policy) (Profile, *law, error) {
+	spec := market.Spec()
+	l := affineLaw(spec, policies)
+	switch {
+	case l == nil || len(sampledNames(spec)) == 0:
+	case spec.Noise == game.Normal:
+		l.samples = normalSamples(spec, l, policies)
+	default:
+		stationary, err := bellman.Game{Market: market, Shocks: quadrature.Of(spec)}.Stationary(ctx, policies)
+		if err != nil && !unsolved(err) {
+			return Profile{}, nil, err
+		}
+		if stationary != nil {
+			l.samples = bellmanSamples(stationary)
 		}
 	}
-	return factors
+	profile, err := describe(market, policies, l)
+	return profile, l, err
 }

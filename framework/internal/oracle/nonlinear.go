@@ -11,61 +11,69 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
-// maxNumbers limits the states, actions and shocks that one solution sends to the market.
-const maxNumbers = 1_000_000_000
+// bellmanSolver serves markets with a scalar state whose step is not affine, or whose
+// costs are not quadratic.
+type bellmanSolver struct{ shocks quadrature.Shocks }
 
-// metered is a market that reports how much of a limit on work is spent, and ends the search there.
-type metered struct {
-	cohort.Market
-	spent, limit int
-	report       func(share float64)
+func (s *bellmanSolver) game(market cohort.Market) bellman.Game {
+	return bellman.Game{Market: market, Shocks: s.shocks}
 }
 
-func (m *metered) Step(next, states, actions, shocks []float64) error {
-	m.spent += len(states) + len(actions) + len(shocks)
-	if m.spent > m.limit {
-		return bellman.Unsolved("the search reached its limit on work")
-	}
-	m.report(float64(m.spent) / float64(m.limit))
-	return m.Market.Step(next, states, actions, shocks)
-}
-
-// bellmanSolver serves markets with a scalar state whose step is not affine.
-type bellmanSolver struct{}
-
-func (s bellmanSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error {
-	meter := func(done float64) *metered {
-		return &metered{Market: market, limit: maxNumbers, report: func(share float64) { opts.report(done + share/2) }}
-	}
-	e, err := bellman.Solve(ctx, meter(0))
-	switch {
-	case unsolved(err):
-		o.Solution.Search = fmt.Sprintf("No equilibrium was found: %v.", err)
-	case err != nil:
-		return err
-	default:
-		if err := s.add(ctx, o, market, e); err != nil {
-			return err
-		}
-	}
-	cartel, err := bellman.Cartel(ctx, meter(0.5))
+func (s *bellmanSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) (err error) {
+	s.shocks, err = bellman.Probe(market)
 	if unsolved(err) {
+		o.Solution.Search = fmt.Sprintf("No equilibrium was found: %v.", err)
+		if !o.spec.Quadratic() {
+			o.Solution.Search += " If its costs depend on the actions alone, the market can declare its benchmarks."
+		}
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	profile, _, err := describeCurves(ctx, market, cartel)
-	o.Solution.Cartel = &profile
-	return err
+	// The equilibrium and each cartel take a third of the progress.
+	parts := 0.0
+	nextPart := func() bellman.Game {
+		g := s.game(market)
+		done := parts
+		g.Progress = func(share float64) { opts.report((done + share) / 3) }
+		parts++
+		return g
+	}
+	e, err := nextPart().Solve(ctx)
+	if err == nil {
+		err = s.add(ctx, o, market, e)
+	}
+	if unsolved(err) {
+		o.Solution.Search = fmt.Sprintf("No equilibrium was found: %v.", err)
+	} else if err != nil {
+		return err
+	}
+	o.warnOfInstability()
+	return o.addCartels(func(discount float64) (*Profile, error) {
+		if discount != o.spec.Discount && len(o.Equilibria) == 0 {
+			return nil, nil // it serves only the collusion index, which needs an equilibrium too
+		}
+		cartel, err := nextPart().Cartel(ctx, discount)
+		var profile Profile
+		if err == nil {
+			profile, _, err = s.describe(ctx, market, cartel)
+		}
+		if unsolved(err) {
+			return nil, nil
+		}
+		return &profile, err
+	})
 }
 
-func (bellmanSolver) add(ctx context.Context, o *Oracle, market cohort.Market, e *bellman.Equilibrium) error {
-	profile, law, err := describeCurves(ctx, market, &e.Solution)
+func (s *bellmanSolver) add(ctx context.Context, o *Oracle, market cohort.Market, e *bellman.Equilibrium) error {
+	profile, law, err := s.describe(ctx, market, e.Solution)
 	if err != nil {
 		return err
 	}
@@ -74,22 +82,42 @@ func (bellmanSolver) add(ctx context.Context, o *Oracle, market cohort.Market, e
 		knots[0], knots[len(knots)-1])
 	o.RunUp = e.RunUp
 	profile.SpectralRadius = numeric.Number(e.SpectralRadius)
-	o.add(market.Spec(), e.Policies, profile, law)
+	loss := func(market cohort.Market, window *engine.Window) ([]float64, error) {
+		if len(window.Samples) == 0 {
+			return nil, nil
+		}
+		return orNothing(s.game(market).Loss(e, window.Samples))
+	}
+	o.add(Equilibrium{Policies: e.Policies, loss: loss}, profile, law)
 	return nil
 }
 
-func (bellmanSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
-	gains, err := bellman.Exploitability(market, profile, o.usualStates(market.Spec()))
+func (s *bellmanSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
+	return orNothing(s.game(market).Exploitability(profile, o.usualStates()))
+}
+
+func (s *bellmanSolver) longRunCosts(o *Oracle, market cohort.Market, profile []game.Strategy, state []float64) ([]float64, error) {
+	if policies := policiesOf(profile); policies != nil {
+		costs, err := s.game(market).LongRunCosts(policies, state[0], o.usualStates())
+		if !unsolved(err) {
+			return costs, err
+		}
+	}
+	return simulate(market, profile, state)
+}
+
+// orNothing turns the lack of an answer into nil.
+func orNothing(values []float64, err error) ([]float64, error) {
 	if unsolved(err) {
 		return nil, nil
 	}
-	return gains, err
+	return values, err
 }
 
 // usualStates is where a scalar state spends its time at the first equilibrium, or else where it starts.
-func (o *Oracle) usualStates(spec *game.Spec) bellman.Range {
+func (o *Oracle) usualStates() bellman.Range {
 	if len(o.Equilibria) == 0 || o.Equilibria[0].Mean == nil {
-		return bellman.Range{Low: spec.Start[0], High: spec.Start[0]}
+		return bellman.Range{Low: o.spec.Start[0], High: o.spec.Start[0]}
 	}
 	mean := o.Equilibria[0].Mean[0]
 	reach := 8 * math.Sqrt(o.Equilibria[0].Covariance[0])
@@ -99,17 +127,19 @@ func (o *Oracle) usualStates(spec *game.Spec) bellman.Range {
 // unsolved tells the lack of an answer from a failure.
 func unsolved(err error) bool { return errors.As(err, new(bellman.Unsolved)) }
 
-func describeCurves(ctx context.Context, market cohort.Market, s *bellman.Solution) (Profile, *law, error) {
-	stationary, err := bellman.Stationary(ctx, market, s.Policies)
+func (s *bellmanSolver) describe(ctx context.Context, market cohort.Market, solution bellman.Solution) (Profile, *law, error) {
+	stationary, err := s.game(market).Stationary(ctx, solution.Policies)
 	if err != nil {
 		return Profile{}, nil, err
 	}
 	var l *law
 	if stationary != nil {
 		l = discreteLaw(stationary.Ticks, stationary.Weights)
+		l.costs = stationary.Costs
+		l.samples = bellmanSamples(stationary)
 	}
-	profile, err := describe(market, s.Policies, l)
-	profile.Residual = numeric.Number(s.Residual)
+	profile, err := describe(market, solution.Policies, l)
+	profile.Residual = numeric.Number(solution.Residual)
 	return profile, l, err
 }
 
@@ -120,7 +150,7 @@ func discreteLaw(ticks, weights []float64) *law {
 		floats.AddScaled(mean, weights[q], z)
 	}
 	mean[game.One] = 1
-	return &law{mean: mean, ticks: ticks, weights: weights, covariance: func(i, j int) float64 {
+	return &law{mean: mean, covariance: func(i, j int) float64 {
 		sum := 0.0
 		for q, weight := range weights {
 			sum += weight * (ticks[q*size+i] - mean[i]) * (ticks[q*size+j] - mean[j])

@@ -1,6 +1,6 @@
-// Package oracle is all that the program knows of a market's equilibria. It
-// picks a solver for the kind of game: package lq's for an affine market, and
-// package bellman's for any other.
+// Package oracle is all that the program knows of a market's equilibria. It picks a
+// solver for the kind of game: affine (package lq), Bellman (package bellman),
+// repeated, or Markov (package finite).
 package oracle
 
 import (
@@ -11,15 +11,20 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/engine/table"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/finite"
 )
 
 // Options steer the search for equilibria.
 type Options struct {
-	// Starts is as in [lq.Options].
+	// Starts is as in lq.Options.
 	Starts int
 	// Progress, if set, hears how far the search has come. It can end before done reaches total.
 	Progress func(done, total int)
+	// Table is the market's, if it is tabulated.
+	Table *table.Table
 }
 
 func (o Options) report(share float64) {
@@ -28,33 +33,20 @@ func (o Options) report(share float64) {
 	}
 }
 
-// Oracle is a solved market. It never changes, so workers may share it.
+// Oracle is a solved market. It never changes, so workers may share it, and each
+// passes its own market to the methods that need one. An error from those is the market's.
+// An equilibrium's number counts from 0, and is −1 where there is none.
 type Oracle struct {
-	// Solution lacks only its Name and its Exponent, for which see [Predict].
+	// Solution lacks only its Name, its Changes and its Exponent, for which see [Predict].
 	Solution Solution
 	// Equilibria are in the order of Solution.Equilibria.
 	Equilibria []Equilibrium
 	// RunUp is the number of ticks in which two paths under the equilibrium come a
-	// million times closer. It is 0 for an affine market, or if they do not.
+	// million times closer. It is 0 unless the Bellman solver found that they do.
 	RunUp int64
 
+	spec   *game.Spec
 	solver solver
-}
-
-// solver is the method for one kind of game. Its market is passed to each call,
-// since every worker has its own. An error is the market's or the context's.
-type solver interface {
-	// solve fills in the oracle's equilibria and cartel, or says why there are none.
-	solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error
-	// exploitability is as in [Oracle.Exploitability], or nil where no seat's is defined.
-	exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error)
-}
-
-func solverFor(spec *game.Spec) solver {
-	if spec.Affine != nil {
-		return affineSolver{}
-	}
-	return bellmanSolver{}
 }
 
 // Equilibrium is a feedback Nash equilibrium.
@@ -62,18 +54,46 @@ type Equilibrium struct {
 	Policies []game.Policy
 	// Mean and Covariance are the state's under its stationary law, or nil if it has none.
 	Mean, Covariance []float64
+
+	// loss is [Oracle.Loss], and whyNoLoss has an entry for each seat for which that is undefined.
+	loss      func(cohort.Market, *engine.Window) ([]float64, error)
+	whyNoLoss map[int]string
 }
 
-// New solves a market. It fails only if the market's calls do, or ctx ends. Where
-// it has no equilibrium to give, Solution.Search says why.
+// solver is the method for one kind of game. What a solver cannot work out, it gives as nil.
+type solver interface {
+	// solve fills in the oracle's equilibria and cartels, or says why there are none.
+	solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) error
+	exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error)
+	longRunCosts(o *Oracle, market cohort.Market, profile []game.Strategy, state []float64) ([]float64, error)
+}
+
+func solverFor(spec *game.Spec, t *table.Table) solver {
+	switch {
+	case spec.Affine != nil && spec.Quadratic():
+		return affineSolver{}
+	case spec.Benchmarks != nil || t != nil && finite.Repeated(t):
+		return &repeatedSolver{}
+	case t != nil:
+		return markovSolver{}
+	}
+	return &bellmanSolver{}
+}
+
+// New solves a market. It fails with a *game.Refusal if the market's benchmarks are
+// false, and otherwise only if the market's calls do, or ctx ends. Where it has no
+// equilibrium to give, Solution.Search says why.
 func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, error) {
 	spec := market.Spec()
+	if err := verifyBenchmarks(ctx, market, opts.Table); err != nil {
+		return nil, err
+	}
 	o := blank(spec)
-	o.solver = solverFor(spec)
+	o.solver = solverFor(spec, opts.Table)
 	if err := o.solver.solve(ctx, o, market, opts); err != nil {
 		return nil, err
 	}
-	o.Solution.Warnings = o.warnings(spec)
+	o.checkContraction()
 	return o, nil
 }
 
@@ -83,15 +103,24 @@ func New(ctx context.Context, market cohort.Market, opts Options) (*Oracle, erro
 func Broken(spec *game.Spec, cause error) *Oracle {
 	o := blank(spec)
 	o.Solution.Search = fmt.Sprintf("No equilibrium was found, since the market failed at a point that the search tried: %v.", cause)
-	o.Solution.Warnings = []string{o.Solution.Search + " Runs are not scored."}
+	o.warn("%s Runs are not scored.", o.Solution.Search)
 	return o
 }
 
-// blank is an oracle that knows nothing, and has no solver.
+// Skipped stands for the oracle of a market that was not to be solved.
+func Skipped(spec *game.Spec) *Oracle {
+	o := blank(spec)
+	o.Solution.Skipped = true
+	o.Solution.Search = "No equilibrium was sought, since oracle.skip is set."
+	return o
+}
+
+// blank is an oracle that knows nothing.
 func blank(spec *game.Spec) *Oracle {
-	o := &Oracle{Solution: Solution{
+	o := &Oracle{spec: spec, solver: noSolver{}, Solution: Solution{
 		Zeta: numeric.Undefined, Exponent: numeric.Undefined, StateBound: numeric.Undefined,
-		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []Profile{},
+		Conditions: append([]game.Condition{}, spec.Conditions...), Equilibria: []Profile{}, Warnings: []string{},
+		heavyTails: spec.Noise == game.Laplace,
 	}}
 	if spec.Contraction > 0 {
 		o.Solution.Zeta = numeric.Number(spec.Contraction)
@@ -99,24 +128,23 @@ func blank(spec *game.Spec) *Oracle {
 	return o
 }
 
-// Exploitability is what each seat would save a tick by its best response to the
-// others, starting from the profile's stationary law:
-//
-//	(1 − ρ)(J(own) − J(best response))
-//
-// Exploration is ignored. An entry is NaN where that is undefined, or the market
-// is one that no method covers. An error comes only from the market's calls.
-func (o *Oracle) Exploitability(market cohort.Market, profile []game.Policy) (gains []float64, err error) {
-	if o.solver != nil {
-		gains, err = o.solver.exploitability(o, market, profile)
-	}
-	if gains == nil {
-		gains = slices.Repeat([]float64{math.NaN()}, len(profile))
-	}
-	return gains, err
+// noSolver works out nothing, and leaves the market alone.
+type noSolver struct{}
+
+func (noSolver) solve(context.Context, *Oracle, cohort.Market, Options) error { return nil }
+
+func (noSolver) exploitability(*Oracle, cohort.Market, []game.Policy) ([]float64, error) {
+	return nil, nil
 }
 
-// Exploitability calls the method of that name.
-func Exploitability(market cohort.Market, o *Oracle, profile []game.Policy) ([]float64, error) {
-	return o.Exploitability(market, profile)
+func (noSolver) longRunCosts(*Oracle, cohort.Market, []game.Strategy, []float64) ([]float64, error) {
+	return nil, nil
+}
+
+// orUndefined gives NaN for every seat in place of nil.
+func (o *Oracle) orUndefined(values []float64) []float64 {
+	if values == nil {
+		return slices.Repeat([]float64{math.NaN()}, len(o.spec.Players))
+	}
+	return values
 }

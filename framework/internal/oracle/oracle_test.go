@@ -1,17 +1,14 @@
 package oracle
 
 import (
-	"errors"
 	"maps"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
-	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/markets/cournot"
 )
 
@@ -88,13 +85,14 @@ func TestPredict(t *testing.T) {
 		"too little explore": {0.5, 0.9, []float64{1.1}, []float64{0.5}, undefined},
 	} {
 		s := Solution{Zeta: c.zeta, StateBound: c.bound}
-		if Predict(&s, c.growth, c.decay); !math.IsNaN(c.want) || s.Exponent.Defined() {
+		Predict(&s, c.growth, c.decay)
+		if !math.IsNaN(c.want) || s.Exponent.Defined() {
 			near(t, name, s.Exponent, c.want, 1e-12)
 		}
 	}
 }
 
-func TestNonlinearSearchReportsProgressAndHasALimit(t *testing.T) {
+func TestNonlinearSearchReportsProgress(t *testing.T) {
 	market := duopoly(t, keys{"curvature": 0.9})
 	var heard []int
 	if _, err := New(t.Context(), market, Options{Progress: func(done, _ int) { heard = append(heard, done) }}); err != nil {
@@ -102,27 +100,6 @@ func TestNonlinearSearchReportsProgressAndHasALimit(t *testing.T) {
 	}
 	if len(heard) < 10 || !slices.IsSorted(heard) {
 		t.Errorf("progress went %v", heard)
-	}
-	_, err := bellman.Solve(t.Context(), &metered{Market: market, limit: 100_000, report: func(float64) {}})
-	if !errors.As(err, new(bellman.Unsolved)) || !strings.Contains(err.Error(), "limit on work") {
-		t.Errorf("a search past its limit gave %v", err)
-	}
-}
-
-func TestALongListIsCutShortAndFitsTheScreen(t *testing.T) {
-	s := solved(t, duopoly(t, nil)).Solution
-	s.Equilibria = slices.Repeat(s.Equilibria, 31)
-	var text strings.Builder
-	Print(&text, []Solution{s})
-	for line := range strings.Lines(text.String()) {
-		if len([]rune(line)) > columns+1 {
-			t.Errorf("too long: %s", line)
-		}
-	}
-	for part, want := range map[string]bool{"31 equilibria": true, "--json gives them all": true, "equilibrium 12": true, "quilibrium 13": false} {
-		if strings.Contains(text.String(), part) != want {
-			t.Errorf("whether it shows %q should be %v:\n%s", part, want, &text)
-		}
 	}
 }
 

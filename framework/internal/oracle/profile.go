@@ -1,7 +1,6 @@
 package oracle
 
 import (
-	"math"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
@@ -13,18 +12,19 @@ import (
 type law struct {
 	mean       []float64
 	covariance func(i, j int) float64
-	// ticks, a row a weight, stand for the law in the means of sampled metrics.
-	ticks, weights []float64
+	// costs holds each seat's mean cost.
+	costs []float64
+	// samples is nil where the means of sampled metrics are unknown.
+	samples *samples
 }
 
 // add lists an equilibrium, whose law is nil if it has none.
-func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile Profile, l *law) {
-	e := Equilibrium{Policies: policies}
+func (o *Oracle) add(e Equilibrium, profile Profile, l *law) {
 	if l != nil {
-		z := spec.Layout()
-		for i := range spec.Start {
+		z := o.spec.Layout()
+		for i := range o.spec.Start {
 			e.Mean = append(e.Mean, l.mean[z.State(i)])
-			for j := range spec.Start {
+			for j := range o.spec.Start {
 				e.Covariance = append(e.Covariance, l.covariance(z.State(i), z.State(j)))
 			}
 		}
@@ -33,19 +33,44 @@ func (o *Oracle) add(spec *game.Spec, policies []game.Policy, profile Profile, l
 	o.Solution.Equilibria = append(o.Solution.Equilibria, profile)
 }
 
+// addCartels fills in the cartel, and the long-run one where that differs. solve
+// gives nil if there is none under a discount.
+func (o *Oracle) addCartels(solve func(discount float64) (*Profile, error)) (err error) {
+	if o.Solution.Cartel, err = solve(o.spec.Discount); err != nil || o.spec.Discount == 1 {
+		return err
+	}
+	o.Solution.LongRunCartel, err = solve(1)
+	return err
+}
+
+// newProfile has the players' policies, and no statistics yet.
+func newProfile(spec *game.Spec, policies []game.Policy) Profile {
+	p := Profile{SpectralRadius: numeric.Undefined, Residual: numeric.Undefined, Metrics: map[string]numeric.Number{}}
+	p.Costs = slices.Repeat([]numeric.Number{numeric.Undefined}, len(spec.Players))
+	for _, policy := range policies {
+		p.Players = append(p.Players, player(policy, len(spec.Start)))
+	}
+	return p
+}
+
+func (p *Profile) setCosts(costs []float64) {
+	for seat, cost := range costs {
+		p.Costs[seat] = numeric.Number(cost)
+	}
+}
+
 // describe gives a profile's policies and its stationary statistics, which are all
 // undefined if the law is nil.
 func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, error) {
 	spec := market.Spec()
-	p := Profile{SpectralRadius: numeric.Undefined, Residual: numeric.Undefined, Metrics: map[string]numeric.Number{}}
-	for m, policy := range policies {
-		p.Players = append(p.Players, player(policy, len(spec.Start)))
-		p.Costs = append(p.Costs, l.meanOf(spec.Players[m].Cost))
+	p := newProfile(spec, policies)
+	var sampled *samples
+	if l != nil {
+		p.setCosts(l.costs)
+		sampled = l.samples
 	}
-	var sampled []string
 	for _, metric := range spec.Metrics {
 		if metric.Sampled {
-			sampled = append(sampled, metric.Name)
 			continue
 		}
 		p.Metrics[metric.Name] = l.meanOf(metric.Form)
@@ -54,11 +79,14 @@ func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, er
 			p.Metrics[metric.Name+"_variance"] = l.varianceOf(metric.Form)
 		}
 	}
-	means, err := l.sampledMeans(market, len(sampled))
-	for k, mean := range means {
-		p.Metrics[sampled[k]] = mean
+	means, err := sampled.means(market)
+	if err != nil {
+		return Profile{}, err
 	}
-	return p, err
+	for k, name := range sampledNames(spec) {
+		p.Metrics[name] = means[k]
+	}
+	return p, nil
 }
 
 func player(policy game.Policy, states int) Player {
@@ -101,34 +129,12 @@ func (l *law) varianceOf(f game.Form) numeric.Number {
 	return numeric.Number(max(sum, 0))
 }
 
-// sampledMeans averages each of the count sampled metrics over the ticks where it is not NaN.
-func (l *law) sampledMeans(market cohort.Market, count int) ([]numeric.Number, error) {
-	means := slices.Repeat([]numeric.Number{numeric.Undefined}, count)
-	if l == nil || count == 0 {
-		return means, nil
+// setMeans averages rows of costs and of metrics, a row a weight.
+func (p *Profile) setMeans(spec *game.Spec, costs, metrics, weights []float64) {
+	for seat := range p.Costs {
+		p.Costs[seat] = numeric.Number(newEstimate(costs[seat:], len(p.Costs), weights).mean)
 	}
-	values := make([]float64, count*len(l.weights))
-	if err := market.Sample(values, l.ticks); err != nil {
-		return nil, err
+	for k, metric := range spec.Metrics {
+		p.Metrics[metric.Name] = numeric.Number(newEstimate(metrics[k:], len(spec.Metrics), weights).mean)
 	}
-	for k := range means {
-		sum := 0.0
-		mass := 0.0
-		least := math.Inf(1)
-		most := math.Inf(-1)
-		for q, weight := range l.weights {
-			if v := values[q*count+k]; !math.IsNaN(v) {
-				sum = sum + weight*v
-				mass = mass + weight
-				least = min(least, v)
-				most = max(most, v)
-			}
-		}
-		// The rules do not resolve a rarer event. Weights that are slightly negative
-		// must not take a share below 0.
-		if mass > 1e-6 {
-			means[k] = numeric.Number(min(max(sum/mass, least), most))
-		}
-	}
-	return means, nil
 }

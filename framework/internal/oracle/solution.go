@@ -13,21 +13,43 @@ type Solutions struct {
 // Solution is what the oracle knows of one variant.
 type Solution struct {
 	Name string `json:"name"`
-	// Zeta is the stability constant ζ, and Exponent the q for which Theorem 1
-	// predicts that the learners' error falls as t^−q.
+	// Zeta is the factor by which the market says that best responses contract, and
+	// Exponent the q for which the learners' error is predicted to fall as t^−q.
 	Zeta     numeric.Number `json:"zeta"`
 	Exponent numeric.Number `json:"exponent"`
-	// StateBound bounds the closed loop's norm over all admissible profiles. The
-	// paper assumes it to be below 1.
+	// StateBound bounds the closed loop's norm over all admissible profiles.
 	StateBound numeric.Number   `json:"state_bound"`
 	Conditions []game.Condition `json:"conditions"`
 	Equilibria []Profile        `json:"equilibria"`
 	// Complete says that there is no other equilibrium. Search says how that is
 	// known, how far the search went, or why it found none.
-	Complete bool     `json:"complete"`
-	Search   string   `json:"search"`
-	Cartel   *Profile `json:"cartel"`
-	Warnings []string `json:"warnings"`
+	Complete bool   `json:"complete"`
+	Search   string `json:"search"`
+	// Cartel minimises the sum of the players' discounted costs, and LongRunCartel that
+	// of their long-run averages, which is left out where the two problems are the same.
+	Cartel        *Profile `json:"cartel"`
+	LongRunCartel *Profile `json:"long_run_cartel,omitempty"`
+	Warnings      []string `json:"warnings"`
+
+	// Repeated says that costs depend on the actions alone. Each profile is then
+	// constant: its players' offsets are their actions.
+	Repeated bool `json:"repeated,omitempty"`
+	// Nash is the stage game's equilibrium that the market declares. Unlike Equilibria
+	// it may lie off the players' lists, as may a Cartel that the market declares.
+	Nash *Profile `json:"nash,omitempty"`
+	// Skipped says that the scenario asked for no oracle.
+	Skipped bool `json:"skipped,omitempty"`
+	// Changes holds the solutions of the markets that events bring, in order.
+	Changes []Change `json:"changes,omitempty"`
+
+	// heavyTails says that the noise is not sub-Gaussian.
+	heavyTails bool
+}
+
+// Change is the solution that holds from a tick on.
+type Change struct {
+	Tick int64 `json:"tick"`
+	Solution
 }
 
 // Profile is a policy for each player, with its statistics in the long run.

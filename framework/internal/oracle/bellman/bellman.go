@@ -8,12 +8,13 @@
 package bellman
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
 // Unsolved is the reason why there is no answer to give. Any other error from this
@@ -41,72 +42,78 @@ type Equilibrium struct {
 	// RunUp is the number of ticks in which two paths under the same shocks come a
 	// million times closer, or 0 if they do not.
 	RunUp int64
+
+	// grid and values are the seats' costs to go, and rule serves for their means.
+	grid   grid
+	values []value
+	rule   quadrature.Rule
+	losses lossTable
 }
 
 // Solve finds an equilibrium under which the state has a stationary law.
-func Solve(ctx context.Context, market cohort.Market) (*Equilibrium, error) {
-	m, err := newModel(ctx, market)
+func (g Game) Solve(ctx context.Context) (*Equilibrium, error) {
+	m, err := g.model(ctx)
 	if err != nil {
 		return nil, err
 	}
-	solution, law, err := m.solve(false)
+	c, err := m.solve()
 	if err != nil {
 		return nil, err
 	}
-	e := &Equilibrium{*solution, m.spectralRadius(solution.Policies, law), m.runUp(solution.Policies)}
+	e := &Equilibrium{Solution: c.solution(), grid: c.grid, values: c.values, rule: c.stage.rule}
+	e.losses = m.tabulateLosses(e, c.scale)
+	e.SpectralRadius = m.spectralRadius(e.Policies, c.law)
+	e.RunUp = m.runUp(e.Policies)
 	if m.err != nil {
 		return nil, m.err
 	}
 	return e, nil
 }
 
-// Cartel finds the profile that minimises the sum of the players' costs. It is
-// the equilibrium of the game in which each bears that sum, checked against joint moves too.
-func Cartel(ctx context.Context, market cohort.Market) (*Solution, error) {
-	m, err := newModel(ctx, market)
+// Cartel finds the profile that minimises the sum of the players' costs under a
+// discount. It is the equilibrium of the game in which each bears that sum, checked
+// against joint moves too.
+func (g Game) Cartel(ctx context.Context, discount float64) (Solution, error) {
+	m, err := g.model(ctx)
 	if err != nil {
-		return nil, err
+		return Solution{}, err
 	}
-	joint := slices.Concat(m.costs...)
-	risk := 0.0
-	for _, r := range m.varianceCost {
-		risk += r
+	m.team = true
+	m.discount = discount
+	c, err := m.solve()
+	if err != nil {
+		return Solution{}, err
 	}
-	for seat := range m.players {
-		m.costs[seat] = joint
-		m.varianceCost[seat] = risk
-	}
-	solution, _, err := m.solve(true)
-	return solution, err
+	return c.solution(), nil
 }
 
 // solve tries ever longer backward inductions until one gives a rough solution to refine.
-func (m *model) solve(team bool) (solution *Solution, law *stateLaw, reason error) {
+func (m *model) solve() (c candidate, reason error) {
 	for _, ticks := range []int{6, 30, 150} {
-		rough, wanted, err := m.solveCoarsely(ticks)
-		reason = err
-		if err == nil {
-			solution, law, reason = rough.refine(wanted, team)
-			break
+		var rough candidate
+		if rough, reason = m.solveCoarsely(ticks); reason != nil {
+			continue
 		}
+		if reason = rough.checkQuadrature(); reason == nil {
+			c, reason = rough.refine()
+		}
+		break
 	}
-	if m.err != nil {
-		return nil, nil, m.err
-	}
-	return solution, law, reason
+	return c, cmp.Or(m.err, reason)
 }
 
 const (
 	roughKnots  = 17
 	roughPoints = 7
 	finePoints  = 33
+	lawPoints   = 65
 )
 
 var errNoLaw = Unsolved("the state has no stationary law under the policies that the search reached, so no range of states can hold them")
 
 // solveCoarsely solves the game roughly, and moves the grid until it fits the states
 // that the solution visits.
-func (m *model) solveCoarsely(ticks int) (*stage, Range, error) {
+func (m *model) solveCoarsely(ticks int) (candidate, error) {
 	idle := slices.Repeat([]game.Policy{game.Constant(0)}, m.players)
 	rule := m.rule(roughPoints)
 	g := grid{m.firstGuess(), roughKnots}
@@ -115,22 +122,22 @@ func (m *model) solveCoarsely(ticks int) (*stage, Range, error) {
 	for round := 0; ; round++ {
 		s := m.stage(idle, g, rule)
 		if err := s.backwardInduction(ticks); err != nil {
-			return nil, emptyRange, err
+			return candidate{}, err
 		}
 		distance, err := s.iteratePolicies(nearlyConverged)
 		if err != nil {
-			return nil, emptyRange, err
+			return candidate{}, err
 		}
-		_, wanted, err := s.requiredRange()
+		law, wanted, err := s.requiredRange()
 		if err != nil {
-			return nil, emptyRange, err
+			return candidate{}, err
 		}
 		fits := g.with(wanted.Low, wanted.High).width() < 1.25*min(g.width(), 1.5*wanted.width())
 		if fits || round == 4 {
 			if distance > 1e-3 && ticks < 100 {
-				return nil, emptyRange, Unsolved("the search did not settle")
+				return candidate{}, Unsolved("the search did not settle")
 			}
-			return s, wanted, nil
+			return candidate{stage: s, law: law, wanted: wanted}, nil
 		}
 		g.Range = wanted
 	}
@@ -158,45 +165,43 @@ type candidate struct {
 	certificate
 }
 
+func (c candidate) solution() Solution { return Solution{Policies: c.curves(), Residual: c.residual} }
+
 // refine solves again, with a finer rule if the first is to blame and on ever finer
 // grids, for as long as the residual matters and falls. Finer is not always better:
 // where noise does not smooth them, wrinkles in rivals' policies feed on each other.
-func (s *stage) refine(wanted Range, team bool) (*Solution, *stateLaw, error) {
+func (c candidate) refine() (candidate, error) {
 	const negligible, maxKnots = 2e-5, 257
 	const costly = 15_000 // beyond this, an answer that passes is not qValue refining
-	best := candidate{stage: s, wanted: wanted, certificate: certificate{worst: math.Inf(1)}}
+	best := candidate{stage: c.stage, wanted: c.wanted, certificate: certificate{worst: math.Inf(1)}}
 	var reason error
-	m := s.model
+	m := c.model
 	for knots, points := 65, roughPoints; knots <= maxKnots; {
-		finer := m.stage(best.curves(), grid{best.wanted, knots}, m.rule(points))
 		check := m.rule(points + 14)
-		c, err := finer.solveAndCertify(check, team)
-		progress := err == nil && c.worst < 0.7*best.worst
-		if err == nil && (best.law == nil || c.worst < best.worst) {
-			best = c
-			reason = c.err()
+		finer, err := m.stage(best.curves(), grid{best.wanted, knots}, m.rule(points)).solveAndCertify(check)
+		progress := err == nil && finer.worst < 0.7*best.worst
+		if err == nil && (best.law == nil || finer.worst < best.worst) {
+			best = finer
+			reason = finer.certificate.err()
 		} else if best.law == nil {
 			reason = err
 		}
 		switch {
 		case reason == nil && (best.residual <= negligible || m.players*m.players*knots > costly):
-			knots = math.MaxInt
-		case points == roughPoints && s.shocks > 0 && (err != nil || c.quadratureError(check, c.law) > negligible):
+			return best, nil
+		case points == roughPoints && m.Shocks.Count > 0 && (err != nil || finer.quadratureError(check, finer.law) > negligible):
 			points = finePoints
 		case err == nil && (progress || reason != nil):
 			knots = 2*knots - 1
 		default:
-			knots = math.MaxInt
+			return best, reason
 		}
 	}
-	if reason != nil {
-		return nil, nil, reason
-	}
-	return &Solution{best.curves(), best.residual}, best.law, nil
+	return best, reason
 }
 
 // solveAndCertify solves from a good start, and certifies the result by the given rule.
-func (s *stage) solveAndCertify(check Rule, team bool) (candidate, error) {
+func (s *stage) solveAndCertify(check quadrature.Rule) (candidate, error) {
 	distance, err := s.iteratePolicies(converged)
 	if err == nil && distance > 1e-3 {
 		// A state whose stage game has no equilibrium upsets the acceleration at all
@@ -215,5 +220,5 @@ func (s *stage) solveAndCertify(check Rule, team bool) (candidate, error) {
 	if err != nil {
 		return candidate{}, err
 	}
-	return candidate{s, law, wanted, s.certify(check, law, team)}, nil
+	return candidate{s, law, wanted, s.certify(check, law)}, nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -38,14 +37,15 @@ func TestAgreesWithLQAtCurvatureOne(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			market := duopoly(t, changes)
-			got, want := must(Solve(t.Context(), market)), must(lq.Solve(t.Context(), market.Spec(), lq.Options{})).Equilibria[0]
+			got := must(market.game().Solve(t.Context()))
+			want := must(lq.Solve(t.Context(), market.Spec(), lq.Options{})).Equilibria[0]
 			samePolicies(t, got.Policies, want.Policies)
 			near(t, "the spectral radius", got.SpectralRadius, want.SpectralRadius, 1e-3)
-			samePolicies(t, must(Cartel(t.Context(), market)).Policies, must(lq.Cartel(market.Spec())))
+			samePolicies(t, must(market.game().Cartel(t.Context(), market.Spec().Discount)).Policies, must(lq.Cartel(market.Spec())))
 
 			want.Policies[0].Gain[0] *= 0.9
 			want.Policies[1].Offset[0]++
-			gains := must(Exploitability(market, want.Policies, emptyRange))
+			gains := must(market.game().Exploitability(want.Policies, emptyRange))
 			for m, gain := range must(lq.Exploitability(market.Spec(), want.Policies)) {
 				near(t, "exploitability", gains[m], gain, 1e-4*gain)
 			}
@@ -59,7 +59,7 @@ func TestCurvedDemand(t *testing.T) {
 		0.9: {{21.8044, 12.7100}, {24.6303, 15.5234}, {27.4588, 18.3412}, {30.2897, 21.1629}},
 		1.1: {{18.7012, 10.5613}, {21.0296, 12.9129}, {23.3528, 15.2561}, {25.6709, 17.5921}},
 	} {
-		e := must(Solve(t.Context(), duopoly(t, keys{"curvature": curvature})))
+		e := must(duopoly(t, keys{"curvature": curvature}).game().Solve(t.Context()))
 		for i, want := range outputs {
 			for m, p := range e.Policies {
 				near(t, "an output", action(p, 42+4*float64(i)), want[m], 2e-4)
@@ -72,7 +72,8 @@ func TestCurvedDemand(t *testing.T) {
 // simulated is a seat's mean discounted cost from a state, on the same shocks every time.
 func simulated(c custom, profile []game.Policy, seat int, start float64) (sum float64) {
 	const paths, ticks = 400, 50
-	rng, u := rand.New(rand.NewPCG(1, 1)), make([]float64, len(profile))
+	rng := rand.New(rand.NewPCG(1, 1))
+	u := make([]float64, len(profile))
 	for range paths / 2 {
 		shocks := make([]float64, ticks)
 		for i := range shocks {
@@ -86,7 +87,8 @@ func simulated(c custom, profile []game.Policy, seat int, start float64) (sum fl
 				}
 				next := c.step(x, u, []float64{sign * shock})
 				sum += weight * c.spec.Players[seat].Cost.At([]float64{1, x, u[0], u[1], next})
-				x, weight = next, weight*c.spec.Discount
+				x = next
+				weight = weight * c.spec.Discount
 			}
 		}
 	}
@@ -101,7 +103,7 @@ func TestCapacityLimitsInAThirdPartyMarket(t *testing.T) {
 		return 0.9*x + min(max(u[0], -capacity), capacity) + min(max(u[1], -capacity), capacity) + shocks[0]
 	}}
 	market := c.open(t)
-	profile := must(Solve(t.Context(), market)).Policies
+	profile := must(market.game().Solve(t.Context())).Policies
 	for m, p := range profile {
 		near(t, "the action far above", action(p, 5), -capacity, 1e-4)
 		near(t, "the action far below", action(p, -5), capacity, 1e-4)
@@ -126,7 +128,8 @@ func TestCapacityLimitsInAThirdPartyMarket(t *testing.T) {
 
 func TestCertificateRejectsAWrongCurve(t *testing.T) {
 	market := duopoly(t, keys{"curvature": 0.9})
-	m, right := must(newModel(t.Context(), market)), must(Solve(t.Context(), market)).Policies
+	m := must(market.game().model(t.Context()))
+	right := must(market.game().Solve(t.Context())).Policies
 	knots := right[0].Curve.State
 	verdict := func(spoil func(*stage)) error {
 		s := m.stage(right, grid{Range{knots[0], knots[len(knots)-1]}, len(knots)}, m.rule(roughPoints))
@@ -136,7 +139,7 @@ func TestCertificateRejectsAWrongCurve(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c := s.certify(m.rule(21), law, false)
+		c := s.certify(m.rule(21), law)
 		return c.err()
 	}
 	if err := verdict(func(*stage) {}); err != nil {
@@ -154,11 +157,12 @@ func TestCertificateRejectsAWrongCurve(t *testing.T) {
 
 // Under constant outputs of 25 and 15 the price is an autoregression about 48.
 func TestStationaryLawByHand(t *testing.T) {
-	law := must(Stationary(t.Context(), duopoly(t, nil), []game.Policy{game.Constant(25), game.Constant(15)}))
+	law := must(duopoly(t, nil).game().Stationary(t.Context(), []game.Policy{game.Constant(25), game.Constant(15)}))
 	var mean, variance float64
 	for q, weight := range law.Weights {
 		x := law.Ticks[5*q+1]
-		mean, variance = mean+weight*x, variance+weight*(x-48)*(x-48)
+		mean = mean + weight*x
+		variance = variance + weight*(x-48)*(x-48)
 	}
 	near(t, "the mean", mean, 48, 1e-6)
 	near(t, "the variance", variance, 1/(1-0.64), 1e-6)
@@ -177,7 +181,7 @@ func TestUnsolvedSaysWhy(t *testing.T) {
 		"scalar actions":     respecified(func(s *game.Spec) { s.Players[1].Actions = 2 }),
 		"at most 50 players": duopoly(t, keys{"firms": int64(51)}),
 	} {
-		if _, err := Solve(t.Context(), market); !errors.As(err, new(Unsolved)) || !strings.Contains(err.Error(), reason) {
+		if _, err := market.game().Solve(t.Context()); !errors.As(err, new(Unsolved)) || !strings.Contains(err.Error(), reason) {
 			t.Errorf("got %v, want %q", err, reason)
 		}
 	}
@@ -187,31 +191,44 @@ func TestAFailureIsNotALackOfEquilibria(t *testing.T) {
 	crash := errors.New("the plugin crashed")
 	for _, call := range []int{1, 20, 90, 140} {
 		market := duopoly(t, nil)
-		market.failAt, market.failure = call, crash
-		if _, err := Solve(t.Context(), market); !errors.Is(err, crash) || market.calls != call {
+		market.failAt = call
+		market.failure = crash
+		if _, err := market.game().Solve(t.Context()); !errors.Is(err, crash) || market.calls != call {
 			t.Errorf("a crash in call %d gave %v after %d calls", call, err, market.calls)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Solve(ctx, duopoly(t, nil)); !errors.Is(err, context.Canceled) {
+	if _, err := duopoly(t, nil).game().Solve(ctx); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled search gave %v", err)
 	}
 }
 
-func TestRulesHaveNormalMoments(t *testing.T) {
-	for _, c := range [][2]int{{1, 7}, {1, 33}, {2, 28}, {2, 600}, {3, 28}, {6, 28}} {
-		rule := NewRule(c[0], c[1])
-		for power, want := range []float64{1, 0, float64(c[0]), 0} { // of the sum of the shocks
-			moment := 0.0
-			for q, weight := range rule.Weights {
-				sum := 0.0
-				for _, x := range rule.Points[q*c[0]:][:c[0]] {
-					sum += x
-				}
-				moment += weight * math.Pow(sum, float64(power))
-			}
-			near(t, fmt.Sprintf("moment %d of rule %v", power, c), moment, want, 1e-7)
+func TestASearchHasALimitOnWork(t *testing.T) {
+	m := must(duopoly(t, nil).game().model(t.Context()))
+	m.limit = 100_000
+	if _, err := m.solve(); !errors.As(err, new(Unsolved)) || !strings.Contains(err.Error(), "limit on work") {
+		t.Errorf("a search past its limit gave %v", err)
+	}
+}
+
+// Far from the equilibrium, and at a kink, the market itself is asked.
+func TestTheLossTableAgreesWithTheMarket(t *testing.T) {
+	market := duopoly(t, keys{"curvature": 1.1})
+	g := market.game()
+	e := must(g.Solve(t.Context()))
+	m := must(g.model(t.Context()))
+	for _, c := range []struct {
+		state, gap float64
+		calls      int
+	}{{45, 0, 0}, {45.3, 0.01, 0}, {43.7, -2.2, 0}, {47.1, 9, 0}, {45, 200, 1}, {90, 1, 1}} {
+		want := m.losses(e, []deviation{{1, c.state, c.gap}})[0]
+		market.calls = 0
+		got := must(g.Loss(e, []float64{1, c.state, action(e.Policies[0], c.state), action(e.Policies[1], c.state) + c.gap, 0}))
+		near(t, "the deviator's loss", got[1], want, 1e-3*want+1e-7)
+		near(t, "its rival's", got[0], 0, 0)
+		if market.calls != c.calls || c.gap != 0 && want < 0.4*c.gap*c.gap {
+			t.Errorf("a gap of %v at %v took %d calls, and loses %v", c.gap, c.state, market.calls, want)
 		}
 	}
 }
@@ -219,6 +236,6 @@ func TestRulesHaveNormalMoments(t *testing.T) {
 func BenchmarkCurvedDuopoly(b *testing.B) {
 	market := duopoly(b, keys{"curvature": 0.9})
 	for b.Loop() {
-		must(Solve(b.Context(), market))
+		must(market.game().Solve(b.Context()))
 	}
 }

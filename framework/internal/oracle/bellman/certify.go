@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
 // checkOffsets reaches four times the largest action on either side, more densely near the policy's own.
@@ -59,7 +61,7 @@ func (c *certificate) err() error {
 // another rule. The second equation must hold at each state. The first must hold on
 // average over each sixteenth of the range, since no even grid follows a value through
 // the cell in which a rival's policy has a kink. A team also tries moving together.
-func (s *stage) certify(rule Rule, law *stateLaw, team bool) (c certificate) {
+func (s *stage) certify(rule quadrature.Rule, law *stateLaw) (c certificate) {
 	states := make([]float64, s.grid.knots-1)
 	for i := range states {
 		_, along := math.Modf(float64(i) * math.Phi)
@@ -88,7 +90,7 @@ func (s *stage) certify(rule Rule, law *stateLaw, team bool) (c certificate) {
 		}
 	}
 	c.residual = max(c.residual, floats.Max(mismatch))
-	if team && s.players > 1 {
+	if s.team && s.players > 1 {
 		trials := check.jointTrials()
 		for k, qValue := range check.qValues(trials) {
 			pair := trials[k].pair
@@ -129,7 +131,7 @@ func (s *stage) costScales(law *stateLaw) []float64 {
 }
 
 // quadratureError is the most that another rule changes a pair's Q-value, relative to the stage cost.
-func (s *stage) quadratureError(other Rule, law *stateLaw) float64 {
+func (s *stage) quadratureError(other quadrature.Rule, law *stateLaw) float64 {
 	trials := make([]trial, len(s.actions))
 	for pair, u := range s.actions {
 		trials[pair] = trial{pair: pair, action: u}
@@ -140,6 +142,32 @@ func (s *stage) quadratureError(other Rule, law *stateLaw) float64 {
 	floats.Sub(change, s.qValues(trials))
 	floats.Div(change, s.costScales(law))
 	return floats.Norm(change, math.Inf(1))
+}
+
+// checkQuadrature compares the rule behind the stationary law with a far finer one,
+// by the next state's mean and spread at the usual states. The certificate's
+// rule is no check at a jump that moves with the state or the actions.
+func (c candidate) checkQuadrature() error {
+	mean := c.law.mean()
+	spread := math.Sqrt(max(c.law.variance(), 0))
+	states := floats.Span(make([]float64, 7), mean-1.5*spread, mean+1.5*spread)
+	moments := func(rule quadrature.Rule) (all []float64) {
+		p := c.model.play(c.curves(), states, rule)
+		p.run(p.trialsOf(0, p.actions), func(_ int, o *outcome) {
+			all = append(all, o.tick[len(o.tick)-1], math.Sqrt(o.variance))
+		})
+		return all
+	}
+	tolerance := 3e-3
+	if c.Shocks.Count > 1 {
+		tolerance = 1e-2
+	}
+	gap := floats.Distance(moments(c.lawRule()), moments(c.Shocks.Rule(4097)), 1) / float64(len(states))
+	if gap > tolerance*spread+1e-9*math.Abs(mean) {
+		return Unsolved("the step jumps or turns too sharply in its shocks for the quadrature to follow; " +
+			"a jump is followed if it comes at a fixed value of one of at most three shocks")
+	}
+	return nil
 }
 
 // jointTrials move all the actions at once, near and far, in fixed random directions.

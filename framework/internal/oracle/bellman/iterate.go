@@ -66,7 +66,7 @@ func (s *stage) size(steps []float64) (size float64) {
 func (s *stage) applyJacobian(steps, best []float64) {
 	const nudge, maxGroups = 1e-3, 8
 	groups := min(s.players, maxGroups)
-	if s.players > maxGroups && s.market.Spec().Pooled {
+	if s.players > maxGroups && s.spec.Pooled {
 		groups = 1
 	}
 	shifts := make([][]float64, groups+1) // the last is none

@@ -9,6 +9,7 @@ import (
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
 // Law is a stationary law as a quadrature rule over ticks. The weights sum to 1.
@@ -16,31 +17,126 @@ import (
 type Law struct {
 	// Ticks has a row z for each of the Weights.
 	Ticks, Weights []float64
+	// Costs holds each seat's mean cost.
+	Costs []float64
+
+	model   *model
+	profile []game.Policy
+	state   *stateLaw
 }
 
 // Stationary is the law to which a profile leads from the market's first state,
 // exploration ignored. It is nil if there is none.
-func Stationary(ctx context.Context, market cohort.Market, profile []game.Policy) (*Law, error) {
-	m, err := newModel(ctx, market)
+func (g Game) Stationary(ctx context.Context, profile []game.Policy) (*Law, error) {
+	m, err := g.model(ctx)
 	if err != nil {
 		return nil, err
 	}
-	rule := m.rule(65)
+	rule := m.lawRule()
 	l := m.stationaryLaw(profile, grid{m.firstGuess(), 129}, rule)
 	if l == nil {
 		return nil, m.err
 	}
 	p := m.play(profile, l.grid.states(), rule)
-	law := &Law{}
-	for i, x := range p.states {
+	law := &Law{Costs: p.meanCosts(l.masses), model: m, profile: profile, state: l}
+	for i := range p.states {
 		for q, next := range l.row(i) {
-			law.Ticks = append(law.Ticks, 1, x)
-			law.Ticks = append(law.Ticks, p.actions[i*m.players:][:m.players]...)
-			law.Ticks = append(law.Ticks, next)
+			law.Ticks = p.appendTick(law.Ticks, i, next)
 			law.Weights = append(law.Weights, l.masses[i]*rule.Weights[q])
 		}
 	}
-	return law, nil
+	return law, m.err
+}
+
+// Draw gives about count ticks that stand for the law, with their weights. They are
+// quasi-random steps on from the knots, so a function that jumps is not at the
+// mercy of where those lie.
+func (l *Law) Draw(count int) (ticks, weights []float64, err error) {
+	m := l.model
+	knots := l.state.grid.states()
+	total := floats.Norm(l.state.masses, 1)
+	var states []float64
+	reached := 0.0
+	for i, mass := range l.state.masses {
+		reached += math.Abs(mass) / total
+		for float64(len(states)+1) < reached*float64(count) {
+			weight := math.Copysign(total/float64(count), mass)
+			states = append(states, knots[i], knots[i]) // a draw and its mirror image
+			weights = append(weights, weight, weight)
+		}
+	}
+	steps := 2
+	if m.Shocks.Noise == game.Sign {
+		steps = 5 // one blurs the knots too little
+	}
+	shocks := m.Shocks.Count
+	draws := quadrature.Shocks{Noise: m.Shocks.Noise, Count: steps * shocks}.Sequence(len(states))
+	var p play
+	for step := range steps {
+		p = m.play(l.profile, states, quadrature.Rule{})
+		batch := cohort.Ticks{States: states, Actions: p.actions}
+		for k := range states {
+			batch.Shocks = append(batch.Shocks, draws[(k*steps+step)*shocks:][:shocks]...)
+		}
+		m.call(&batch)
+		states = batch.Next
+	}
+	for i, next := range states {
+		ticks = p.appendTick(ticks, i, next)
+	}
+	return ticks, weights, m.err
+}
+
+// LongRunCosts is each seat's mean cost under the stationary law to which a profile
+// leads from a state, or nil if there is none. guess is as in [Game.Exploitability].
+func (g Game) LongRunCosts(profile []game.Policy, state float64, guess Range) ([]float64, error) {
+	m, err := g.model(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	m.start = state
+	rule := m.rule(finePoints)
+	l := m.stationaryLaw(profile, m.gridAbout(guess), rule)
+	if l == nil {
+		return nil, m.err
+	}
+	p := m.play(profile, l.grid.states(), rule)
+	costs := p.meanCosts(l.masses)
+	return costs, m.err
+}
+
+func (p *play) appendTick(ticks []float64, state int, next float64) []float64 {
+	ticks = append(ticks, 1, p.states[state])
+	ticks = append(ticks, p.actions[state*p.players:][:p.players]...)
+	return append(ticks, next)
+}
+
+// meanCosts averages each seat's cost over the states, with the given masses.
+func (p *play) meanCosts(masses []float64) []float64 {
+	costs := make([]float64, p.players)
+	p.run(p.trialsOf(0, p.actions), func(i int, o *outcome) {
+		for seat := range costs {
+			costs[seat] += masses[i] * p.cost(seat, o)
+		}
+	})
+	return costs
+}
+
+// lawRule is the rule behind the statistics that are published.
+func (m *model) lawRule() quadrature.Rule {
+	if m.Shocks.Count > 1 {
+		return m.rule(4 * lawPoints)
+	}
+	return m.rule(lawPoints)
+}
+
+// gridAbout is a coarse grid over the first state and a guess, which may be empty.
+func (m *model) gridAbout(guess Range) grid {
+	guess = guess.with(m.start)
+	if !(guess.width() > 1e-6*math.Abs(m.start)) {
+		guess = m.firstGuess()
+	}
+	return grid{guess, 33}
 }
 
 // firstGuess is a range about the first state.
@@ -69,10 +165,15 @@ func (l *stateLaw) meanOf(f func(x float64) float64) float64 {
 
 func (l *stateLaw) mean() float64 { return floats.Dot(l.masses, l.grid.states()) }
 
+func (l *stateLaw) variance() float64 {
+	mean := l.mean()
+	return l.meanOf(func(x float64) float64 { return (x - mean) * (x - mean) })
+}
+
 // stationaryLaw finds a profile's stationary law, or nil. It moves the grid to where the
 // Markov chain on its knots spends its time, until the two agree. That chain blurs
 // the law, so the masses themselves come from cubic interpolation.
-func (m *model) stationaryLaw(profile []game.Policy, g grid, rule Rule) *stateLaw {
+func (m *model) stationaryLaw(profile []game.Policy, g grid, rule quadrature.Rule) *stateLaw {
 	guess := g.width()
 	for range 40 {
 		p := m.play(profile, g.states(), rule)

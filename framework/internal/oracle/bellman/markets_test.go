@@ -7,6 +7,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 	"github.com/oligo-sim/oligo/markets/cournot"
 )
 
@@ -27,6 +28,8 @@ type counted struct {
 	calls, failAt int
 	failure       error
 }
+
+func (c *counted) game() Game { return Game{Market: c, Shocks: quadrature.Of(c.Spec())} }
 
 func (c *counted) Step(next, states, actions, shocks []float64) error {
 	c.calls++
@@ -67,7 +70,10 @@ func (c custom) open(tb testing.TB) *counted {
 func restepped(tb testing.TB, changes keys, shocks int, f step) *counted {
 	tb.Helper()
 	spec := *duopoly(tb, changes).Spec()
-	spec.Shocks, spec.Affine, spec.Pooled, spec.Metrics = shocks, nil, false, nil
+	spec.Shocks = shocks
+	spec.Affine = nil
+	spec.Pooled = false
+	spec.Metrics = nil
 	return custom{spec, f}.open(tb)
 }
 

@@ -10,8 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
 // spectralRadius is the spectral radius of the best-response map's Jacobian among affine
@@ -28,7 +30,7 @@ func (m *model) spectralRadius(profile []game.Policy, law *stateLaw) float64 {
 	s := m.stage(profile, grid{Range{knots[0], knots[len(knots)-1]}, 33}, m.rule(roughPoints))
 	mean := law.mean()
 	cell := s.states[1] - s.states[0]
-	variance := max(law.meanOf(func(x float64) float64 { return (x - mean) * (x - mean) }), cell*cell)
+	variance := max(law.variance(), cell*cell)
 	var tilt, weights []float64
 	for _, x := range s.states {
 		tilt = append(tilt, (x-mean)/s.grid.width())
@@ -73,6 +75,13 @@ func (m *model) spectralRadius(profile []game.Policy, law *stateLaw) float64 {
 	return radius
 }
 
+func (m *model) draw(random *rand.Rand) float64 {
+	if m.Shocks.Noise == game.Normal {
+		return random.NormFloat64()
+	}
+	return quadrature.Quantile(m.Shocks.Noise, random.Float64())
+}
+
 // runUp follows pairs of paths from the two ends of the curves, each pair under its
 // own shocks, until the widest gap is a millionth of the first. A tick takes a call,
 // so a gap that closes slowly but steadily is extrapolated.
@@ -82,17 +91,18 @@ func (m *model) runUp(profile []game.Policy) int64 {
 	states := slices.Repeat([]float64{knots[0], knots[len(knots)-1]}, pairs)
 	width := states[1] - states[0]
 	random := rand.New(rand.NewPCG(1, 1))
-	shocks := make([]float64, 2*pairs*m.shocks)
+	shocks := make([]float64, 2*pairs*m.Shocks.Count)
 	gaps := []float64{1}
 	for tick := int64(1); tick <= maxTicks; tick++ {
-		for k := range pairs * m.shocks {
-			at := k + k/m.shocks*m.shocks
-			shocks[at] = random.NormFloat64()
-			shocks[at+m.shocks] = shocks[at]
+		for k := range pairs * m.Shocks.Count {
+			at := k + k/m.Shocks.Count*m.Shocks.Count
+			shocks[at] = m.draw(random)
+			shocks[at+m.Shocks.Count] = shocks[at]
 		}
-		next := make([]float64, len(states))
+		batch := cohort.Ticks{States: states, Actions: m.play(profile, states, quadrature.Rule{}).actions, Shocks: shocks}
+		m.call(&batch)
+		next := batch.Next
 		gap := 0.0
-		m.call(next, states, m.play(profile, states, Rule{}).actions, shocks)
 		for pair := range slices.Chunk(next, 2) {
 			gap = max(gap, math.Abs(pair[1]-pair[0])/width)
 		}

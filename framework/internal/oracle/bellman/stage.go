@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
 // value is a seat's cost to go, V = level/(1 − ρ) + W, in the form that holds at
@@ -29,7 +30,7 @@ type stage struct {
 }
 
 // stage plays a profile at the knots of a grid, with no future yet.
-func (m *model) stage(profile []game.Policy, g grid, rule Rule) *stage {
+func (m *model) stage(profile []game.Policy, g grid, rule quadrature.Rule) *stage {
 	s := &stage{play: m.play(profile, g.states(), rule), grid: g, scale: make([]float64, m.players)}
 	s.values = slices.Repeat([]value{{relative: make([]float64, g.knots)}}, m.players)
 	s.growScales(s.actions)
@@ -75,17 +76,20 @@ func (s *stage) column(byPair []float64, seat int) []float64 {
 func (s *stage) qValues(trials []trial) []float64 {
 	qValue := make([]float64, len(trials))
 	s.run(trials, func(k int, o *outcome) {
-		seat := trials[k].pair % s.players
-		future := 0.0
-		for q, x := range o.next {
-			future += s.rule.Weights[q] * s.grid.at(s.values[seat].relative, x)
-		}
-		qValue[k] = s.cost(seat, o) + s.discount*future
-		if math.IsNaN(qValue[k]) {
-			qValue[k] = math.Inf(1)
-		}
+		qValue[k] = s.qValue(trials[k].pair%s.players, o)
 	})
 	return qValue
+}
+
+func (s *stage) qValue(seat int, o *outcome) float64 {
+	future := 0.0
+	for q, x := range o.next {
+		future += s.rule.Weights[q] * s.grid.at(s.values[seat].relative, x)
+	}
+	if sum := s.cost(seat, o) + s.discount*future; !math.IsNaN(sum) {
+		return sum
+	}
+	return math.Inf(1)
 }
 
 // tabulate steps the profile, and gives its chain and the expected costs, a row a knot.

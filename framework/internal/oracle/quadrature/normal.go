@@ -1,31 +1,24 @@
-package bellman
+package quadrature
 
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
+
+	"github.com/oligo-sim/oligo/framework/game"
 )
 
-// Rule is a quadrature rule for independent standard normals.
-type Rule struct {
-	// Points has a row for each of the Weights, which are positive and sum to 1.
-	Points, Weights []float64
-}
-
-// NewRule makes a fixed rule of about the given size, or larger where that is
-// too few for the dimension. Every rule integrates cubics to about eight digits.
-// Small ones are Gauss–Hermite; large ones are lattices, which are as good
-// for a smooth function and better at a kink or a jump.
-func NewRule(dimension, size int) Rule {
+// normalRule serves independent standard normals. Small rules are Gauss–Hermite;
+// large ones are lattices, which are as good for a smooth function and better at a kink.
+func normalRule(dimension, size int) Rule {
 	var r Rule
 	switch {
-	case dimension == 0:
-		r.Weights = []float64{1}
 	case dimension == 1 && size > 16:
 		r = lattice(size, 1)
 	case dimension == 2 && size > 300:
@@ -35,11 +28,10 @@ func NewRule(dimension, size int) Rule {
 		}
 		r = lattice(large, 1, small) // Fibonacci's, the most even in the plane
 	case dimension <= 3:
-		r = hermite(dimension, max(2, int(math.Round(math.Pow(float64(size), 1/float64(dimension))))))
+		r = product(slices.Repeat([]Rule{hermite(axisSize(dimension, size))}, dimension))
 	default:
-		r = halton(dimension, max(size/2, 2*dimension))
+		r = halton(game.Normal, dimension, size)
 	}
-	floats.Scale(1/floats.Sum(r.Weights), r.Weights)
 	return r
 }
 
@@ -59,30 +51,22 @@ func lattice(size int, strides ...int) (r Rule) {
 	return r
 }
 
-// hermite is the product of Gauss–Hermite rules with the given number of points.
-func hermite(dimension, order int) (r Rule) {
-	x := make([]float64, order)
-	w := make([]float64, order)
-	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
-	for i := range int(math.Pow(float64(order), float64(dimension))) {
-		weight := 1.0
-		for range dimension {
-			r.Points = append(r.Points, math.Sqrt2*x[i%order])
-			weight = weight * w[i%order]
-			i /= order
-		}
-		r.Weights = append(r.Weights, weight)
-	}
+// hermite is the Gauss–Hermite rule with the given number of points.
+func hermite(size int) Rule {
+	r := Rule{Points: make([]float64, size), Weights: make([]float64, size)}
+	quad.Hermite{}.FixedLocations(r.Points, r.Weights, math.Inf(-1), math.Inf(1))
+	floats.Scale(math.Sqrt2, r.Points)
 	return r
 }
 
 // halton takes quasi-random points with their mirror images, and transforms them
 // to have exactly the identity as covariance.
-func halton(dimension, pairs int) (r Rule) {
+func halton(noise game.Noise, dimension, size int) (r Rule) {
+	pairs := max(size/2, 2*dimension)
 	points := mat.NewDense(pairs, dimension, nil)
 	cube := distmv.NewUnitUniform(dimension, nil)
 	samplemv.Halton{Kind: samplemv.Owen, Q: cube, Src: rand.NewPCG(1, uint64(pairs))}.Sample(points)
-	points.Apply(func(_, _ int, p float64) float64 { return math.Erfinv(2*p - 1) }, points)
+	points.Apply(func(_, _ int, p float64) float64 { return Quantile(noise, p) }, points)
 	// With points = UΣVᵀ, the nearest matrix with orthonormal columns is UVᵀ.
 	var svd mat.SVD
 	var u, v mat.Dense

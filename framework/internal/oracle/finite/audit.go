@@ -1,0 +1,202 @@
+package finite
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/engine/table"
+)
+
+// responseSteps is the last step of a response to a deviation.
+const responseSteps = 25
+
+// Tabulate gives the number of a seat's action in each state, or of the nearest on
+// its list. The strategy must have passed its Check.
+func Tabulate(t *table.Table, seat int, strategy game.Strategy) []int32 {
+	states := t.Spec.StateList
+	list := t.Spec.Players[seat].ActionList
+	var rows table.Index
+	if strategy.Actions != nil && strategy.States != nil && !slices.EqualFunc(strategy.States, states, slices.Equal) {
+		rows = table.NewIndex(strategy.States)
+	}
+	numbers := make([]int32, len(states))
+	action := make([]float64, len(list[0]))
+	for i, state := range states {
+		row, listed := i, strategy.Actions != nil
+		if rows != nil {
+			row, listed = rows.Number(state)
+		}
+		if listed { // Act would search the whole table
+			copy(action, strategy.Actions[row])
+		} else {
+			strategy.Act(action, state)
+		}
+		numbers[i] = int32(list.Nearest(action))
+	}
+	return numbers
+}
+
+// Step is a state and the joint action played in it, by their numbers in the table.
+type Step struct{ State, Joint int }
+
+// Audit is what follows from a profile of strategies. Its scores have an entry a
+// seat, and are means over the cycle's states.
+type Audit struct {
+	// Cycle is the limit cycle, from the first of its states that play reaches.
+	Cycle []Step
+	Costs []float64
+	// Exploitability is 1 − ρ times the discounted gain from the best response, and
+	// OneShot the same for the best single deviation. At discount 1 they are their
+	// limits, the gains in long-run average cost. One that is only rounding is 0.
+	Exploitability, OneShot []float64
+	// Responses holds, for each deviator and step, the mean of all the seats' actions.
+	// Step 0 is the tick before. At step 1 the deviator plays its best action for that
+	// tick alone, the first among equals, and from then on its strategy.
+	Responses [][][]float64
+}
+
+// NewAudit plays a profile from a state until it cycles, and audits that cycle. The
+// profile has a strategy a seat, as [Tabulate] gives them.
+func NewAudit(t *table.Table, profile [][]int32, state int) Audit {
+	p := play{t, profile}
+	a := Audit{Cycle: p.cycle(state)}
+	for seat := range profile {
+		cost := 0.0
+		for _, step := range a.Cycle {
+			cost += t.Cost(t.Cell(step.State, step.Joint), seat)
+		}
+		exploitability, oneShot := p.gains(seat, a.Cycle)
+		a.Costs = append(a.Costs, cost/float64(len(a.Cycle)))
+		a.Exploitability = append(a.Exploitability, exploitability)
+		a.OneShot = append(a.OneShot, oneShot)
+		a.Responses = append(a.Responses, p.response(seat, a.Cycle))
+	}
+	return a
+}
+
+// play is a market under a profile.
+type play struct {
+	*table.Table
+	profile [][]int32
+}
+
+func (p play) joint(state int) (joint int) {
+	for seat, strategy := range p.profile {
+		joint += int(strategy[state]) * p.Strides[seat]
+	}
+	return joint
+}
+
+// deviation is the joint action in a state when one seat plays the given action.
+func (p play) deviation(state, seat, action int) int {
+	return p.joint(state) + (action-int(p.profile[seat][state]))*p.Strides[seat]
+}
+
+func (p play) after(step Step) Step {
+	state := int(p.Next[p.Cell(step.State, step.Joint)])
+	return Step{state, p.joint(state)}
+}
+
+func (p play) cycle(state int) []Step {
+	var path []Step
+	reached := map[int]int{} // each state's place on the path
+	for step := (Step{state, p.joint(state)}); ; step = p.after(step) {
+		if place, again := reached[step.State]; again {
+			return path[place:]
+		}
+		reached[step.State] = len(path)
+		path = append(path, step)
+	}
+}
+
+// responseProblem is a seat's problem against the others' strategies, with its own as
+// a policy. The nodes are the cycle's states, and then all to which the seat can lead.
+func (p play) responseProblem(seat int, cycle []Step) (*problem, []int32) {
+	q := &problem{discount: p.Spec.Discount, choices: len(p.Spec.Players[seat].ActionList)}
+	var states []int
+	var own []int32
+	nodes := slices.Repeat([]int32{-1}, len(p.Class))
+	node := func(state int) int32 {
+		if nodes[state] < 0 {
+			nodes[state] = int32(len(states))
+			states = append(states, state)
+			own = append(own, p.profile[seat][state])
+		}
+		return nodes[state]
+	}
+	for _, step := range cycle {
+		node(step.State)
+	}
+	for i := 0; i < len(states); i++ {
+		first := p.Cell(states[i], p.deviation(states[i], seat, 0))
+		for action := range q.choices {
+			cell := first + action*p.Strides[seat]
+			q.next = append(q.next, node(int(p.Next[cell])))
+			q.costs = append(q.costs, p.Cost(cell, seat))
+		}
+	}
+	return q, own
+}
+
+// gains gives a seat's two exploitabilities.
+func (p play) gains(seat int, cycle []Step) (exploitability, oneShot float64) {
+	q, policy := p.responseProblem(seat, cycle)
+	own := q.evaluate(policy)
+	best, _ := q.optimise(policy)
+	for node := range int32(len(cycle)) {
+		single := 0.0
+		for choice := range int32(q.choices) {
+			gain, bias := q.advantage(own, node, choice)
+			single = max(single, -(q.discount*gain + (1-q.discount)*bias))
+		}
+		whole := q.perTick(own[node]) - q.perTick(best[node])
+		if whole <= rounding*(own[node].size+best[node].size) {
+			whole = 0
+		}
+		oneShot += single
+		exploitability += max(whole, single)
+	}
+	return exploitability / float64(len(cycle)), oneShot / float64(len(cycle))
+}
+
+// response is one deviator's part of [Audit.Responses].
+func (p play) response(seat int, cycle []Step) [][]float64 {
+	means := make([][]float64, responseSteps+1)
+	for i := range means {
+		means[i] = make([]float64, p.Spec.Layout().Actions())
+	}
+	for _, step := range cycle {
+		p.addActions(means[0], step.Joint)
+		step = p.after(step)
+		step.Joint = p.bestForOneTick(step.State, seat)
+		for _, mean := range means[1:] {
+			p.addActions(mean, step.Joint)
+			step = p.after(step)
+		}
+	}
+	for _, mean := range means {
+		floats.Scale(1/float64(len(cycle)), mean)
+	}
+	return means
+}
+
+func (p play) addActions(sum []float64, joint int) {
+	for seat, player := range p.Spec.Players {
+		floats.Add(sum[:player.Actions], player.ActionList[p.Action(joint, seat)])
+		sum = sum[player.Actions:]
+	}
+}
+
+func (p play) bestForOneTick(state, seat int) (best int) {
+	least := math.Inf(1)
+	for action := range p.Spec.Players[seat].ActionList {
+		joint := p.deviation(state, seat, action)
+		if cost := p.Cost(p.Cell(state, joint), seat); cost < least {
+			best, least = joint, cost
+		}
+	}
+	return best
+}
