@@ -6,6 +6,7 @@ package qlearning
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oligo-sim/oligo/agents/internal/grid"
 	"github.com/oligo-sim/oligo/framework/game"
@@ -16,17 +17,18 @@ type params struct {
 	Decay        float64   `key:"epsilon_decay" min:"0" help:"β; it acts at random with probability exp(−β·tick)"`
 	Discount     *float64  `key:"discount" min:"0" below:"1" help:"default: the market's, which must then be below 1"`
 	FirstValues  *string   `key:"first_values" oneof:"uniform-rivals warm-up zero" help:"default: uniform-rivals in a tabulated market, and else warm-up"`
-	WarmUp       *int64    `key:"warm_up" min:"2" help:"ticks of random play from which it sets its first values and its state grid; default: 1000"`
-	StatePoints  []int     `key:"state_points" min:"1" help:"grid points along all states or each; default: 15"`
+	WarmUp       int64     `key:"warm_up" min:"2" help:"ticks of random play from which it sets its first values and its state grid"`
+	StatePoints  []int     `key:"state_points" min:"1" help:"grid points along all states or each"`
 	StateMin     []float64 `key:"state_min" help:"the state grid's lower end; default: four standard deviations below the warm-up's mean"`
 	StateMax     []float64 `key:"state_max" help:"its upper end; default: as many above"`
-	ActionPoints []int     `key:"action_points" min:"2" help:"grid points along all actions or each; default: 15"`
+	ActionPoints []int     `key:"action_points" min:"2" help:"grid points along all actions or each"`
 	ActionMin    []float64 `key:"action_min" help:"the action grid's lower end; default: it spans 0 and twice the myopic action at tick 0"`
 	ActionMax    []float64 `key:"action_max" help:"its upper end"`
 }
 
 // Plugin is the agent named "q-learning".
-var Plugin = game.DefineAgent("q-learning", "Tabular ε-greedy Q-learning, acting every tick", params{Rate: 0.15, Decay: 1e-5}, build)
+var Plugin = game.DefineAgent("q-learning", "Tabular ε-greedy Q-learning, acting every tick",
+	params{Rate: 0.15, Decay: 1e-5, WarmUp: defaultWarmUp, StatePoints: []int{defaultPoints}, ActionPoints: []int{defaultPoints}}, build)
 
 // The values of first_values.
 const (
@@ -36,15 +38,16 @@ const (
 
 const (
 	defaultWarmUp = 1000
+	defaultPoints = 15
 	maxEntries    = 1 << 22
 )
 
 func build(seat game.Seat, p params) (game.Agent, error) {
-	states, err := grid.New("state", seat.StateList, seat.States, p.StatePoints, p.StateMin, p.StateMax)
+	states, err := grid.New("state", seat.StateList, seat.States, unlessListed(p.StatePoints, seat.StateList), p.StateMin, p.StateMax)
 	if err != nil {
 		return nil, err
 	}
-	actions, err := grid.New("action", seat.ActionList, seat.Actions, p.ActionPoints, p.ActionMin, p.ActionMax)
+	actions, err := grid.New("action", seat.ActionList, seat.Actions, unlessListed(p.ActionPoints, seat.ActionList), p.ActionMin, p.ActionMax)
 	if err != nil {
 		return nil, err
 	}
@@ -63,6 +66,14 @@ func build(seat game.Seat, p params) (game.Agent, error) {
 		return nil, game.Refuse("action_min", "the market does not tell its costs, so no range of actions can be guessed; give action_min and action_max")
 	}
 	return game.FromActor(seat, &gridded{learner: core, seat: seat, stateGrid: states, actionGrid: actions}), nil
+}
+
+// unlessListed drops the default number of points where the market's list is the grid.
+func unlessListed(points []int, list game.List) []int {
+	if len(list) > 0 && slices.Equal(points, []int{defaultPoints}) {
+		return nil
+	}
+	return points
 }
 
 func newLearner(seat game.Seat, p params, states, actions int) (*learner, error) {
@@ -85,14 +96,14 @@ func (l *learner) prepare(seat game.Seat, p params) error {
 	switch {
 	case p.FirstValues != nil:
 		firstValues = *p.FirstValues
-	case seat.MeanCosts != nil && p.WarmUp == nil:
+	case seat.MeanCosts != nil:
 		firstValues = uniformRivals
 	}
 	switch {
-	case p.WarmUp != nil:
-		l.warmUp = *p.WarmUp
 	case firstValues == fromWarmUp || !seat.Finite():
-		l.warmUp = defaultWarmUp
+		l.warmUp = p.WarmUp
+	case p.WarmUp != defaultWarmUp:
+		return game.Refuse("warm_up", "a finite market has a warm-up only with first_values = %q; set that too", fromWarmUp)
 	}
 	if firstValues == fromWarmUp {
 		l.trials = make([]trial, l.width)

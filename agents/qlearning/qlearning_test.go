@@ -146,8 +146,8 @@ func TestAGridForEachDimension(t *testing.T) {
 }
 
 func TestGridKeysAreRefusedWhereTheMarketListsThem(t *testing.T) {
-	for _, key := range []string{"state_points", "action_min"} {
-		if _, err := qlearning.Plugin.Agent(finiteSeat(), map[string]any{key: 5}); err == nil || !strings.Contains(err.Error(), "the market lists") {
+	for _, key := range []string{"state_points", "action_min", "warm_up"} {
+		if _, err := qlearning.Plugin.Agent(finiteSeat(), map[string]any{key: 5}); err == nil || !strings.Contains(err.Error(), "market") {
 			t.Errorf("%s gives %v", key, err)
 		}
 	}

@@ -106,6 +106,6 @@ func (c *Call) Do() error {
 // Its type must be comparable.
 type Asker interface {
 	// Ask makes the calls in order. With an error, failed is the index of the
-	// call at fault, or −1 if that cannot be known, as when the process dies.
+	// first call that got no answer.
 	Ask(calls []*Call) (failed int, err error)
 }

@@ -91,21 +91,13 @@ func (h *host) ask() error {
 	return h.blame(h.asker.Ask(h.calls))
 }
 
-// blame turns the error of a call, if there is one, into a fault. If which call
-// failed is not known, it names all their seats.
+// blame turns the error of a call, if there is one, into its seat's fault.
 func (h *host) blame(failed int, err error) error {
 	if err == nil {
 		return nil
 	}
-	suspects := slices.DeleteFunc(slices.Clone(h.seats), func(s *seat) bool { return len(s.asked) == 0 })
-	if failed >= 0 {
-		suspects = suspects[failed : failed+1]
-	}
-	fault := &Fault{Seat: suspects[0].index, Tick: suspects[0].asked[0].Tick, Err: err}
-	for _, s := range suspects[1:] {
-		fault.Others = append(fault.Others, s.index)
-	}
-	return fault
+	i := slices.IndexFunc(h.seats, func(s *seat) bool { return &s.call == h.calls[failed] })
+	return &Fault{Seat: h.seats[i].index, Tick: h.seats[i].asked[0].Tick, Err: err}
 }
 
 // askAll makes the seat's call one of Act, for all the given replications.

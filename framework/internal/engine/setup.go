@@ -140,9 +140,6 @@ type Fault struct {
 	Seat int
 	Tick int64
 	Err  error
-	// Others lists further seats that may be at fault in its place, since they
-	// shared the call in which their process failed.
-	Others []int
 }
 
 // MarketSeat stands for the market in a Fault.
