@@ -112,9 +112,20 @@ func (found essentials) add(prefix string, table map[string]any) {
 		if inner, nested := value.(map[string]any); nested {
 			found.add(prefix+key+".", inner)
 		} else {
-			found[prefix+key] = label(value)
+			found[prefix+key] = label(lone(value))
 		}
 	}
+}
+
+// lone is the number in a list of one number, for which it may stand, and else the value itself.
+func lone(value any) any {
+	if list, ok := value.([]any); ok && len(list) == 1 {
+		switch number := lone(list[0]); number.(type) {
+		case int64, float64:
+			return number
+		}
+	}
+	return value
 }
 
 // addEntry leaves out where files are, since their checksums say what is in them.

@@ -265,6 +265,7 @@ func TestDifferences(t *testing.T) {
 	for flag, want := range map[string][]string{
 		"replications=9":                           nil,
 		"agents.2.host.deadline=5":                 nil,
+		"agents.1.rate=[1.0]":                      nil,
 		"title=Another":                            nil,
 		"agents.2.host.cohort=5":                   nil,
 		"market.host.in_process=false":             nil,
