@@ -31,14 +31,14 @@ func rounding() string {
 	return fmt.Sprintf("%08x", digest.Sum32())
 }
 
-func (b Build) differences(here Build) (found []string) {
-	if b.Version != here.Version {
-		found = append(found, contrast("oligo's version", b.Version, here.Version))
+func buildDifferences(there, here Build) (found []string) {
+	if there.Version != here.Version {
+		found = append(found, contrast("oligo's version", there.Version, here.Version))
 	}
-	if b.Architecture != here.Architecture {
-		found = append(found, contrast("the architecture", b.Architecture, here.Architecture))
+	if there.Architecture != here.Architecture {
+		found = append(found, contrast("the architecture", there.Architecture, here.Architecture))
 	}
-	if len(found) == 0 && b.Rounding != here.Rounding {
+	if len(found) == 0 && there.Rounding != here.Rounding {
 		found = append(found, "the arithmetic rounds differently, as it does on a processor or in a build with FMA instructions and one without")
 	}
 	return found

@@ -95,7 +95,7 @@ func readShard(dir string) (*shardFolder, Shard, error) {
 }
 
 func mismatches(there, here Run) []string {
-	found := slices.Concat(differences(there, here), there.Manifest.Build.differences(here.Manifest.Build))
+	found := slices.Concat(differences(there, here), buildDifferences(there.Manifest.Build, here.Manifest.Build))
 	if len(found) > 0 {
 		return found
 	}

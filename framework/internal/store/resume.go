@@ -102,7 +102,7 @@ func (f *Folder) takeOverRows() error {
 		}
 	}
 	if f.HasWork() {
-		return f.refuse(f.stored.Build.differences(m.Build))
+		return f.refuse(buildDifferences(f.stored.Build, m.Build))
 	}
 	m.Build = f.stored.Build
 	m.Complete = f.stored.Complete
