@@ -25,7 +25,9 @@ func (w *worker) setUp(a *attempt) error {
 	if v.Trace != nil {
 		a.setup.Trace = engine.Span{First: v.Trace.FirstTick, Ticks: v.Trace.Ticks}
 	}
-	if v.Sampled() {
+	// Moments give the loss in a linear-quadratic market, and visits in a tabulated one.
+	isLQ := v.Outline.Affine != nil && v.Outline.Quadratic()
+	if v.Sampled() || !isLQ && v.Table == nil {
 		a.setup.Samples = v.Samples
 	}
 	for _, seat := range v.Seats {

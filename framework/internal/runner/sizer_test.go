@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -129,5 +130,19 @@ func TestAHangInSomeReplicationsFailsOnlyThose(t *testing.T) {
 		if (r["outcome"] == store.Failed) != m.hangs(i+1) {
 			t.Errorf("the outcome is %v", r)
 		}
+	}
+}
+
+func TestHeavyAgentsInThisProcessPlayInSmallCohorts(t *testing.T) {
+	const agentBytes = 100 << 20 // never touched, so hardly any of it is real
+	heavy := game.DefineAgent("heavy", "", struct{}{}, func(game.Seat, struct{}) (game.Agent, error) {
+		memory := make([]byte, agentBytes)
+		return decideFunc(func(game.Observation) (game.Decision, error) {
+			return game.Decision{Policy: game.Constant(float64(memory[0])), Hold: 100}, nil
+		}), nil
+	})
+	h := newHarness(heavy).run(t, static, "replications=8", `agents=[{plugin="heavy"}, {plugin="fixed", offset=10}]`)
+	if sizes := h.sizes(); slices.Max(sizes)*agentBytes > pluginBytes {
+		t.Errorf("the cohorts are %v", sizes)
 	}
 }

@@ -45,8 +45,7 @@ func (l *ledger) add(r *regime, nearest, window int, part *engine.Window) error 
 		p.costs[m] += cost * float64(part.Ticks)
 		added.jointCost += cost
 	}
-	first := min(0, len(r.oracle.Equilibria)-1) // with none, the oracle may still know a benchmark
-	for e := first; e < len(r.oracle.Equilibria); e++ {
+	for e := range r.oracle.Equilibria {
 		loss, err := r.oracle.Loss(r.Market, e, part)
 		if err != nil {
 			return err
@@ -69,13 +68,17 @@ func (l *ledger) ticks() (ticks int64) {
 // nashLoss fills in each window's loss, and returns the whole run's.
 func (l *ledger) nashLoss(windows []WindowScores, seats int) []float64 {
 	whole := make([]float64, seats)
+	undefined := slices.Repeat([]float64{math.NaN()}, seats)
 	ticks := make([]float64, len(windows))
 	for i, losses := range slices.Collect(slices.Chunk(make([]float64, len(windows)*seats), seats)) {
 		windows[i].NashLoss = losses
 	}
 	for _, p := range l.periods {
 		for _, e := range p.entries {
-			loss := e.losses[max(0, p.nearest)]
+			loss := undefined
+			if p.nearest >= 0 {
+				loss = e.losses[p.nearest]
+			}
 			floats.AddScaled(whole, float64(e.Ticks), loss)
 			floats.AddScaled(windows[e.window].NashLoss, float64(e.Ticks), loss)
 			ticks[e.window] += float64(e.Ticks)

@@ -22,6 +22,7 @@ type policyFollower struct {
 	// profile, reported and standing are as of the last window's end.
 	profile  []game.Policy
 	reported []game.Strategy
+	probes   game.List // the states at which they were read
 	standing standing
 	point    point
 	// actsEveryTick marks the seats that did so in the ticks of recent.
@@ -99,10 +100,9 @@ func (f *policyFollower) updateRecent(part *engine.Window) {
 
 // read puts a seat's strategy in the place of the policy that it holds, where the two differ.
 func (f *policyFollower) read(m int, r *regime) (err error) {
-	var states game.List
 	if group := f.seats[m].Group; group.Abilities().Strategist {
-		states = probeStates(f.spec, f.recent, r.oracle.Equilibria)
-		if f.reported[m], err = group.Strategy(f.member, states); err != nil {
+		f.probes = probeStates(f.spec, f.recent, r.oracle.Equilibria)
+		if f.reported[m], err = group.Strategy(f.member, f.probes); err != nil {
 			return err
 		}
 	}
@@ -113,7 +113,7 @@ func (f *policyFollower) read(m int, r *regime) (err error) {
 		held = !f.actsEveryTick[m] && samePolicy(strategy.Policy, &f.profile[m])
 		f.profile[m].Set(strategy.Policy)
 	case strategy.Defined():
-		f.profile[m], fitted = asPolicy(strategy, states, f.spec.Players[m].Actions)
+		f.profile[m], fitted = asPolicy(strategy, f.probes, f.spec.Players[m].Actions)
 	case f.actsEveryTick[m]:
 		f.profile[m], fitted = fit(f.spec, m, f.recent), true
 	default:
@@ -134,7 +134,8 @@ func (f *policyFollower) judge(end *engine.Status, r *regime) (j judgement, err 
 	strategies := make([]game.Strategy, len(f.profile))
 	for m := range f.profile {
 		strategies[m].Policy = &f.profile[m]
-		if f.reported[m].Actions != nil && j.fitted[m] {
+		isOwnTable := !slices.EqualFunc(f.reported[m].States, f.probes, slices.Equal)
+		if f.reported[m].Actions != nil && (isOwnTable || j.fitted[m]) {
 			strategies[m] = f.reported[m]
 		}
 		j.outOfBounds = append(j.outOfBounds, f.isExact(m) && breaksBounds(&r.Market.Spec().Players[m], &f.profile[m]))

@@ -23,7 +23,7 @@ type Scorer struct {
 // regime is a market and what is known of it, from one tick on.
 type regime struct {
 	engine.Regime
-	oracle pending
+	oracle *oracle.Oracle
 	// yardsticks has one an equilibrium, unless the market is tabulated.
 	yardsticks []*yardstick
 }
@@ -32,7 +32,7 @@ type regime struct {
 func New(setup *engine.Setup, oracles []*oracle.Oracle, rule scenario.Rule) *Scorer {
 	s := &Scorer{rule: rule, spec: setup.Regimes[0].Market.Spec(), seats: setup.Seats}
 	for i, o := range oracles {
-		r := &regime{Regime: setup.Regimes[i], oracle: pending{o}}
+		r := &regime{Regime: setup.Regimes[i], oracle: o}
 		for _, e := range o.Equilibria {
 			if r.Table == nil {
 				r.yardsticks = append(r.yardsticks, newYardstick(s.spec, e.Policies, e.Mean, e.Covariance))
@@ -45,7 +45,7 @@ func New(setup *engine.Setup, oracles []*oracle.Oracle, rule scenario.Rule) *Sco
 
 // cartels lists the profiles with the least joint cost, discounted and in the long run, where they are known.
 func (r *regime) cartels() (profiles [][]game.Policy) {
-	for _, cartel := range []*oracle.Profile{r.oracle.Solution.Cartel} {
+	for _, cartel := range []*oracle.Profile{r.oracle.Solution.Cartel, r.oracle.Solution.LongRunCartel} {
 		if cartel == nil || len(cartel.Players) == 0 {
 			continue
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
-	"github.com/oligo-sim/oligo/framework/internal/score/finite"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/finite"
 )
 
 // tableFollower follows a tabulated market. While the run lasts it goes by the

@@ -10,7 +10,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
-	"github.com/oligo-sim/oligo/framework/internal/score/finite"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/finite"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 

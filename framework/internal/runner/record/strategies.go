@@ -2,8 +2,8 @@ package record
 
 import (
 	"github.com/oligo-sim/oligo/framework/game"
+	"github.com/oligo-sim/oligo/framework/internal/oracle/finite"
 	"github.com/oligo-sim/oligo/framework/internal/score"
-	"github.com/oligo-sim/oligo/framework/internal/score/finite"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
