@@ -91,7 +91,6 @@ func (c *check) checkKeys(ctx context.Context) error {
 // solveAndTry solves the markets, tries the agents, and decides where each plugin runs.
 func (c *check) solveAndTry(ctx context.Context) error {
 	if !c.toRun {
-		c.Regimes = c.Regimes[:1]
 		if err := c.tabulate(ctx); err != nil {
 			return err
 		}

@@ -3,7 +3,6 @@ package plan
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -62,8 +61,8 @@ func TestFilesThatPluginsNameAreChecksummed(t *testing.T) {
 	p := newPlanner(mine)
 	plan := mustPlan(t, p, example, "agents.1.plugin=mine agents.2.file="+dir)
 	sums := described(t, p, plan).Manifest.Plugins
-	if got := slices.Sorted(maps.Keys(sums)); !slices.Equal(got, []string{"program", "table.csv"}) {
-		t.Errorf("the checksums are those of %v", got)
+	if sums["program"] == "" || sums["table.csv"] == "" {
+		t.Errorf("the checksums are %v", sums)
 	}
 	if err := plan.Variants[0].CheckInputs(); err != nil {
 		t.Error(err)

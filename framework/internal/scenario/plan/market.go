@@ -116,27 +116,32 @@ func (c *check) solve(ctx context.Context) error {
 	}
 	c.Oracle = c.Regimes[0].Oracle
 	c.Solution = c.Regimes[0].Solution
+	for _, regime := range c.Regimes[1:] {
+		c.Solution.Changes = append(c.Solution.Changes, oracle.Change{Tick: regime.Tick, Solution: regime.Solution})
+	}
 	return nil
 }
 
 // search solves a market. If that breaks down, it does so once more in a new
-// process, so that an accident cannot change a run's scores.
+// process, so that an accident cannot change a run's scores. A refusal is a false
+// claim of the market's, and so bad input.
 func (c *check) search(ctx context.Context, regime *Regime, settings search) (o *oracle.Oracle, err error) {
 	options := oracle.Options{
 		Starts:   settings.starts,
+		Table:    regime.Table,
 		Progress: func(done, total int) { c.progress(float64(done) / float64(max(1, total))) },
 	}
 	for range 2 {
 		var fault error
 		spec, err := c.withMarket(ctx, regime.Market, func(market cohort.Market) error {
 			if settings.skip {
-				o = oracle.Broken(market.Spec(), errors.New("skipped"))
+				o = oracle.Skipped(market.Spec())
 				return nil
 			}
 			o, fault = oracle.New(ctx, market, options)
 			return fault
 		})
-		if fault == nil || ctx.Err() != nil {
+		if fault == nil || ctx.Err() != nil || errors.As(fault, new(*game.Refusal)) {
 			return o, err
 		}
 		_ = c.pool.Close() // the fault is what matters

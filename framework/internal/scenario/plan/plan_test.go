@@ -177,6 +177,9 @@ func TestEachRegimeHasItsOwnOracle(t *testing.T) {
 			t.Errorf("from tick %d the equilibrium plays %v, want %+v", r.Tick, offset, want)
 		}
 	}
+	if changes := v.Solution.Changes; len(changes) != 2 || changes[0].Tick != 30 {
+		t.Errorf("the solution has the changes %+v", changes)
+	}
 	seat := v.Seat(new(tracking{Target: 1, Players: 2}.Spec()), 0)
 	if math.Abs(seat.Equilibria[0][0].Offset[0]-1) > 1e-9 || seat.Ticks != 1000 || v.MaxCohort != 4 {
 		t.Errorf("the seat is %+v, and the largest cohort %d", seat, v.MaxCohort)
