@@ -31,7 +31,8 @@ class Bandits:
         who = turns.who
         if turns.tick > 0:
             pulled = who, self.borders.searchsorted(turns.played[:, 0])
-            self.estimates[pulled] += self.params.rate * (turns.costs - self.estimates[pulled])
+            estimates = self.estimates[pulled]
+            self.estimates[pulled] = estimates + self.params.rate * (turns.costs - estimates)
         arms = self.estimates.argmin(axis=1)[who]
         explores = self.cohort.random(who) < self.params.epsilon
         arms[explores] = self.cohort.integers(who[explores], self.params.arms)

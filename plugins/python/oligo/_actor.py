@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -12,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._form import Array
 
 Integers = NDArray[np.int64]
+
+_AHEAD = 32  # numbers drawn at once for each member, since a call of NumPy costs as much as a hundred
 
 
 class Actor(Protocol):
@@ -56,19 +59,28 @@ class Cohort:
         self.size = len(seeds)
         self.replications = list(replications)
         self._counters = _mix(np.array(seeds, dtype=np.uint64))
+        self._drawn: Array = np.empty((self.size, 0))  # the next numbers of each member's stream
+        self._used = np.zeros(self.size, np.int64)
+        self._spare = 0  # every member has at least so many left
 
     def random(self, who: Integers, *shape: int) -> Array:
         """Uniform numbers in [0, 1): for each member in who, one number or an array of the shape."""
-        counters = self._counters[who]
-        if shape:
-            steps = np.arange(1, int(np.prod(shape)) + 1, dtype=np.uint64) * _INCREMENT
-            counters = counters[:, None] + steps
-            self._counters[who] = counters[:, -1]
-            counters = counters.reshape(-1, *shape)
-        else:
-            counters = counters + _INCREMENT
-            self._counters[who] = counters
-        return (_mix(counters) >> _SPARE_BITS).astype(np.float64) * 2.0**-53
+        count = math.prod(shape)
+        if count > self._spare:
+            self._draw_ahead(max(count, _AHEAD))
+        self._spare -= count
+        used = self._used[who]
+        self._used[who] = used + count
+        if not shape:
+            return self._drawn[who, used]
+        return self._drawn[np.asarray(who)[:, None], used[:, None] + np.arange(count)].reshape(len(used), *shape)
+
+    def _draw_ahead(self, count: int) -> None:
+        self._counters += self._used.astype(np.uint64) * _INCREMENT
+        steps = np.arange(1, count + 1, dtype=np.uint64) * _INCREMENT
+        self._drawn = (_mix(self._counters[:, None] + steps) >> _SPARE_BITS).astype(np.float64) * 2.0**-53
+        self._used[:] = 0
+        self._spare = count
 
     def integers(self, who: Integers, count: int, *shape: int) -> Integers:
         """Whole numbers from 0 to count − 1, laid out as by random."""

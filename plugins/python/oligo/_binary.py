@@ -127,7 +127,7 @@ def execute(arguments: Sequence[str], guests: Guests, progress: bool) -> tuple[s
     with tempfile.TemporaryFile() as output:
         command = Command(arguments, guests, progress=progress, stdout=output)
         try:
-            guests.loop.run()
+            guests.serve()
         except BaseException:
             print(command.interrupt() or "", file=sys.stderr)
             raise

@@ -19,7 +19,7 @@ from ._wire.session import Session
 
 
 class Guests:
-    """The plugins of one command. Their code runs on the thread that runs the loop."""
+    """The plugins of one command."""
 
     def __init__(self) -> None:
         self.loop = Loop()
@@ -43,6 +43,16 @@ class Guests:
         self._listener = Listener(authkey=self._key.encode(), backlog=64)
         self._acceptor.start()
         return {"OLIGO_NOTEBOOK": json.dumps([self._listener.address, self._key])}
+
+    def serve(self) -> None:
+        """Runs the plugins' code on this thread until the loop is stopped."""
+        hook = sys.breakpointhook
+        if getattr(hook, "__module__", "").startswith("debugpy") and not sys.modules["debugpy"].is_client_connected():
+            sys.breakpointhook = sys.__breakpointhook__  # Jupyter's does nothing unless its visual debugger is on
+        try:
+            self.loop.run()
+        finally:
+            sys.breakpointhook = hook
 
     def _accept(self) -> None:
         while self._listener is not None:

@@ -73,9 +73,16 @@ class Result:
             raise AttributeError(name)
         if name not in self.tables:
             raise AttributeError(f"{self.folder} has no table {name}; it has {', '.join(self.tables)}")
-        table = _read_table(self.folder / f"{name}.csv")
+        table = _read_table(self.folder / f"{name}.csv", self._text_columns(name))
         setattr(self, name, table)
         return table
+
+    def _text_columns(self, table: str) -> set[str]:
+        columns = {"variant", *_TEXT.get(table, ())}
+        for variant in self.manifest["variants"] if table == "variants" else ():
+            point = zip(self.manifest.get("sweep") or (), variant.get("point") or ())
+            columns.update(key for key, value in point if isinstance(value, str))
+        return columns
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self.tables})
@@ -99,12 +106,11 @@ class Result:
             raise BadInput(f"cannot read {self.folder / name}: {error}") from None
 
 
-def _read_table(path: Path) -> pandas.DataFrame:
+def _read_table(path: Path, text: set[str]) -> pandas.DataFrame:
     try:
         import pandas
     except ModuleNotFoundError:
         raise ModuleNotFoundError(f"tables need pandas; install it, or read {path} yourself") from None
-    text = {"variant", *_TEXT.get(path.stem, ())}
     columns = pandas.read_csv(path, nrows=0).columns
     table = pandas.read_csv(path, dtype={column: str for column in columns if column in text}, keep_default_na=False,
                             na_values={column: [""] for column in columns if column not in text},

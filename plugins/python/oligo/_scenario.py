@@ -28,6 +28,7 @@ class Arguments:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.guests.close()
         for folder in self._folders:
             folder.cleanup()
 
@@ -36,7 +37,8 @@ class Arguments:
         if not isinstance(scenario, Mapping):
             return os.fspath(scenario)
         self._folders.append(tempfile.TemporaryDirectory(prefix="oligo-"))
-        path = Path(self._folders[-1].name, "notebook.toml")
+        count = len(self._folders)
+        path = Path(self._folders[-1].name, "notebook.toml" if count == 1 else f"notebook-{count}.toml")
         path.write_text("".join(pair + "\n" for pair in self._pairs(scenario)), encoding="utf-8")
         return str(path)
 
@@ -54,7 +56,10 @@ class Arguments:
         """Puts a command and a name in the place of each Plugin."""
         hosted: dict[str, Any] = {}
         for key, value in table.items():
-            if isinstance(value, Plugin) and key.split(".")[-1] == "plugin":
+            names_plugin = str(key).split(".")[-1] == "plugin"
+            if names_plugin and isinstance(value, str) and os.path.dirname(value) and os.path.exists(value):
+                hosted[key] = Path(value)  # from the working folder, wherever the scenario is
+            elif names_plugin and isinstance(value, Plugin):
                 path = key.removesuffix("plugin")
                 hosted[path + "command"] = self.guests.command(value)
                 hosted.setdefault(path + "name", value.name)

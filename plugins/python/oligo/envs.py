@@ -87,7 +87,9 @@ class _Play:
         count = self.games.settings.games
         if seed is None and not self.games.seeded:
             seed = self.given_seed
-        seeds = [seed + i for i in range(count)] if isinstance(seed, int) else seed or [None] * count
+        seeds: Any = [None] * count if seed is None else seed
+        if np.ndim(seeds) == 0:
+            seeds = range(int(seeds), int(seeds) + count)
         if len(seeds) != count:
             raise ValueError(f"there are {len(seeds)} seeds for {count} environments; give one each")
         is_first = not self.games.seeded

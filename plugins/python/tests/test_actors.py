@@ -83,9 +83,9 @@ def test_a_script_plays_a_chooser_by_values() -> None:
 def test_a_members_draws_do_not_depend_on_the_others() -> None:
     many = oligo.Cohort([5, 6, 2**64 - 1], [1, 2, 3])
     many.random(np.array([0, 1]), 4)
-    drawn = [many.random(np.array([2, 0]))[0], *many.random(np.arange(3), 2, 2)[2].ravel()]
+    drawn = [many.random(np.array([2, 0]))[0], *many.random(np.arange(3), 2, 50)[2].ravel()]
     alone = oligo.Cohort([2**64 - 1], [3])
-    assert drawn == [alone.random(np.array([0]))[0] for _ in range(5)]
+    assert drawn == [alone.random(np.array([0]))[0] for _ in range(101)]
     assert many.normal(np.array([], int), 3).shape == (0, 3)
 
 

@@ -53,6 +53,8 @@ def test_names_stay_text() -> None:
         assert list(table.variant.unique()) == names
     assert set(result.comparisons.baseline) == {"None"}
     assert "<b>" not in result._repr_html_()
+    swept = oligo.run({**DUOPOLY, "sweep": {"agents.1.name": ["1.1", "1.10"]}}).variants
+    assert list(swept["agents.1.name"]) == ["1.1", "1.10"]
 
 
 def test_load_opens_what_the_first_release_stored() -> None:
