@@ -105,7 +105,8 @@ func (p *poisson) solve(market *polynomial, rule hermiteRule) {
 	p.next.SetShape(n, n)
 	p.system.SetShape(n, n)
 	p.right.SetZeros(n, termCount)
-	variance := math.Pow(market.noise/market.deviation, 2)
+	noise := market.noise / market.deviation
+	variance := noise * noise
 	var values [maxNodes]float64
 	for i, y := range rule.nodes {
 		x := market.rest + market.deviation*y

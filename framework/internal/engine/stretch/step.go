@@ -89,9 +89,7 @@ func (st *stepper) play(z, state []float64, policies []game.Policy, explore bool
 // call stores in z the x' that the market gives under st.shocks, which it may
 // spoil. The rest of its arguments are copies, which it may spoil too.
 func (st *stepper) call(z []float64) {
-	for i, v := range z[:st.size-st.states] {
-		st.lent[i] = v
-	}
+	copy(st.lent, z)
 	state, actions, _ := st.split(st.lent)
 	_, _, next := st.split(z)
 	if st.market == nil {
