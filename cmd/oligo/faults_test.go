@@ -52,21 +52,28 @@ offset = 1000
 `
 )
 
+// Where a failed row says that the fault struck.
+const (
+	inSeat2  = `\(seat 2\) failed at tick 30`
+	inMarket = `\(the market\) failed at tick \d+`
+)
+
 func TestBrokenPlugins(t *testing.T) {
 	t.Parallel()
 	faulty := filepath.Join(t.TempDir(), "faulty")
 	buildPlugin(t, faulty, "../../plugins/internal/faulty")
+	// Package host tries each fault on each channel. Here one of each kind goes through a whole run.
+	agent := fmt.Sprintf(faultyAgent, faulty)
 	t.Run("agent", func(t *testing.T) {
-		t.Parallel()
-		testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", `\(seat 2\) failed at tick 30`,
-			"panic", "crash", "error", "exit", "kill", "hang", "stop", "nan", "shape", "hold")
+		testIsolation(t, agent, "agents.2", inSeat2, "panic", "crash", "nan", "shape", "hold")
 	})
+	t.Run("actor", func(t *testing.T) {
+		testIsolation(t, agent+"every_tick = true\n", "agents.2", inSeat2, "error", "kill", "hang", "nan")
+	})
+	scalar := fmt.Sprintf(faultyMarket, faulty)
+	t.Run("scalar market", func(t *testing.T) { testIsolation(t, scalar, "market", inMarket, "panic") })
 	t.Run("market", func(t *testing.T) {
-		t.Parallel()
-		scalar := fmt.Sprintf(faultyMarket, faulty)
-		where := `\(the market\) failed at tick \d+`
-		testIsolation(t, scalar, "market", where, "panic")
-		testIsolation(t, strings.Replace(scalar, "above =", "states = 2\nabove =", 1), "market", where, "exit", "hang", "stop", "nan")
+		testIsolation(t, strings.Replace(scalar, "above =", "states = 2\nabove =", 1), "market", inMarket, "exit", "stop", "nan")
 	})
 	// The oracle tries actions that no replication plays.
 	t.Run("only where the oracle looks", func(t *testing.T) {
@@ -111,23 +118,24 @@ func TestBrokenPlugins(t *testing.T) {
 }
 
 // faultSigns gives each fault's cause in the failed row, and what the log must show of the plugin's last output.
-var faultSigns = map[string][2]string{
+var faultSigns = map[string]struct{ cause, logged string }{
 	"panic": {"panic: a deliberate panic", "main.strike"},
 	"crash": {"exited with status 2", "a deliberate crash"},
-	"error": {"a deliberate error, on two lines"},
+	"error": {cause: "a deliberate error, on two lines"},
 	"exit":  {"exited with status 3", "last words"},
-	"kill":  {"signal: killed"},
-	"hang":  {"no answer within the deadline"},
-	"stop":  {"no answer within the deadline"},
-	"nan":   {"NaN"},
-	"shape": {"wrong shape"},
-	"hold":  {"the hold is 0"},
+	"kill":  {cause: "signal: killed"},
+	"hang":  {cause: "no answer within the deadline"},
+	"stop":  {cause: "no answer within the deadline"},
+	"nan":   {cause: "NaN"},
+	"shape": {cause: "wrong shape"},
+	"hold":  {cause: "the hold is 0"},
 	"raise": {"ZeroDivisionError", "Traceback"},
 }
 
 // testIsolation compares a run with each fault to one with none. The broken
 // plugin is a program, so --in-process only spares restarting the built-ins.
 func testIsolation(t *testing.T, scenario, entry, where string, faults ...string) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("s.toml", scenario)
 	w.exits(0, "run", "s.toml", "--out", "sound", "--workers", "1", "--in-process")
@@ -136,24 +144,7 @@ func testIsolation(t *testing.T, scenario, entry, where string, faults ...string
 	}
 	var first []string
 	for _, fault := range faults {
-		args := []string{"run", "s.toml", "--out", fault, "--workers", "1", "--in-process", "--set", entry + ".fault=" + strconv.Quote(fault)}
-		if strings.Contains(faultSigns[fault][0], "deadline") {
-			args = append(args, "--set", entry+".host.deadline=2")
-		}
-		if log := w.exits(1, args...); !strings.Contains(log, faultSigns[fault][1]) {
-			t.Errorf("%s: the log lacks %q:\n%s", fault, faultSigns[fault][1], log)
-		}
-		var failed []string
-		detail := regexp.MustCompile(`^culprit ` + where + `: .*` + faultSigns[fault][0])
-		for _, r := range w.table(fault, "outcomes.csv") {
-			if r["outcome"] != "failed" {
-				continue
-			}
-			failed = append(failed, r["replication"])
-			if !detail.MatchString(r["detail"]) {
-				t.Errorf("%s: the detail is %q, want %v", fault, r["detail"], detail)
-			}
-		}
+		failed := runWithFault(w, entry, where, fault)
 		if first == nil {
 			first = failed
 		}
@@ -169,6 +160,27 @@ func testIsolation(t *testing.T, scenario, entry, where string, faults ...string
 			}
 		}
 	}
+}
+
+// runWithFault runs s.toml into a folder named after the fault, and lists the replications that failed.
+func runWithFault(w workspace, entry, where, fault string) (failed []string) {
+	signs := faultSigns[fault]
+	args := []string{"run", "s.toml", "--out", fault, "--workers", "1", "--in-process", "--set", entry + ".fault=" + strconv.Quote(fault)}
+	if strings.Contains(signs.cause, "deadline") {
+		args = append(args, "--set", entry+".host.deadline=2")
+	}
+	w.says(w.exits(1, args...), signs.logged)
+	detail := regexp.MustCompile(`^culprit ` + where + `: .*` + signs.cause)
+	for _, r := range w.table(fault, "outcomes.csv") {
+		if r["outcome"] != "failed" {
+			continue
+		}
+		failed = append(failed, r["replication"])
+		if !detail.MatchString(r["detail"]) {
+			w.Errorf("%s: the detail is %q, want %v", fault, r["detail"], detail)
+		}
+	}
+	return failed
 }
 
 // testKilledHost kills oligo while its plugin is stopped, and so cannot notice.
@@ -205,8 +217,26 @@ func testKilledHost(t *testing.T, scenario string) {
 func TestBrokenPythonPlugins(t *testing.T) {
 	t.Parallel()
 	faulty := pythonPlugin(t, "../../plugins/python/tests/faulty.py")
-	testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", `\(seat 2\) failed at tick 30`, "raise")
-	testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", `\(the market\) failed at tick \d+`, "shape")
+	t.Run("agent", func(t *testing.T) { testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", inSeat2, "raise") })
+	t.Run("market", func(t *testing.T) { testIsolation(t, fmt.Sprintf(faultyMarket, faulty), "market", inMarket, "shape") })
+}
+
+// The first release's SDK has no direct channel, and knows none of the optional calls.
+func TestABrokenPluginOfTheFirstRelease(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds programs")
+	}
+	source := t.TempDir()
+	const export = `git archive "$(awk '$1 == "1.0.0" { print $2 }' .ci/releases)" >"$1/source.tar" && tar -xf "$1/source.tar" -C "$1"`
+	cmd := exec.Command("sh", "-c", export, "sh", source)
+	cmd.Dir = "../.."
+	need(t, "the git history", cmd.Run())
+	faulty := filepath.Join(source, "faulty")
+	build := exec.Command("go", "build", "-C", source, "-trimpath", "-ldflags=-s -w", "-o", faulty, "./plugins/internal/faulty")
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	testIsolation(t, fmt.Sprintf(faultyAgent, faulty), "agents.2", inSeat2, "panic", "exit", "stop", "nan")
 }
 
 func TestANewerProtocolIsRefused(t *testing.T) {

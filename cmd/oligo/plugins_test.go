@@ -59,15 +59,52 @@ func pythonPlugin(t *testing.T, script string) string {
 
 func TestEveryBuiltinConforms(t *testing.T) {
 	t.Parallel()
+	w := newWorkspace(t)
+	w.write("strategies.csv", "variant,replication,agent,state_1,action_1\nbase,1,1,40,20\nbase,1,1,50,25\n")
+	extra := map[string][]string{"frozen": {"--set", "from=strategies.csv"}}
 	for _, plugin := range builtins {
-		t.Run(plugin.Name, func(t *testing.T) { newWorkspace(t).exits(0, "check", plugin.Name) })
+		w.exits(0, append([]string{"check", plugin.Name}, extra[plugin.Name]...)...)
+	}
+}
+
+// Between them the scenarios have actors, choosers, held policies at full
+// information, and markets that are affine, tabulated, stepped and stretched.
+func TestTablesAreTheSameOnEveryChannel(t *testing.T) {
+	t.Parallel()
+	const cournot = `[market]
+plugin = "cournot"
+discount = 0.8
+stickiness = 0.8
+intercept = 60
+slope = 0.3
+costs = [20, 22, 24]
+`
+	const bertrand = "[market]\nplugin = 'bertrand'\ndiscount = 0.9\ncosts = [1, 1]\n"
+	const learners = "[[agents]]\nplugin = 'q-learning'\ncount = 2\n"
+	for name, scenario := range map[string]string{
+		"affine":    cournot + learners + "[[agents]]\nplugin = 'best-response'\ninformation = 'full'\n",
+		"stretched": cournot + "curvature = 0.9\n[[agents]]\nplugin = 'fixed'\ncount = 3\noffset = 20\nhold = 7\n[oracle]\nskip = true\n",
+		"tabulated": bertrand + "prices = 4\n" + learners,
+		"stepped":   bertrand + "[[agents]]\nplugin = 'fixed'\ncount = 2\noffset = 1.5\nexploration = 0.1\nhold = 1\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			w.write("s.toml", "seed = 1\nreplications = 5\nticks = 150\n"+scenario)
+			w.exits(0, "run", "s.toml", "--out", "local", "--in-process", "--workers", "1")
+			for i, channel := range []string{"grpc", "socket", ""} {
+				w.env = []string{"OLIGO_CHANNEL=" + channel}
+				w.exits(0, "run", "s.toml", "--out", "on"+channel, "--workers", fmt.Sprint(1+i%2),
+					"--set", "agents.*.host.in_process=false", "--set", "market.host.in_process=false", "--set", fmt.Sprint("agents.1.host.cohort=", 5-i))
+				w.sameTables("local", "on"+channel)
+			}
+		})
 	}
 }
 
 // followScaffold makes a plugin in a path with spaces, and runs the commands of its own README with no network.
 func followScaffold(t *testing.T, kind, language string) workspace {
 	w := newWorkspace(t)
-	printed := w.exits(0, "new", kind, "my plugins/mine", "--lang", language)
+	printed := w.exits(0, "new", kind, "my plugins/mine", "--lang", language, "--sdk", checkoutPath(t, "../.."))
 	w.dir = filepath.Join(w.dir, "my plugins", "mine")
 	steps := regexp.MustCompile("(?s)```sh\n(.*)```").FindSubmatch(w.read("README.md"))[1]
 	if !strings.Contains(strings.ReplaceAll(printed, "\n  ", "\n"), "cd 'my plugins/mine'\n"+string(steps)) {
@@ -120,8 +157,8 @@ func lateMean(rows []row, variant, metric string) float64 {
 	var sum, ticks float64
 	for _, r := range rows {
 		if r["variant"] == variant && r.number("first_tick") >= 100 {
-			sum = sum + r.number(metric)*r.number("ticks")
-			ticks = ticks + r.number("ticks")
+			sum += r.number(metric) * r.number("ticks")
+			ticks += r.number("ticks")
 		}
 	}
 	return sum / ticks
