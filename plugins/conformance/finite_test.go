@@ -98,14 +98,26 @@ func (d dilemma) program(*globals) game.Plugin {
 
 func (d dilemma) Spec() game.Spec {
 	player := game.Player{Actions: 1, ActionList: game.List{{0}, {1}}}
-	return game.Spec{
+	spec := game.Spec{
 		Discount: 0.9, Start: []float64{0}, StateList: game.List{{0}, {1}, {2}}, Players: []game.Player{player, player},
 		Benchmarks: &game.Benchmarks{Nash: []float64{0, 0}, Cartel: []float64{1, 1}},
 	}
+	switch d.flaw {
+	case "false Nash":
+		spec.Benchmarks.Nash = []float64{1, 1}
+	case "false cartel":
+		spec.Benchmarks.Cartel = []float64{0, 1}
+	case "leaves its list by chance":
+		spec.Shocks = 1
+	}
+	return spec
 }
 
-func (d dilemma) Step(next, state, actions, _ []float64) {
+func (d dilemma) Step(next, state, actions, shocks []float64) {
 	next[0] = actions[0] + actions[1]
+	if len(shocks) > 0 && shocks[0] > 3 {
+		next[0] = 3
+	}
 	if d.flaw == "leaves its list" && state[0] == 2 {
 		next[0] += 1e-12
 	}
@@ -143,7 +155,10 @@ func TestFlawsOfEveryTickAgentsAndFiniteMarkets(t *testing.T) {
 		}
 	}), numbers, "finite duopoly")
 	breaks(t, dilemma{"forgets a cost"}.program, numbers, "set every player's")
-	breaks(t, dilemma{"leaves its list"}.program, claims, "not in the list of states")
+	breaks(t, dilemma{"leaves its list"}.program, claims, "list of states")
+	breaks(t, dilemma{"leaves its list by chance"}.program, claims, "not in the list of states")
+	breaks(t, dilemma{"false Nash"}.program, claims, "Nash")
+	breaks(t, dilemma{"false cartel"}.program, claims, "cartel")
 }
 
 // byRows stands for an agent that handles a whole cohort. It has a generator for

@@ -1,11 +1,13 @@
 package conformance
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"math/rand/v2"
 
+	"github.com/oligo-sim/oligo/framework/claims"
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 )
@@ -15,7 +17,7 @@ func (m *market) claims() error {
 	if err != nil {
 		return brokeDown("as it was made again", err)
 	}
-	if err := cohort.CheckMarket(instance); refused(err) {
+	if err := claims.Check(context.Background(), instance); refused(err) {
 		return err
 	} else if err != nil {
 		return brokeDown("in a step", err)
@@ -42,6 +44,7 @@ func checkShares(instance cohort.Market, steps []step) error {
 }
 
 // checkStateList steps from random listed states, and looks for a next state that is not listed.
+// It is for a market that has no table, which would have shown one.
 func checkStateList(instance cohort.Market) error {
 	const batches, rows = 16, 1024
 	spec := instance.Spec()
