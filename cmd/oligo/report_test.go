@@ -153,12 +153,12 @@ func TestPagesInABrowser(t *testing.T) {
 		t.Errorf("the title is %q, and the heading %q", seen.Title, seen.Heading)
 	}
 	w.says(seen.Text, `<link rel="stylesheet" href="missing.css">`, "8 (33.3%) exploded", "oligo run hostile.toml")
-	w.says(figures(seen), "error-gain error-offset outcomes path-gain", "bias-hhi bias-price bias-profit_1 bias-profit_2 bias-surplus",
+	w.says(figures(seen), "error-gain error-offset nash_loss outcomes path-gain", "bias-hhi bias-price bias-profit_1 bias-profit_2 bias-surplus",
 		"sweep-difference-price", "sweep-percent-exploded")
 	w.says(strings.Join(seen.Figures["error-gain"], "|"), "calm/stickiness=0.8", "=<img src=", "predicted slope −0.25", "mean relative error")
 	w.says(table(seen, "Equilibrium, u = offset − gain·x"), "calm/stickiness=0.8 | -0.6520, -0.6520 | -7.0131, -15.6836 | 0.5324 [0.5324]")
 	w.says(table(seen, "Outcomes"), "wild/stickiness=0.5 | 4 | 0% | 0% | 0% | 100% | 0%")
-	w.says(table(seen, "Difference from its baseline, paired, over the whole run"), hostileName+"/stickiness=0.5 | 4 |", "0, 4 excluded")
+	w.says(table(seen, "Difference from its baseline, paired, in the last window that all runs completed"), hostileName+"/stickiness=0.5 | 4 |", "0, 4 excluded")
 	if name := w.table("run", "comparisons.csv")[0]["variant"]; name != "'"+hostileName+"/stickiness=0.5" {
 		t.Errorf("a spreadsheet would run %s", name)
 	}
@@ -172,7 +172,7 @@ func TestPagesInABrowser(t *testing.T) {
 
 	w.exits(0, "bench", "ils", "oracle", "--in-process", "--suite", "low-stickiness", "--set", "replications=3", "--set", "ticks=20000", "--out", "bench")
 	seen = load(w.path("bench", "report.html"))
-	w.says(figures(seen), "distance-low-stickiness exploitability-low-stickiness")
+	w.says(figures(seen), "exploitability-low-stickiness nash_loss-low-stickiness")
 	w.says(table(seen, "Rank in each market"), "ils | private | ", "oracle | full | 1")
 
 	w.exits(0, "reproduce", "--in-process", "--set", "replications=2", "--set", "updates=25", "--out", "paper")

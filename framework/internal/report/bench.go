@@ -19,14 +19,30 @@ func PrintLeaderboard(w io.Writer, l *stats.Leaderboard) {
 	fmt.Fprintln(w)
 	paragraph(w, strings.Join(benchFindings(l), " "))
 	for _, m := range l.Markets {
-		// The ticks to 1% would make the lines too long.
-		standingsTable(m, allScores[:stats.TicksToOnePercent]).print(w)
-		for _, text := range marketRemarks(m) {
+		index := stats.FinalCollusionIndex
+		if !m.Standings[0].Of[index].Defined() {
+			index = stats.CollusionIndex
+		}
+		standingsTable(m, leadingWith(l.RankBy, append(slices.Clone(mainScores), index)), true).print(w)
+		for _, text := range marketRemarks(m, l.RankBy) {
 			paragraph(w, text)
 		}
 	}
 	fmt.Fprintln(w)
-	paragraph(w, rankingRule+" "+store.LeaderboardFile+" has every pairing.")
+	paragraph(w, rankingRule(l.RankBy)+" "+store.LeaderboardFile+" has every pairing and score.")
+	paragraph(w, fontWarning(benchNames(l.Bench)))
+}
+
+// benchNames lists the user's words that figures hold.
+func benchNames(b *store.Bench) []string {
+	var names []string
+	for _, e := range b.Entrants {
+		names = append(names, e.Name)
+	}
+	for _, m := range b.Markets {
+		names = append(names, m.Name)
+	}
+	return names
 }
 
 // WriteBench writes a benchmark's leaderboard.csv, report and figures into its folder.
@@ -38,17 +54,14 @@ func WriteBench(dir string, l *stats.Leaderboard) error {
 		Title: "Leaderboard", Findings: benchFindings(l),
 		Subtitle: fmt.Sprintf("%s: %s in %s", l.Bench.Suite, count(len(l.Bench.Entrants), "entrant"), count(len(l.Markets), "market")),
 		Sections: []section{{ID: "ranks", Title: "Overview", Tables: []table{ranksTable(l)}}},
-		Footer: []string{
-			"Exploitability is what a seat would gain by its exact best response. Distance is the relative gap in policies to the nearest " +
-				"equilibrium. Regret is the realised cost per tick less the equilibrium's. The collusion index is 0 at the equilibrium and 1 at the cartel.",
-			fittedNote + " " + store.LeaderboardFile + " has every pairing.",
-		},
+		Footer:   nonEmpty(scoresNote, indicesNote, fittedNote+" "+store.LeaderboardFile+" has every pairing.", fontWarning(benchNames(l.Bench))),
 	}
+	charted := leadingWith(l.RankBy, []stats.Score{stats.NashLoss, stats.Exploitability})
 	for i, m := range l.Markets {
 		part := section{
-			ID: fmt.Sprint("market-", i+1), Title: m.Name, Bullets: marketRemarks(m),
-			charts: []*chart{standingChart(m, stats.Exploitability), standingChart(m, stats.Distance)},
-			Tables: []table{standingsTable(m, allScores)}, Folded: []table{pairingsTable(m)},
+			ID: fmt.Sprint("market-", i+1), Title: m.Name, Bullets: marketRemarks(m, l.RankBy),
+			charts: []*chart{standingChart(m, charted[0]), standingChart(m, charted[1])},
+			Tables: []table{standingsTable(m, leadingWith(l.RankBy, allScores), false)}, Folded: []table{pairingsTable(m)},
 		}
 		if len(m.Pairings) > 0 {
 			part.Links = []link{reportLink("Full report of every pairing", m.Name)}
@@ -59,8 +72,8 @@ func WriteBench(dir string, l *stats.Leaderboard) error {
 	return p.write(dir, store.ReportFile)
 }
 
-// standingChart draws a score of the best entrants. Scores span many powers of ten,
-// so the axis is logarithmic, and an entrant at 0 has that beside its name.
+// standingChart draws a score of the best entrants. One that is never negative spans many
+// powers of ten, so its axis is logarithmic, and an entrant at 0 has that beside its name.
 func standingChart(m *stats.Market, score stats.Score) *chart {
 	name := score.String()
 	c := &chart{
@@ -68,14 +81,18 @@ func standingChart(m *stats.Market, score stats.Score) *chart {
 		x: axis{label: name + ", lower is better", log: true}, rows: true,
 		caption: "Against itself and against the oracle.", intervals: "Bars are 95% intervals, cut off where they come near 0.",
 	}
+	if score.IsIndex() || score == stats.Regret {
+		c.x = axis{label: name, zero: true}
+		c.intervals = "Bars are 95% intervals."
+	}
 	var points []stats.Point
 	for _, s := range slices.Backward(first(m.Standings, barRoom)) {
 		value := s.Of[score]
-		label := markFitted(s.Name, s.Scores)
+		label := marked(s.Name, s.Scores)
 		switch {
 		case value.N == 0:
 			continue
-		case value.Mean < stats.Negligible:
+		case c.x.log && value.Mean < stats.Negligible:
 			label += " (at 0)"
 		default:
 			points = append(points, stats.Point{X: float64(len(c.y.names)), Statistic: value})

@@ -41,11 +41,12 @@ type chart struct {
 	// intervals is added to the caption if any are drawn.
 	intervals string
 	// rows makes the height follow the names on the vertical axis.
-	rows   bool
-	x, y   axis
-	series []series
-	tiles  []tile
-	legend []entry
+	rows    bool
+	x, y    axis
+	series  []series
+	tiles   []tile
+	markers []marker
+	legend  []entry
 }
 
 type style int
@@ -54,6 +55,7 @@ const (
 	solid    style = iota // a line in a band
 	dashed                // a line alone
 	whiskers              // dots with their intervals
+	dotted                // a marker
 	filled                // for the legend's entry of a tile
 )
 
@@ -71,6 +73,12 @@ type tile struct {
 	left, right, bottom, top float64
 	colour                   color.NRGBA
 	text                     string
+}
+
+// marker is a vertical line, drawn if it falls within the data's range.
+type marker struct {
+	x float64
+	entry
 }
 
 type entry struct {
@@ -144,7 +152,16 @@ func (c *chart) fit() bool {
 		values[&c.y] = append(values[&c.y], t.bottom, t.top)
 		room = 0
 	}
-	return c.x.fit(values[&c.x], room) && c.y.fit(values[&c.y], room)
+	if !c.x.fit(values[&c.x], room) || !c.y.fit(values[&c.y], room) {
+		return false
+	}
+	c.markers = filter(c.markers, func(m marker) bool { return c.x.place(m.x) >= c.x.low && c.x.place(m.x) <= c.x.high })
+	for _, m := range c.markers {
+		if !c.lists(m.label) {
+			c.legend = append(c.legend, m.entry)
+		}
+	}
+	return true
 }
 
 // legendRows breaks the legend into lines.

@@ -10,10 +10,9 @@ import (
 )
 
 func comparisonsSection(s *stats.Summary, vs view) section {
-	metrics := append(vs.metrics(2, 5), stats.Distance.String())
 	part := section{
 		ID: "comparisons", Title: "Comparisons", charts: sweepCharts(s, vs.metrics(2, 4)),
-		Tables: []table{vs.comparisons(metrics, false), vs.comparisons(metrics, true)},
+		Tables: []table{vs.comparisons(vs.metrics(2, 5), false), vs.comparisons(vs.metrics(2, 5), true), vs.scoreDifferences()},
 	}
 	keys := len(s.Manifest.Sweep)
 	if keys > 2 {
@@ -26,26 +25,67 @@ func comparisonsSection(s *stats.Summary, vs view) section {
 
 func isCompared(v *stats.Variant) bool { return v.Comparison != nil }
 
-// comparisons lists the paired differences from the baseline, over all the shared windows or over the last.
-func (vs view) comparisons(metrics []string, last bool) table {
+// paired has a row for each variant that is compared, and a column a name.
+func (vs view) paired(title string, names []string, cell func(c *stats.Comparison, column int) string) table {
 	compared := vs.where(isCompared)
-	over := "the whole run"
-	difference := func(v *stats.Variant, name string) stats.Statistic { return v.Comparison.Of(name).Shared }
-	if last {
-		over = "the last window"
-		difference = func(v *stats.Variant, name string) stats.Statistic { return v.Comparison.Of(name).Last }
-	}
 	against := "its baseline"
 	if len(compared) > 0 && !compared.any(func(v *stats.Variant) bool { return v.Baseline != compared[0].Baseline }) {
 		against = compared[0].Spec.Baseline
 	}
-	t := compared.estimates("Difference from "+against+", paired, over "+over, metrics, difference)
-	t.Note = "Only complete windows that both variants share count. A pair is excluded if either run exploded or failed."
-	t.Head = slices.Insert(t.Head, 1, "pairs")
-	for i, v := range compared {
-		t.Rows[i] = slices.Insert(t.Rows[i], 1, pairsText(v.Comparison))
+	t := table{
+		Title: "Difference from " + against + ", paired, " + title, Labels: 2, Head: append([]string{"variant", "pairs"}, names...),
+		Note: "A pair is excluded if either run exploded or failed.",
+	}
+	for _, v := range compared {
+		row := []string{v.Name, pairsText(v.Comparison)}
+		for i := range names {
+			row = append(row, cell(v.Comparison, i))
+		}
+		t.add(row...)
 	}
 	return t.tidy()
+}
+
+// withLoss adds the seats' mean nash_loss to some metrics.
+func withLoss(metrics []string) []string {
+	if slices.Contains(metrics, store.NashLoss) {
+		return metrics
+	}
+	return append(slices.Clone(metrics), store.NashLoss)
+}
+
+// comparisons lists the paired differences from the baseline, over all the shared ticks or in the last window.
+func (vs view) comparisons(metrics []string, last bool) table {
+	names := withLoss(metrics)
+	if last {
+		names = append(names, store.Distance)
+		return vs.paired("in the last window that all runs completed", names, func(c *stats.Comparison, i int) string {
+			return estimateCell(c.Of(names[i]).Last)
+		})
+	}
+	return vs.paired("over "+vs.sharedText(), names, func(c *stats.Comparison, i int) string {
+		return estimateCell(c.Of(names[i]).Shared)
+	})
+}
+
+// sharedText names the ticks that the variants are compared over.
+func (vs view) sharedText() string {
+	compared := vs.where(func(v *stats.Variant) bool { return isCompared(v) && v.Comparison.Pairs > 0 })
+	switch {
+	case !compared.any(func(v *stats.Variant) bool { return !v.Comparison.Whole }):
+		return "the whole run"
+	case !compared.any(func(v *stats.Variant) bool { return v.Comparison.Shared != compared[0].Comparison.Shared }):
+		return intervalText(compared[0].Comparison.Shared) + ", which all runs played"
+	}
+	return "the windows that all runs of both completed"
+}
+
+// scoreDifferences compares the runs as they ended, however long each was.
+func (vs view) scoreDifferences() table {
+	scores := []stats.Score{stats.NashLoss, stats.LastNashLoss, stats.Exploitability, stats.FinalCollusionIndex}
+	return vs.paired("in the seats' mean scores", scoreHead(scores), func(c *stats.Comparison, i int) string {
+		return estimateCell(c.Scores[scores[i]])
+	})
 }
 
 func pairsText(c *stats.Comparison) string {
@@ -72,12 +112,18 @@ func comparisonFinding(all view) string {
 	if compared.any(func(v *stats.Variant) bool { return v.Comparison.Runs > v.Comparison.Pairs }) {
 		end = ", among the pairs in which both runs finished."
 	}
-	metrics := compared.metrics(2, 6)
+	over := compared.sharedText()
+	metrics := filter(withLoss(compared.metrics(2, 6)), func(name string) bool {
+		return compared.any(func(v *stats.Variant) bool { return v.Comparison.Of(name).Shared.Defined() })
+	})
+	if len(metrics) == 0 {
+		return ""
+	}
 	tests := len(metrics) * len(compared)
 	if len(compared) > 1 {
 		differing := compared.where(func(v *stats.Variant) bool { return len(shifts(v, metrics, tests)) > 0 })
-		return fmt.Sprintf("Over the whole run, %d of the %d compared variants clearly differ from their baseline in at least one of %s%s",
-			len(differing), len(compared), list(metrics), end)
+		return fmt.Sprintf("Over %s, %d of the %d compared variants clearly differ from their baseline in at least one of %s%s",
+			over, len(differing), len(compared), list(metrics), end)
 	}
 	v := compared[0]
 	if learnsSooner(v) {
@@ -85,9 +131,9 @@ func comparisonFinding(all view) string {
 			v.Spec.Baseline, v.Name, digits(v.Errors[stats.Gain].Speedup.Mean, 2), digits(v.Errors[stats.Offset].Speedup.Mean, 2))
 	}
 	if found := shifts(v, metrics, tests); len(found) > 0 {
-		return fmt.Sprintf("Against %s, %s has %s over the whole run%s", v.Spec.Baseline, v.Name, list(found), end)
+		return fmt.Sprintf("Against %s, %s has %s over %s%s", v.Spec.Baseline, v.Name, list(found), over, end)
 	}
-	return fmt.Sprintf("Against %s, %s shows no clear difference in %s over the whole run%s", v.Spec.Baseline, v.Name, list(metrics), end)
+	return fmt.Sprintf("Against %s, %s shows no clear difference in %s over %s%s", v.Spec.Baseline, v.Name, list(metrics), over, end)
 }
 
 // learnsSooner says that the variant reaches 1% error before its baseline. A speed-up has no

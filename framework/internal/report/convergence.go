@@ -15,9 +15,8 @@ func convergenceSection(s *stats.Summary, vs view) section {
 	drawn := view(s.Drawn())
 	return section{
 		ID: "convergence", Title: "Convergence",
-		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
 		charts: []*chart{drawn.errorChart(stats.Gain), drawn.errorChart(stats.Offset), drawn.distanceChart(), drawn.trajectoryChart()},
-		Tables: []table{vs.errors(), vs.trajectories(), vs.scores()},
+		Tables: []table{vs.errors(), vs.trajectories()},
 	}
 }
 
@@ -84,11 +83,8 @@ func (vs view) trajectories() table {
 
 // errorChart draws the error in gains or offsets, with the slope that theory predicts.
 func (vs view) errorChart(part stats.Part) *chart {
-	c := &chart{
-		name: "error-" + part.String(), title: "Error in " + part.String() + "s",
-		x: axis{label: "tick", log: true}, y: axis{label: "mean relative error", log: true},
-		caption: "The largest error over the seats at each update, against the nearest equilibrium.", intervals: bands,
-	}
+	c := vs.logChart("error-"+part.String(), "Error in "+part.String()+"s", "mean relative error",
+		"The largest error over the seats at each update, against the nearest equilibrium.")
 	measured := vs.where(func(v *stats.Variant) bool { return v.Errors[part] != nil })
 	absolute := measured.where(func(v *stats.Variant) bool { return v.Errors[part].Absolute })
 	mixed := len(absolute) > 0 && len(absolute) < len(measured)
@@ -110,7 +106,7 @@ func (vs view) errorChart(part stats.Part) *chart {
 		label := "predicted slope −" + digits(rate, 2)
 		// Among many curves, one line of each slope is enough.
 		repeated := len(vs) > 3 && c.lists(label)
-		if len(curve) >= 3 && rate > 0 && !repeated {
+		if len(curve) >= 3 && rate > 0 && !repeated && len(v.Changes) == 0 {
 			c.add(label, series{colour: ink, style: dashed, points: slopeLine(curve, rate)})
 		}
 	}
@@ -125,25 +121,25 @@ func slopeLine(curve []stats.Point, rate float64) []stats.Point {
 }
 
 // logChart is an empty chart of something against the tick, on logarithmic axes.
-func logChart(name, title, unit, caption string) *chart {
-	return &chart{
+func (vs view) logChart(name, title, unit, caption string) *chart {
+	return vs.markEvents(&chart{
 		name: name, title: title, caption: caption, intervals: bands,
 		x: axis{label: "tick", log: true}, y: axis{label: unit, log: true},
-	}
+	})
 }
 
 func (vs view) distanceChart() *chart {
-	c := logChart("distance", "Distance to the nearest equilibrium", "mean distance",
+	c := vs.logChart("distance", "Distance to the nearest equilibrium", "mean distance",
 		"The gap in policies relative to the equilibrium's own size, in the seat where it is largest.")
 	for i, v := range vs {
-		label := strings.TrimSpace(markFitted(legendName(v), v.Scores))
+		label := strings.TrimSpace(marked(legendName(v), v.Scores))
 		c.add(label, series{colour: palette[i], points: v.Distance.Curve})
 	}
 	return c
 }
 
 func (vs view) trajectoryChart() *chart {
-	c := logChart("trajectory_error", "Error in actions along the path", "mean squared gap",
+	c := vs.logChart("trajectory_error", "Error in actions along the path", "mean squared gap",
 		"The gap to the equilibrium path under the same shocks, in the seat where it is largest.")
 	for i, v := range vs {
 		c.add(legendName(v), series{colour: palette[i], points: v.Trajectory.Curve})

@@ -14,7 +14,8 @@ import (
 const equilibriumRoom = 8
 
 func equilibriaSection(vs view) section {
-	s := section{ID: "equilibria", Title: "Equilibria", Tables: []table{vs.equilibria(), vs.indicators(vs.metrics(4, 8))}}
+	metrics := vs.metrics(4, 8)
+	s := section{ID: "equilibria", Title: "Equilibria", Tables: []table{vs.equilibria(), vs.indicators(metrics), vs.benchmarks(metrics)}}
 	var remarks []string
 	holders := map[string][]string{}
 	for _, v := range vs {
@@ -45,30 +46,85 @@ func oracleRemarks(solution *oracle.Solution) []string {
 	return remarks
 }
 
-// placeOf is an equilibrium's place among the variant's, and is empty for the only one.
-func placeOf(v *stats.Variant, e int) string {
-	if len(v.Equilibria) == 1 {
+func isRepeated(v *stats.Variant) bool { return v.Solution.Repeated }
+
+// regime is what the oracle knows of a variant's market from some tick on.
+type regime struct {
+	variant string
+	// from is empty for a market that never changes.
+	from     string
+	solution *oracle.Solution
+	stats.Theory
+}
+
+// regimes lists those of the repeated games, or of the others.
+func (vs view) regimes(repeated bool) []regime {
+	var all []regime
+	for _, v := range vs {
+		start := regime{v.Name, "", v.Solution, v.Theory}
+		if len(v.Changes) > 0 {
+			start.from = "0"
+		}
+		all = append(all, start)
+		for i, theory := range first(v.Changes, equilibriumRoom) {
+			change := &v.Solution.Changes[i]
+			all = append(all, regime{v.Name, tickText(change.Tick), &change.Solution, theory})
+		}
+	}
+	return filter(all, func(r regime) bool { return r.solution.Repeated == repeated })
+}
+
+// placeOf is an equilibrium's place among the regime's, and is empty for the only one.
+func (r regime) placeOf(e int) string {
+	if len(r.Equilibria) == 1 {
 		return ""
 	}
-	return fmt.Sprintf("%d of %d", e+1, len(v.Equilibria))
+	return fmt.Sprintf("%d of %d", e+1, len(r.Equilibria))
 }
 
 func (vs view) equilibria() table {
 	t := table{
 		Title: "Equilibrium, u = offset − gain·x", Labels: 1,
-		Head: []string{"variant", "no.", "gains", "offsets", "ζ", "r(DΨ)", "remark"},
+		Head: []string{"variant", "from tick", "no.", "gains", "offsets", "ζ", "r(DΨ)", "remark"},
 		Note: "Gains and offsets are listed by seat. ζ is the factor by which best responses contract. r(DΨ) is the spectral radius " +
 			"of the best-response map: above 1, best responses lead away from the equilibrium.",
 	}
-	for _, v := range vs {
-		if len(v.Equilibria) == 0 {
-			t.add(v.Name, "", "", "", "", "", "no equilibrium is known")
+	for _, r := range vs.regimes(false) {
+		if r.solution.Skipped {
+			t.add(r.variant, r.from, "", "", "", "", "", "the oracle was skipped")
+		} else if len(r.Equilibria) == 0 {
+			t.add(r.variant, r.from, "", "", "", "", "", "no equilibrium is known")
 		}
-		for i, e := range first(v.Equilibria, equilibriumRoom) {
-			profile := v.Solution.Equilibria[i]
+		for i, e := range first(r.Equilibria, equilibriumRoom) {
+			profile := r.solution.Equilibria[i]
 			gains := policyText(profile, e.Policies[stats.Gain])
 			offsets := policyText(profile, e.Policies[stats.Offset])
-			t.add(v.Name, placeOf(v, i), gains, offsets, exactCell(v.Zeta), exactCell(e.SpectralRadius), profileRemark(profile))
+			t.add(r.variant, r.from, r.placeOf(i), gains, offsets, exactCell(r.Zeta), exactCell(e.SpectralRadius), profileRemark(profile))
+		}
+	}
+	return vs.tidy(t)
+}
+
+// benchmarks lists the actions and metrics of a repeated game's Nash equilibrium and cartel.
+func (vs view) benchmarks(metrics []string) table {
+	t := table{Title: "Benchmarks of the stage game", Labels: 2, Head: append([]string{"variant", "profile", "from tick", "actions"}, metrics...)}
+	for _, r := range vs.regimes(true) {
+		add := func(label string, profile oracle.Profile, e stats.Equilibrium) {
+			row := []string{r.variant, label, r.from, policyText(profile, e.Policies[stats.Offset])}
+			for _, name := range metrics {
+				row = append(row, exactCell(e.Metric(name)))
+			}
+			t.add(row...)
+		}
+		if r.Nash != nil {
+			add("Nash", *r.solution.Nash, *r.Nash)
+		} else {
+			for i, e := range first(r.Equilibria, equilibriumRoom) {
+				add(strings.TrimSpace("Nash "+r.placeOf(i)), r.solution.Equilibria[i], e)
+			}
+		}
+		if r.Cartel != nil {
+			add("cartel", *r.solution.Cartel, *r.Cartel)
 		}
 	}
 	return vs.tidy(t)
@@ -106,14 +162,14 @@ func profileRemark(profile oracle.Profile) string {
 
 // indicators lists the metrics in the long run of each equilibrium, with the variances that the oracle gives.
 func (vs view) indicators(metrics []string) table {
-	t := table{Title: "The market at the equilibrium", Labels: 1, Head: []string{"variant", "no."}}
+	t := table{Title: "The market at the equilibrium", Labels: 1, Head: []string{"variant", "from tick", "no."}}
 	for _, name := range metrics {
 		t.Head = append(t.Head, name, name+"_variance")
 	}
-	for _, v := range vs {
-		for i, e := range first(v.Equilibria, equilibriumRoom) {
-			row := []string{v.Name, placeOf(v, i)}
-			for _, name := range t.Head[2:] {
+	for _, r := range vs.regimes(false) {
+		for i, e := range first(r.Equilibria, equilibriumRoom) {
+			row := []string{r.variant, r.from, r.placeOf(i)}
+			for _, name := range t.Head[3:] {
 				row = append(row, exactCell(e.Metric(name)))
 			}
 			t.add(row...)

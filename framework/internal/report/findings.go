@@ -10,35 +10,86 @@ import (
 
 // Findings gives the sentences that open a report.
 func Findings(s *stats.Summary) []string {
-	return nonEmpty(outcomeFinding(s), failureFinding(s.Variants), errorFinding(s), comparisonFinding(s.Variants))
+	all := view(s.Variants)
+	return nonEmpty(
+		outcomeFinding(s), failureFinding(all), stableFinding(all), boundsFinding(all), offListFinding(all),
+		auditFinding(all), errorFinding(s), lossFinding(all), comparisonFinding(all),
+	)
+}
+
+// ending is how some replications ended, in words.
+type ending struct {
+	count int
+	verb  string
+}
+
+const notSettled = "had not settled by the end"
+
+func endings(s *stats.Summary) []ending {
+	all := view(s.Variants)
+	resting := 0
+	for _, v := range all {
+		resting += v.RestingAway
+	}
+	converged := ending{s.Count(stats.Converged), "converged to an equilibrium"}
+	atRest := ending{resting, "came to rest away from an equilibrium"}
+	unsettled := ending{s.Count(stats.Unsettled) - resting, notSettled}
+	switch {
+	case all.most(equilibriumCount) == 0:
+		atRest.verb = "came to rest, with no known equilibrium to measure against"
+		unsettled.verb = "ran to the end, with no known equilibrium to measure against"
+	case all.any(isRepeated):
+		converged.verb += " of the stage game"
+		atRest.verb += " of the stage game"
+	}
+	return []ending{
+		converged, atRest, {s.Count(stats.Oscillatory), "kept oscillating"}, unsettled,
+		{s.Count(stats.Exploded), "exploded"}, {s.Count(stats.Failed), "failed"},
+	}
 }
 
 func outcomeFinding(s *stats.Summary) string {
-	const unsettled = "had not settled by the end"
-	verbs := [...]string{"converged to an equilibrium", "kept oscillating", unsettled, "exploded", "failed"}
-	if view(s.Variants).most(equilibriumCount) == 0 {
-		verbs[stats.Unsettled] = "ran to the end, with no known equilibrium to measure against"
-	}
 	total := s.Count(stats.Outcomes[:]...)
 	if total == 0 {
 		return "The folder holds no replication."
 	}
 	var shares []string
-	for _, outcome := range stats.Outcomes {
-		n, verb := s.Count(outcome), verbs[outcome]
+	for _, e := range endings(s) {
 		switch {
-		case n == 0:
+		case e.count == 0:
 		case total == 1:
-			return "The one replication " + verb + "."
-		case n == total && verb == unsettled:
-			return fmt.Sprintf("None of the %d replications had settled by the end.", n)
-		case n == total:
-			return fmt.Sprintf("All %d replications %s.", n, verb)
+			return "The one replication " + e.verb + "."
+		case e.count == total && e.verb == notSettled:
+			return fmt.Sprintf("None of the %d replications had settled by the end.", total)
+		case e.count == total:
+			return fmt.Sprintf("All %d replications %s.", total, e.verb)
 		default:
-			shares = append(shares, fmt.Sprintf("%d (%s) %s", n, percent(100*float64(n)/float64(total)), verb))
+			shares = append(shares, fmt.Sprintf("%d (%s) %s", e.count, percent(100*float64(e.count)/float64(total)), e.verb))
 		}
 	}
 	return fmt.Sprintf("Of %d replications, %s.", total, list(shares))
+}
+
+// stableFinding says whether until_stable or the cap ended the runs.
+func stableFinding(all view) string {
+	waiting := all.where(func(v *stats.Variant) bool { return v.Spec.UntilStable > 0 })
+	var stable, capped int
+	for _, v := range waiting {
+		stable += v.Stable
+		capped += v.Runs - v.Lost() - v.Stable
+	}
+	if stable+capped == 0 {
+		return ""
+	}
+	if stable == 0 {
+		return "until_stable ended no run: all reached the cap first."
+	}
+	text := "until_stable ended " + count(stable, "run") + ", whose strategies last changed at tick " +
+		rangeText(waiting.values(func(v *stats.Variant) float64 { return v.TicksToConverge.Mean }), 4) + " on average"
+	if capped > 0 {
+		text += fmt.Sprintf("; that leaves out the %d that reached the cap first", capped)
+	}
+	return text + "."
 }
 
 func failureFinding(all view) string {
@@ -64,8 +115,8 @@ func errorFinding(s *stats.Summary) string {
 	if falling := all.where(hasRate); len(falling) > 0 {
 		return start + rateClause(falling, len(all)) + "."
 	}
-	distances := all.values(func(v *stats.Variant) float64 { return v.Scores.Of[stats.Distance].Mean })
-	if last := rangeText(distances, 2); last != "" {
+	distances := all.values(func(v *stats.Variant) float64 { return withoutRounding(v.Scores.Of[stats.Distance]).Mean })
+	if last := rangeText(distances, 2); last != "" && !all.any(isAudited) {
 		return start + "seats' mean distance to the nearest equilibrium ends at " + last + "."
 	}
 	return ""
@@ -132,6 +183,7 @@ func caveats(s *stats.Summary, shown view) []string {
 	if s.Count(stats.Exploded, stats.Failed) > 0 {
 		notes = append(notes, "Means leave out the replications that exploded or failed.")
 	}
+	notes = append(notes, nonEmpty(lengthCaveat(shown), spanCaveat(shown))...)
 	if len(shown) < len(s.Variants) {
 		notes = append(notes, fmt.Sprintf("The tables show %d of the %d variants; %s and %s have them all.",
 			len(shown), len(s.Variants), store.SummaryFile, store.ComparisonsFile))

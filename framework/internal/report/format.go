@@ -91,6 +91,8 @@ func plusMinus(s stats.Statistic) string {
 	switch {
 	case !defined(half) || !defined(size):
 		return digits(mean, 4)
+	case half == 0 && mean == 0:
+		return "0"
 	case half <= 1e-9*size:
 		return digits(mean, 4) + " ± 0"
 	case half < 1e-5 && size < 1e-3 || max(half, size) >= 1e5:
@@ -121,14 +123,14 @@ func tickText(tick int64) string {
 	if tick < 1e5 {
 		return strconv.FormatInt(tick, 10)
 	}
-	return digits(float64(tick), 3)
+	return digits(float64(tick), 4)
 }
 
 func intervalText(i stats.Interval) string {
 	if i.Ticks() == 0 {
-		return none
+		return "no ticks"
 	}
-	return tickText(i.From) + " to " + tickText(i.To)
+	return "ticks " + tickText(i.From) + " to " + tickText(i.To)
 }
 
 // ticksUntil writes a number of ticks until something that may not have happened.

@@ -136,8 +136,9 @@ func experimentSection(s *stats.Summary) section {
 
 // defaultExhibits stand in for those of a scenario that declares none. What does not apply is left out.
 func defaultExhibits(s *stats.Summary) []scenario.Exhibit {
+	const shows = "equilibria errors indicators trajectories biases outcomes shares gain_error offset_error trajectory audit index_distribution response"
 	var exhibits []scenario.Exhibit
-	for show := range strings.FieldsSeq("equilibria errors indicators trajectories biases outcomes shares gain_error offset_error trajectory") {
+	for show := range strings.FieldsSeq(shows) {
 		exhibits = append(exhibits, scenario.Exhibit{Show: show})
 	}
 	for _, metric := range view(s.Variants).metrics(2, 5) {
@@ -158,54 +159,70 @@ func (part *section) addExhibit(s *stats.Summary, e scenario.Exhibit) {
 		t.Title = "Table " + e.Number + ". " + t.Title
 	}
 	part.Tables = append(part.Tables, t)
-
-	c := exhibitChart(s.Drawn(), e)
-	switch {
-	case c == nil:
-		return
-	case e.Number == "":
-		c.name = s.Manifest.Name + "-" + c.name
-	default:
-		c.name = "figure-" + e.Number + "-" + c.name
-		c.caption = "Figure " + e.Number + ". " + c.caption
+	for _, c := range exhibitCharts(s.Drawn(), e) {
+		if e.Number == "" {
+			c.name = s.Manifest.Name + "-" + c.name
+		} else {
+			c.name = "figure-" + e.Number + "-" + c.name
+			c.caption = "Figure " + e.Number + ". " + c.caption
+		}
+		part.charts = append(part.charts, c)
 	}
-	part.charts = append(part.charts, c)
 }
 
 // exhibitTable has no rows if the exhibit is not a table.
 func exhibitTable(vs view, e scenario.Exhibit) table {
+	metrics := vs.metrics(2, 5)
 	switch e.Show {
 	case "equilibria":
+		if vs.any(isRepeated) {
+			return vs.benchmarks(metrics)
+		}
 		return vs.equilibria()
 	case "errors":
 		return vs.errors()
 	case "indicators":
-		return vs.indicators(vs.metrics(2, 5))
+		return vs.indicators(metrics)
 	case "biases":
-		return vs.biases(vs.metrics(2, 5))
+		return vs.biases(metrics, []stats.Period{stats.Span})
 	case "outcomes":
 		return vs.outcomes()
 	case "trajectories":
 		return vs.trajectories()
+	case "audit":
+		return vs.audit()
+	case "response":
+		return vs.responses()
 	}
 	return table{}
 }
 
-// exhibitChart is nil if the exhibit is not a figure.
-func exhibitChart(drawn view, e scenario.Exhibit) *chart {
+// exhibitCharts is empty if the exhibit is not a figure.
+func exhibitCharts(drawn view, e scenario.Exhibit) []*chart {
+	var charts []*chart
 	switch e.Show {
 	case "gain_error":
-		return drawn.errorChart(stats.Gain)
+		charts = append(charts, drawn.errorChart(stats.Gain))
 	case "offset_error":
-		return drawn.errorChart(stats.Offset)
+		charts = append(charts, drawn.errorChart(stats.Offset))
 	case "metric":
-		return drawn.metricChart(e.Metric, drawn[0].Metric(e.Metric).HasBias)
+		charts = append(charts, drawn.metricChart(e.Metric, drawn[0].Metric(e.Metric).HasBias))
 	case "trajectory":
-		return drawn.trajectoryChart()
+		charts = append(charts, drawn.trajectoryChart())
+	case "index_distribution":
+		charts = append(charts, drawn.indexChart())
 	case "gain_path":
-		if hasPath(drawn[0]) {
-			return pathChart(drawn[0], stats.Gain, e.Seat)
+		for _, v := range first(drawn.where(hasPath), 1) {
+			charts = append(charts, pathChart(v, stats.Gain, e.Seat))
+		}
+	case "strategy":
+		for _, v := range first(drawn.where(isAudited), 1) {
+			charts = append(charts, strategyChart(v, max(0, e.Seat-1)))
+		}
+	case "response":
+		for _, v := range first(drawn.where(isAudited), auditRoom) {
+			charts = append(charts, responseChart(v))
 		}
 	}
-	return nil
+	return charts
 }

@@ -11,9 +11,16 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-const rankingRule = "Entrants are ranked by exploitability against themselves and against the oracle, averaged over the seats. " +
-	"Lower is better, and ± gives the 95% interval. A rank is 1 more than the number of entrants that are clearly better by a " +
-	"paired interval, and = marks an entrant that cannot be told from some other. Entrants that lost runs come after those that lost none."
+func rankingRule(by stats.Score) string {
+	order := "lowest"
+	if by.IsIndex() {
+		order = "highest"
+	}
+	return fmt.Sprintf("Entrants are ranked by %s, %s first, against themselves and against the oracle, averaged over the seats. ", by, order) +
+		"± gives the 95% interval. A rank is 1 more than the number of entrants that are clearly better, by paired tests that are " +
+		"corrected for their number, and = marks an entrant that cannot be told from some other. An entrant forfeits a replication " +
+		"in which it loses a run, breaks the bounds or has no score, and cannot beat one that forfeits fewer."
+}
 
 // benchFindings says who came first, and what was lost.
 func benchFindings(l *stats.Leaderboard) []string {
@@ -30,7 +37,7 @@ func benchFindings(l *stats.Leaderboard) []string {
 		findings = append(findings, fmt.Sprintf("Of %d runs in all pairings, %s.", all.Runs, lossesText(all)))
 	}
 	if single {
-		findings = append(findings, "With one replication there is no interval, so only lost runs can set entrants apart.")
+		findings = append(findings, "With one replication there is no interval, so only forfeits can set entrants apart.")
 	}
 	return findings
 }
@@ -43,7 +50,8 @@ func leader(m *stats.Market) (name string, contested bool) {
 		return "", false
 	}
 	for _, s := range field {
-		if beaten := filter(field, s.Beats); len(beaten) == len(field)-1 {
+		beaten := filter(field, func(other *stats.Standing) bool { return m.Beats(s, other) })
+		if len(beaten) == len(field)-1 {
 			return s.Name, true
 		}
 	}
@@ -82,19 +90,19 @@ func leadFinding(l *stats.Leaderboard) string {
 	return start + markets + ", " + list(leads) + "."
 }
 
-// loneFinding gives the distances of entrants that have no rival to be ranked against.
+// loneFinding gives the scores of entrants that have no rival to be ranked against.
 func loneFinding(l *stats.Leaderboard) string {
 	var sentences []string
 	for _, e := range l.Bench.Entrants {
-		var distances []float64
+		var means []float64
 		for _, m := range l.Markets {
-			if distance := m.Standing(e.Name).Of[stats.Distance]; distance.N > 0 {
-				distances = append(distances, distance.Mean)
+			if score := m.Standing(e.Name).Of[l.RankBy]; score.N > 0 {
+				means = append(means, withoutRounding(score).Mean)
 			}
 		}
-		if len(distances) > 0 && (e.Name != stats.Yardstick || len(l.Bench.Entrants) == 1) {
-			sentences = append(sentences, fmt.Sprintf("In %s, the mean distance of %s to the equilibrium ends at %s.",
-				count(len(distances), "market"), e.Name, rangeText(distances, 2)))
+		if len(means) > 0 && (e.Name != stats.Yardstick || len(l.Bench.Entrants) == 1) {
+			sentences = append(sentences, fmt.Sprintf("In %s, the mean %s of %s is %s.",
+				count(len(means), "market"), l.RankBy, e.Name, rangeText(means, 2)))
 		}
 	}
 	return cmp.Or(strings.Join(sentences, " "), "There are no two entrants to compare.")
@@ -132,7 +140,7 @@ func rankText(s *stats.Standing) string {
 
 // ranksTable has each entrant's rank in each market.
 func ranksTable(l *stats.Leaderboard) table {
-	t := table{Title: "Rank in each market", Note: rankingRule, Labels: 2, Head: []string{"agent", "information"}}
+	t := table{Title: "Rank in each market", Note: rankingRule(l.RankBy), Labels: 2, Head: []string{"agent", "information"}}
 	for _, m := range l.Markets {
 		t.Head = append(t.Head, m.Name)
 	}
@@ -146,28 +154,47 @@ func ranksTable(l *stats.Leaderboard) table {
 	return t
 }
 
-func standingsTable(m *stats.Market, scores []stats.Score) table {
+// leadingWith puts the score that ranks before some others.
+func leadingWith(by stats.Score, scores []stats.Score) []stats.Score {
+	return append([]stats.Score{by}, filter(scores, func(s stats.Score) bool { return s != by })...)
+}
+
+// standingsTable has the score that ranks first. If brief, the others have no interval.
+func standingsTable(m *stats.Market, scores []stats.Score, brief bool) table {
 	t := table{
 		Title: strings.Join(nonEmpty(m.Name, m.Title), ": "), Labels: 2,
 		Head: slices.Concat([]string{"rank", "agent", "information"}, scoreHead(scores), []string{"lost runs"}),
 	}
 	for _, s := range m.Standings {
-		row := []string{rankText(s), markFitted(s.Name, s.Scores), s.Information}
-		row = append(row, scoreCells(s.Scores, scores, s.Replications)...)
-		t.add(append(row, lossesCell(s.Losses))...)
+		cells := scoreCells(s.Scores, scores, s.Replications)
+		for i := 1; brief && i < len(scores); i++ {
+			cells[i] = digits(withoutRounding(s.Of[scores[i]]).Mean, 3)
+		}
+		t.add(slices.Concat([]string{rankText(s), marked(s.Name, s.Scores), s.Information}, cells, []string{lossesCell(s.Losses)})...)
 	}
 	return t.tidy()
 }
 
-// marketRemarks says why entrants cannot play.
-func marketRemarks(m *stats.Market) []string {
-	var remarks []string
+// marketRemarks says why entrants cannot play, forfeit or have no score.
+func marketRemarks(m *stats.Market, by stats.Score) []string {
+	var remarks, notes []string
 	for _, s := range m.Standings {
+		notes = append(notes, s.Notes...)
 		if s.Refused != "" {
 			remarks = append(remarks, s.Name+" cannot play here: "+s.Refused)
 		}
+		if s.OutOfBounds > 0 {
+			remarks = append(remarks, fmt.Sprintf("%s breaks the market's bounds on policies in %d of %s, which it forfeits.",
+				s.Name, s.OutOfBounds, count(s.Replications, "replication")))
+		}
+		if s.OffList > 0 {
+			remarks = append(remarks, s.Name+" chose actions off the market's list, which were moved to the nearest on it.")
+		}
 	}
-	return remarks
+	if len(m.Matches) > 0 && m.Standings[0].Rank == 0 {
+		remarks = append(remarks, fmt.Sprintf("No entrant has a %s here; --rank-by picks another score.", by))
+	}
+	return append(remarks, explainEmpty(notes)...)
 }
 
 func pairingsTable(m *stats.Market) table {
@@ -180,7 +207,7 @@ func pairingsTable(m *stats.Market) table {
 		return cmp.Or(cmp.Compare(a.Agent, b.Agent), cmp.Compare(a.Opponent, b.Opponent), a.Seat-b.Seat)
 	}
 	for _, p := range slices.SortedStableFunc(slices.Values(m.Matches), inOrder) {
-		row := []string{markFitted(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat)}
+		row := []string{marked(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat)}
 		row = append(row, scoreCells(p.Scores, allScores, p.Runs)...)
 		t.add(append(row, lossesCell(p.Losses))...)
 	}

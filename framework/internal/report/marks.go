@@ -11,18 +11,31 @@ import (
 )
 
 func (e entry) draw(area draw.Canvas, x, y vg.Length) {
-	if e.style == filled {
+	switch e.style {
+	case filled:
 		area.FillPolygon(e.colour, corners(x, x+swatch, y-5, y+5))
-		return
+	case dotted:
+		area.StrokeLine2(pen(e.colour, e.style), x+swatch/2, y-5, x+swatch/2, y+5)
+	case whiskers:
+		area.FillPolygon(e.colour, diamond(vg.Point{X: x + swatch/2, Y: y}))
+	default:
+		area.StrokeLine2(pen(e.colour, e.style), x, y, x+swatch, y)
 	}
-	area.StrokeLine2(pen(e.colour, e.style), x, y, x+swatch, y)
 }
 
 func pen(colour color.NRGBA, s style) draw.LineStyle {
-	if s == dashed {
+	switch s {
+	case dashed:
 		return draw.LineStyle{Color: colour, Width: 1, Dashes: []vg.Length{4, 2}}
+	case dotted:
+		return draw.LineStyle{Color: colour, Width: 1, Dashes: []vg.Length{1.5, 1.5}}
 	}
 	return draw.LineStyle{Color: colour, Width: 1.4}
+}
+
+func diamond(p vg.Point) []vg.Point {
+	const r = 3.5
+	return []vg.Point{{X: p.X - r, Y: p.Y}, {X: p.X, Y: p.Y - r}, {X: p.X + r, Y: p.Y}, {X: p.X, Y: p.Y + r}}
 }
 
 func corners(left, right, bottom, top vg.Length) []vg.Point {
@@ -43,6 +56,10 @@ func (m marks) Plot(area draw.Canvas, p *plot.Plot) {
 	}
 	if len(m.tiles) == 0 {
 		m.drawGrid(area, p.Y.Tick.Marker.Ticks(0, 0), trY)
+	}
+	for _, mark := range m.markers {
+		x := trX(m.x.place(mark.x))
+		area.StrokeLine2(pen(mark.colour, mark.style), x, area.Min.Y, x, area.Max.Y)
 	}
 	// Every band goes under every line.
 	lines := make([]line, len(m.series))
@@ -132,6 +149,6 @@ func (l line) draw(area draw.Canvas, s series) {
 		area.StrokeLines(pen(s.colour, solid), []vg.Point{l.low[i], l.high[i]})
 	}
 	for _, p := range l.mean {
-		area.FillPolygon(s.colour, []vg.Point{{X: p.X - 3.5, Y: p.Y}, {X: p.X, Y: p.Y - 3.5}, {X: p.X + 3.5, Y: p.Y}, {X: p.X, Y: p.Y + 3.5}})
+		area.FillPolygon(s.colour, diamond(p))
 	}
 }

@@ -25,18 +25,19 @@ func outcomesSection(s *stats.Summary, vs view) section {
 func (vs view) outcomes() table {
 	t := table{
 		Title: "Outcomes", Labels: 1, Head: []string{"variant", "runs"},
-		Note: "An unsettled run is still on its way, or has no equilibrium to be measured against. Exploded and failed runs enter no mean.",
+		Note: "An unsettled run is still on its way, or rests away from the known equilibria. A run is at rest, whatever its outcome, " +
+			"if its strategies had stopped moving. Exploded and failed runs enter no mean.",
 	}
 	for _, outcome := range stats.Outcomes {
 		t.Head = append(t.Head, outcome.String())
 	}
-	t.Head = append(t.Head, "converged to")
+	t.Head = append(t.Head, "at rest", "ended by until_stable", "converged to")
 	for _, v := range vs {
 		row := []string{v.Name, strconv.Itoa(v.Runs)}
 		for _, share := range v.Percent {
 			row = append(row, percentCell(share))
 		}
-		t.add(append(row, reachedText(v))...)
+		t.add(append(row, percentCell(v.PercentAtRest), percentCell(v.PercentStable), reachedText(v))...)
 	}
 	return vs.tidy(t)
 }
@@ -45,7 +46,7 @@ func (vs view) outcomes() table {
 func reachedText(v *stats.Variant) string {
 	var reached []string
 	for e, share := range v.PercentReaching {
-		if len(v.Equilibria) > 1 && (share.Published != nil || share.Mean > 0) {
+		if len(v.PercentReaching) > 1 && (share.Published != nil || share.Mean > 0) {
 			reached = append(reached, fmt.Sprintf("no. %d: %s", e+1, percentCell(share)))
 		}
 	}
@@ -93,7 +94,7 @@ func (vs view) byEquilibrium() []segment {
 	return segments
 }
 
-func equilibriumCount(v *stats.Variant) float64 { return float64(len(v.Equilibria)) }
+func equilibriumCount(v *stats.Variant) float64 { return float64(len(v.PercentReaching)) }
 
 // stack draws a bar for each variant.
 func (vs view) stack(c *chart, segments []segment) *chart {

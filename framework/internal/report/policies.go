@@ -45,8 +45,12 @@ func pathChart(v *stats.Variant, part stats.Part, only int) *chart {
 		c.add(fmt.Sprint("seat ", m+1), series{colour: palette[m], points: points})
 		targets = append(targets, seat.Target[part])
 	}
+	label := "equilibrium"
+	if len(v.Changes) > 0 {
+		label = "equilibrium at the end"
+	}
 	for _, target := range filter(targets, defined) {
-		c.add("equilibrium", series{colour: ink, style: dashed, points: level(from, to, target)})
+		c.add(label, series{colour: ink, style: dashed, points: level(from, to, target)})
 	}
 	return c
 }

@@ -26,26 +26,52 @@ func Print(w io.Writer, s *stats.Summary) {
 	paragraph(w, s.Title()+": "+sizeText(s))
 	fmt.Fprintln(w)
 	paragraph(w, strings.Join(Findings(s), " "))
-	if len(vs) <= stats.Overlaid {
-		vs.equilibria().print(w)
-		vs.errors().print(w)
+	for _, t := range terminalTables(s, vs) {
+		t.print(w)
 	}
-	vs.trajectories().print(w)
+	fmt.Fprintln(w)
+	paragraph(w, strings.Join(slices.Concat(caveats(s, vs), emptyScores(vs)), " "))
+	paragraph(w, fontWarning(drawnNames(s)))
+}
+
+func terminalTables(s *stats.Summary, vs view) []table {
+	var tables []table
 	metrics := vs.metrics(2, 4)
-	welfare := vs.biases(metrics)
-	if len(welfare.Rows) == 0 {
-		welfare = vs.means(metrics)
+	few := len(vs) <= stats.Overlaid
+	if few {
+		tables = append(tables, vs.equilibria(), vs.benchmarks(metrics), vs.errors())
 	}
-	welfare.print(w)
-	if vs.any(func(v *stats.Variant) bool { return v.Errors[stats.Gain] == nil && v.Lost() < v.Runs }) {
-		vs.scores().print(w)
+	welfare := vs.biases(metrics, vs.periods(false))
+	if len(welfare.Rows) == 0 || vs.any(isRepeated) {
+		welfare = vs.means(metrics, vs.periods(false))
+	}
+	tables = append(tables, vs.trajectories(), welfare, vs.scores(mainScores, 2*terminalRoom), vs.indices(), vs.audit())
+	if few {
+		tables = append(tables, vs.responses())
 	}
 	if s.Count(stats.Converged) < s.Count(stats.Outcomes[:]...) || view(s.Variants).most(equilibriumCount) > 1 {
-		vs.outcomes().print(w)
+		tables = append(tables, vs.outcomes())
 	}
-	vs.comparisons(metrics, false).print(w)
-	fmt.Fprintln(w)
-	paragraph(w, strings.Join(caveats(s, vs), " "))
+	tables = append(tables, vs.comparisons(metrics, false))
+	if vs.any(isAudited) {
+		tables = append(tables, vs.scoreDifferences())
+	}
+	for _, v := range first(view(s.Drawn()).where(hasImpulse), 2) {
+		tables = append(tables, impulseTable(v, 7))
+	}
+	return tables
+}
+
+// drawnNames lists the user's words that figures may hold.
+func drawnNames(s *stats.Summary) []string {
+	names := view(s.Variants).metrics(4, 8)
+	for _, v := range s.Variants {
+		names = append(names, v.Name)
+	}
+	for _, seat := range first(s.Variants[0].Spec.Seats, stats.Overlaid) {
+		names = append(names, seat.Name)
+	}
+	return names
 }
 
 // Write writes a run's comparisons.csv, summary.json, report and figures into its folder.
@@ -59,12 +85,15 @@ func Write(dir string, s *stats.Summary) error {
 		return err
 	}
 	vs := view(s.Pick(tableRoom))
-	p := page{Title: s.Title(), Subtitle: sizeText(s), Findings: findings, Key: caveats(s, vs), Sections: runSections(s, vs)}
+	p := page{Title: s.Title(), Subtitle: sizeText(s), Findings: findings, Sections: runSections(s, vs)}
+	p.Key = append(caveats(s, vs), fontWarning(drawnNames(s)))
 	return p.write(dir, store.ReportFile)
 }
 
 func runSections(s *stats.Summary, vs view) []section {
-	curves := []section{convergenceSection(s, vs), policiesSection(s.Drawn()), welfareSection(s, vs)}
+	curves := []section{
+		auditSection(s, vs), tracesSection(s), scoresSection(s, vs), convergenceSection(s, vs), policiesSection(s.Drawn()), welfareSection(s, vs),
+	}
 	comparisons := []section{comparisonsSection(s, vs)}
 	rest := []section{outcomesSection(s, vs), equilibriaSection(vs), notesSection(s), rerunSection(s.Manifest)}
 	// Where the curves show only some variants, the comparisons are the overview.

@@ -2,38 +2,101 @@ package report
 
 import (
 	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
-const fittedNote = "An agent marked fitted acts every tick, and is scored by an affine policy fitted to its actions."
+var (
+	// mainScores are a seat's scores that the terminal has room for.
+	mainScores = []stats.Score{stats.NashLoss, stats.LastNashLoss, stats.Distance, stats.Exploitability, stats.Regret}
+	seatScores = append(slices.Clone(mainScores), stats.OneShotExploitability, stats.TicksToOnePercent)
+	indices    = []stats.Score{stats.CollusionIndex, stats.FinalCollusionIndex}
+	allScores  = slices.Concat(seatScores, indices)
+)
 
-var allScores = []stats.Score{stats.Distance, stats.Exploitability, stats.Regret, stats.CollusionIndex, stats.TicksToOnePercent}
+const (
+	scoresNote = "nash_loss is what a seat's actions lose per tick against the equilibrium's, over the whole run, and last_nash_loss in " +
+		"the last complete window. distance and exploitability judge its last strategy: how far that is from the equilibrium's, and " +
+		"1 − ρ times the discounted gain from a best response. regret is its cost per tick less the equilibrium's."
+	indicesNote = "collusion_index is what all seats earned in the second half of the run, and final_collusion_index what their " +
+		"last strategies earn in the long run, from 0 at Nash to 1 at the cartel."
+	fittedNote = "An agent marked fitted reports no strategy. Its distance and exploitability are those of a line fitted to its actions."
+)
 
-// scores lists the mean scores of each kind of agent.
-func (vs view) scores() table {
+func scoresSection(s *stats.Summary, vs view) section {
+	drawn := view(s.Drawn())
+	return section{
+		ID: "scores", Title: "Scores", Bullets: emptyScores(vs),
+		Text:   []string{leftOut(s, len(drawn), "The curves on this page show")},
+		charts: []*chart{drawn.lossChart()},
+		Tables: []table{vs.scores(seatScores, 2*tableRoom), vs.indices()},
+	}
+}
+
+func seatName(v *stats.Variant, m int) string {
+	return fmt.Sprintf("seat %d (%s)", m+1, v.Spec.Seats[m].Name)
+}
+
+// scores lists each seat's mean scores or, if that takes more rows than there is room for, each kind of agent's.
+func (vs view) scores(scores []stats.Score, room int) table {
 	t := table{
-		Title: "Scores at the end", Labels: 2, Head: append([]string{"variant", "agent"}, scoreHead(allScores)...),
-		Note: "Means over an agent's seats. Lower is better for distance, exploitability and regret; the collusion index is 0 at the " +
-			"equilibrium and 1 at the cartel. Ticks to 1% are the mean over the runs in which every such seat's distance ends below 1%.",
+		Title: "Scores", Labels: 3, Head: append([]string{"variant", "seat", "agent"}, scoreHead(scores)...),
+		Note: scoresNote + " Ticks to 1% are the mean over the runs in which distance ends below 1%.",
 	}
 	if vs.any(func(v *stats.Variant) bool { return v.Scores.Fitted }) {
 		t.Note += " " + fittedNote
 	}
+	seats := 0
 	for _, v := range vs {
-		for _, team := range first(v.Teams, stats.Overlaid) {
-			row := []string{v.Name, markFitted(team.Name+", "+team.Information, team.Scores)}
-			t.add(append(row, scoreCells(team.Scores, allScores, v.Runs)...)...)
+		seats += len(v.Seats)
+	}
+	for _, v := range vs {
+		add := func(seat, agent string, s stats.Scores) {
+			t.add(append([]string{v.Name, seat, marked(agent, s)}, scoreCells(s, scores, v.Runs)...)...)
 		}
+		if seats <= room {
+			for m, seat := range v.Seats {
+				add(strconv.Itoa(m+1), v.Spec.Seats[m].Name, seat)
+			}
+			continue
+		}
+		for _, team := range first(v.Teams, stats.Overlaid) {
+			add("", team.Name+", "+team.Information, team.Scores)
+		}
+	}
+	if seats > room {
+		t.Title = "Scores, averaged over each agent's seats"
+		t.dropColumn(1)
 	}
 	return vs.tidy(t)
 }
 
-func markFitted(name string, s stats.Scores) string {
-	if s.Fitted {
-		return name + " (fitted)"
+func (vs view) indices() table {
+	t := table{Title: "Collusion, from 0 at Nash to 1 at the cartel", Labels: 1, Note: indicesNote}
+	t.Head = append([]string{"variant"}, scoreHead(indices)...)
+	for _, v := range vs {
+		t.add(append([]string{v.Name}, scoreCells(v.Scores, indices, v.Runs)...)...)
 	}
-	return name
+	return vs.tidy(t)
+}
+
+// marked adds to an agent's name what its scores must be read with.
+func marked(name string, s stats.Scores) string {
+	var marks []string
+	if s.Fitted {
+		marks = append(marks, "fitted")
+	}
+	if s.OutOfBounds > 0 {
+		marks = append(marks, "out of bounds")
+	}
+	if len(marks) == 0 {
+		return name
+	}
+	return name + " (" + strings.Join(marks, ", ") + ")"
 }
 
 func scoreHead(scores []stats.Score) []string {
@@ -47,27 +110,135 @@ func scoreHead(scores []stats.Score) []string {
 func scoreCells(s stats.Scores, scores []stats.Score, runs int) []string {
 	var cells []string
 	for _, score := range scores {
-		cells = append(cells, scoreCell(s, score, runs))
+		cells = append(cells, cited(s.Of[score], scoreText(s, score, runs)))
 	}
 	return cells
 }
 
-func scoreCell(s stats.Scores, score stats.Score, runs int) string {
-	value := s.Of[score]
-	switch score {
-	case stats.Distance, stats.Exploitability:
-		if value.Mean != 0 && value.Mean < stats.Negligible {
-			return "< " + digits(stats.Negligible, 1)
-		}
-	case stats.TicksToOnePercent:
-		// The mean covers only the runs that got there, and says how many did.
-		switch {
-		case s.Of[stats.Distance].N == 0:
-			return none
-		case value.N == 0 || value.N == runs:
-			return ticksUntil(value.Mean)
-		}
-		return fmt.Sprintf("%s in %d of %d", ticksUntil(value.Mean), value.N, runs)
+// scoreText says how many runs a mean covers, if not all.
+func scoreText(s stats.Scores, score stats.Score, runs int) string {
+	value := withoutRounding(s.Of[score])
+	text := plusMinus(value)
+	if score == stats.TicksToOnePercent && s.Of[stats.Distance].N > 0 {
+		text = ticksUntil(value.Mean)
 	}
-	return plusMinus(value)
+	if value.N > 0 && value.N < runs {
+		text += fmt.Sprintf(" in %d of %d", value.N, runs)
+	}
+	return text
+}
+
+// withoutRounding makes 0 of a score that is only a solver's rounding.
+func withoutRounding(s stats.Statistic) stats.Statistic {
+	spread := s.High-s.Low > stats.Negligible
+	if math.Abs(s.Mean) < stats.Negligible && !spread {
+		n := s.N
+		s = stats.Undefined
+		s.N, s.Mean = n, 0
+	}
+	return s
+}
+
+// lossChart is the learning curve: by seat for a single variant, and otherwise by variant.
+func (vs view) lossChart() *chart {
+	c := vs.logChart("nash_loss", "Learning curve", "nash_loss per tick", "What the actions lose against the equilibrium's, by window")
+	add := func(i int, label string, curve []stats.Point) {
+		visible := filter(curve, func(p stats.Point) bool { return p.Mean >= stats.Negligible })
+		if len(visible) == 0 && len(curve) > 0 {
+			c.caption += " At 0 throughout: " + label + "."
+		}
+		c.add(label, series{colour: palette[i], points: visible})
+	}
+	if len(vs) == 1 {
+		c.caption += "."
+		for m, seat := range vs[0].SeatLosses {
+			add(m, seatName(vs[0], m), seat.Curve)
+		}
+		return c
+	}
+	c.caption += ", averaged over the seats."
+	for i, v := range vs {
+		add(i, v.Name, v.Loss.Curve)
+	}
+	return c
+}
+
+func lossFinding(all view) string {
+	means := func(score stats.Score) string {
+		return rangeText(all.values(func(v *stats.Variant) float64 { return withoutRounding(v.Scores.Of[score]).Mean }), 4)
+	}
+	whole, last := means(stats.NashLoss), means(stats.LastNashLoss)
+	if whole == "" {
+		return ""
+	}
+	text := "The seats' mean nash_loss is " + whole + " per tick over the whole run"
+	if last != "" {
+		text += ", and " + last + " in the last window"
+	}
+	return text + "."
+}
+
+// seatFinding words the first seat of which something is to be said, and counts the others.
+func seatFinding(all view, say func(*stats.Variant, stats.Scores) string) string {
+	text := ""
+	others := 0
+	for _, v := range all {
+		for m, seat := range v.Seats {
+			switch clause := say(v, seat); {
+			case clause == "":
+			case text != "":
+				others++
+			case isPlain(v):
+				text = "The agent in " + seatName(v, m) + " " + clause
+			default:
+				text = "In " + v.Name + ", " + seatName(v, m) + " " + clause
+			}
+		}
+	}
+	switch {
+	case text == "":
+		return ""
+	case others > 0:
+		return text + "; the same is true of " + count(others, "more seat") + "."
+	}
+	return text + "."
+}
+
+func boundsFinding(all view) string {
+	return seatFinding(all, func(v *stats.Variant, s stats.Scores) string {
+		if s.OutOfBounds == 0 {
+			return ""
+		}
+		return fmt.Sprintf("breaks the market's bounds on policies in %d of %s, so its scores are not those of an admissible policy",
+			s.OutOfBounds, count(v.Runs, "replication"))
+	})
+}
+
+func offListFinding(all view) string {
+	return seatFinding(all, func(v *stats.Variant, s stats.Scores) string {
+		if s.OffList == 0 {
+			return ""
+		}
+		ticks := v.MeanTicks * float64(v.Runs-v.Lost())
+		return "chose an action off the market's list at " + percent(100*s.OffList/ticks) + " of the ticks, which was moved to the nearest on it"
+	})
+}
+
+// emptyScores gives the reasons for which some scores are missing.
+func emptyScores(vs view) []string {
+	var notes []string
+	for _, v := range vs {
+		notes = append(notes, v.Scores.Notes...)
+	}
+	return explainEmpty(notes)
+}
+
+func explainEmpty(notes []string) []string {
+	var sentences []string
+	for _, note := range notes {
+		if sentence := "Left empty, " + strings.TrimRight(note, ".") + "."; !slices.Contains(sentences, sentence) {
+			sentences = append(sentences, sentence)
+		}
+	}
+	return first(sentences, stats.Overlaid)
 }

@@ -22,31 +22,103 @@ func PrintSolutions(w io.Writer, solutions []oracle.Solution) {
 		if i > 0 {
 			fmt.Fprintln(w)
 		}
-		printSolution(w, &solutions[i])
+		s := &solutions[i]
+		printSolution(w, s.Name, s)
+		for j := range s.Changes {
+			fmt.Fprintln(w)
+			printSolution(w, fmt.Sprintf("%s, from tick %d", s.Name, s.Changes[j].Tick), &s.Changes[j].Solution)
+		}
 	}
 }
 
-func printSolution(w io.Writer, s *oracle.Solution) {
+func printSolution(w io.Writer, name string, s *oracle.Solution) {
 	const room = 12
-	fmt.Fprintf(w, "%s: %s\n", clean(s.Name), headline(s))
+	fmt.Fprintf(w, "%s: %s\n", clean(name), headline(s))
 	wrap(w, "  ", s.Search, solveWidth)
 	shown := first(s.Equilibria, room)
 	if len(shown) < len(s.Equilibria) {
 		fmt.Fprintf(w, "  The first %d follow; --json gives them all.\n", len(shown))
 	}
+	profiles := columnsOf(s, shown)
+	switch {
+	case s.Skipped:
+	case s.Repeated:
+		printActions(w, profiles)
+		printLongRun(w, profiles)
+	default:
+		printPolicies(w, shown)
+		printLongRun(w, profiles)
+		printTheory(w, s)
+	}
+	for _, warning := range s.Warnings {
+		fmt.Fprintln(w)
+		wrap(w, "", "Warning: "+warning, solveWidth)
+	}
+}
+
+// column is a profile under its heading.
+type column struct {
+	heading string
+	oracle.Profile
+}
+
+// columnsOf leads with the benchmarks that a market declares, and leaves out an equilibrium that only repeats one.
+func columnsOf(s *oracle.Solution, shown []oracle.Profile) []column {
+	var equilibria, cartels []column
+	sameActions := func(a, b oracle.Player) bool { return slices.Equal(a.Offset, b.Offset) }
 	for i, e := range shown {
+		if s.Nash == nil || !slices.EqualFunc(e.Players, s.Nash.Players, sameActions) {
+			equilibria = append(equilibria, column{fmt.Sprint("equilibrium ", i+1), e})
+		}
+	}
+	if s.Cartel != nil {
+		cartels = append(cartels, column{"cartel", *s.Cartel})
+	}
+	if s.LongRunCartel != nil {
+		cartels = append(cartels, column{"long-run cartel", *s.LongRunCartel})
+	}
+	if s.Nash != nil {
+		return slices.Concat([]column{{"Nash", *s.Nash}}, cartels, equilibria)
+	}
+	return append(equilibria, cartels...)
+}
+
+func headings(profiles []column) []string {
+	head := []string{""}
+	for _, p := range profiles {
+		head = append(head, p.heading)
+	}
+	return head
+}
+
+// printActions gives a row to each action of a repeated game.
+func printActions(w io.Writer, profiles []column) {
+	profiles = filter(profiles, func(p column) bool { return len(p.Players) > 0 })
+	if len(profiles) == 0 {
+		return
+	}
+	rows := [][]string{headings(profiles)}
+	for m, player := range profiles[0].Players {
+		for i := range player.Offset {
+			row := []string{actionLabel(m, player, i)}
+			for _, p := range profiles {
+				row = append(row, precise(p.Players[m].Offset[i], 10))
+			}
+			rows = append(rows, row)
+		}
+	}
+	fmt.Fprintln(w, "\nActions in the stage game")
+	printNumbers(w, rows)
+}
+
+func printPolicies(w io.Writer, equilibria []oracle.Profile) {
+	for i, e := range equilibria {
 		fmt.Fprintf(w, "\nEquilibrium %d: %s, residual %s\n", i+1, stability(e.SpectralRadius), precise(e.Residual, 2))
 		if e.Players[0].Curve != nil {
 			printCurves(w, e.Players)
 		} else {
 			printAffine(w, e.Players)
 		}
-	}
-	printLongRun(w, shown, s.Cartel)
-	printTheory(w, s)
-	for _, warning := range s.Warnings {
-		fmt.Fprintln(w)
-		wrap(w, "", "Warning: "+warning, solveWidth)
 	}
 }
 
@@ -56,6 +128,8 @@ func headline(s *oracle.Solution) string {
 		found = "1 equilibrium"
 	}
 	switch {
+	case s.Skipped:
+		return "the oracle was skipped"
 	case len(s.Equilibria) == 0 && s.Complete:
 		return "there is no equilibrium"
 	case len(s.Equilibria) == 0:
@@ -125,22 +199,15 @@ func printCurves(w io.Writer, players []oracle.Player) {
 	fmt.Fprintf(w, "  The curves have %d knots; --json gives them all.\n", len(knots))
 }
 
-// printLongRun gives a column to each equilibrium, and the last to the cartel.
-func printLongRun(w io.Writer, equilibria []oracle.Profile, cartel *oracle.Profile) {
-	profiles := slices.Clone(equilibria)
-	head := append([]string{""}, numberedLabels("equilibrium ", len(profiles))...)
-	if cartel != nil {
-		profiles = append(profiles, *cartel)
-		head = append(head, "cartel")
-	}
+func printLongRun(w io.Writer, profiles []column) {
 	if len(profiles) == 0 {
 		return
 	}
-	rows := [][]string{head}
+	rows := [][]string{headings(profiles)}
 	add := func(label string, value func(oracle.Profile) numeric.Number) {
 		row := []string{clean(label)}
 		for _, p := range profiles {
-			row = append(row, precise(value(p), 10))
+			row = append(row, precise(value(p.Profile), 10))
 		}
 		rows = append(rows, row)
 	}

@@ -27,8 +27,10 @@ func quantities(metrics []string) []quantity {
 		})
 	}
 	all = append(all,
+		scoreQuantity(stats.NashLoss, "nash_loss over the whole run", "mean over the seats"),
 		scoreQuantity(stats.Distance, "Distance at the end", "mean over the seats"),
-		scoreQuantity(stats.CollusionIndex, "Collusion index at the end", "0 at Nash, 1 at the cartel"),
+		scoreQuantity(stats.CollusionIndex, "Collusion index in the second half", "0 at Nash, 1 at the cartel"),
+		scoreQuantity(stats.FinalCollusionIndex, "Collusion index of the last strategies", "0 at Nash, 1 at the cartel"),
 	)
 	for _, metric := range metrics {
 		all = append(all, quantity{
@@ -41,7 +43,7 @@ func quantities(metrics []string) []quantity {
 
 func scoreQuantity(score stats.Score, title, unit string) quantity {
 	return quantity{
-		name: "score-" + score.String(), title: title, unit: unit, signed: score == stats.CollusionIndex,
+		name: "score-" + score.String(), title: title, unit: unit, signed: score.IsIndex(),
 		of: func(v *stats.Variant) stats.Statistic { return v.Scores.Of[score] },
 	}
 }

@@ -45,6 +45,21 @@ func (t table) tidy() table {
 	return t
 }
 
+// transposed makes columns of the rows of a table that has one label.
+func (t table) transposed() table {
+	if len(t.Rows) == 0 {
+		return t
+	}
+	lines := make([][]string, len(t.Head))
+	for _, row := range append([][]string{t.Head}, t.Rows...) {
+		for i, text := range row {
+			lines[i] = append(lines[i], text)
+		}
+	}
+	t.Head, t.Rows = lines[0], lines[1:]
+	return t
+}
+
 // print writes the table for a terminal, without its note.
 func (t table) print(w io.Writer) {
 	if len(t.Rows) == 0 {

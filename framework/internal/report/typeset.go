@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
@@ -115,4 +116,16 @@ func (t typesetter) shorten(s string, size, room vg.Length) string {
 		s = string(runes[:keep/2]) + "…" + string(runes[len(runes)-(keep+1)/2:])
 	}
 	return s
+}
+
+// fontWarning is empty unless some name has a character that a PDF cannot draw.
+func fontWarning(names []string) string {
+	t := newTypesetter(true)
+	for _, name := range names {
+		if strings.ContainsFunc(name, func(r rune) bool { return r > unicode.MaxASCII && !unicode.IsControl(r) && t.lacks(r) }) {
+			return fmt.Sprintf("Warning: the font of the PDF figures lacks characters of %q, and shows a box for each. "+
+				"The page and the SVG figures have them; for a PDF, convert the SVG.", abridge(name))
+		}
+	}
+	return ""
 }

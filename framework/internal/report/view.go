@@ -71,16 +71,3 @@ func (vs view) metrics(family, limit int) []string {
 	}
 	return names
 }
-
-// estimates has a row a variant, and a column a name.
-func (vs view) estimates(title string, names []string, of func(*stats.Variant, string) stats.Statistic) table {
-	t := table{Title: title, Labels: 1, Head: append([]string{"variant"}, names...)}
-	for _, v := range vs {
-		row := []string{v.Name}
-		for _, name := range names {
-			row = append(row, estimateCell(of(v, name)))
-		}
-		t.add(row...)
-	}
-	return t
-}

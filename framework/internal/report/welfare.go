@@ -14,7 +14,7 @@ func welfareSection(s *stats.Summary, vs view) section {
 	metrics := vs.metrics(4, 8)
 	part := section{
 		ID: "welfare", Title: "Welfare", Text: []string{sharesText(s.Variants)},
-		Tables: []table{vs.biases(metrics), vs.means(metrics)},
+		Tables: []table{vs.biases(metrics, vs.periods(true)), vs.means(metrics, vs.periods(true))},
 	}
 	if all := vs.metrics(math.MaxInt, math.MaxInt); len(all) > len(metrics) {
 		part.Text = append(part.Text,
@@ -27,32 +27,97 @@ func welfareSection(s *stats.Summary, vs view) section {
 	return part
 }
 
-func (vs view) biases(metrics []string) table {
-	bias := func(v *stats.Variant, name string) stats.Statistic { return v.Metric(name).Bias }
-	return vs.overSpan(vs.tidy(vs.estimates("Bias against the equilibrium, per tick", metrics, bias)))
+// periods leads with the whole run and its end, unless the scenario sets a span. A page has
+// all three, and so has a run that cites a value for the span.
+func (vs view) periods(all bool) []stats.Period {
+	spanIsSet := vs.any(func(v *stats.Variant) bool { return v.Spec.Span != nil })
+	switch {
+	case spanIsSet && all:
+		return []stats.Period{stats.Span, stats.Whole, stats.End}
+	case spanIsSet:
+		return []stats.Period{stats.Span}
+	case all || vs.any(citesSpan):
+		return []stats.Period{stats.Whole, stats.End, stats.Span}
+	}
+	return []stats.Period{stats.Whole, stats.End}
 }
 
-func (vs view) means(metrics []string) table {
-	mean := func(v *stats.Variant, name string) stats.Statistic { return v.Metric(name).Mean }
-	return vs.overSpan(vs.tidy(vs.estimates("Mean per tick", metrics, mean)))
+func citesSpan(v *stats.Variant) bool {
+	return slices.ContainsFunc(v.Metrics, func(m *stats.Metric) bool {
+		return m.Mean[stats.Span].Published != nil || m.Bias[stats.Span].Published != nil
+	})
 }
 
-// overSpan names the span in the title, or in a column if it differs between variants.
-func (vs view) overSpan(t table) table {
-	var spans []string
+func (vs view) biases(metrics []string, periods []stats.Period) table {
+	bias := func(m *stats.Metric, period stats.Period) stats.Statistic { return m.Bias[period] }
+	title := "Bias against the equilibrium, per tick"
+	if vs.any(func(v *stats.Variant) bool { return v.Nash != nil }) {
+		title = "Bias against the stage game's Nash equilibrium, per tick"
+	}
+	if vs.any(func(v *stats.Variant) bool { return len(v.Changes) > 0 }) {
+		title = "Bias against the equilibrium in force, per tick"
+	}
+	return vs.byPeriod(title, metrics, periods, bias)
+}
+
+func (vs view) means(metrics []string, periods []stats.Period) table {
+	mean := func(m *stats.Metric, period stats.Period) stats.Statistic { return m.Mean[period] }
+	return vs.byPeriod("Mean per tick", metrics, periods, mean)
+}
+
+// byPeriod has a row for each variant and period, and a column a metric.
+func (vs view) byPeriod(title string, metrics []string, periods []stats.Period, of func(*stats.Metric, stats.Period) stats.Statistic) table {
+	t := table{Title: title, Labels: 2, Head: append([]string{"variant", "over"}, metrics...)}
 	for _, v := range vs {
-		spans = append(spans, intervalText(v.Span))
+		for _, period := range periods {
+			row := []string{v.Name, periodText(v, period)}
+			for _, name := range metrics {
+				row = append(row, estimateCell(of(v.Metric(name), period)))
+			}
+			t.add(row...)
+		}
 	}
-	distinct := slices.Compact(filter(spans, func(s string) bool { return s != none }))
-	if len(distinct) == 1 {
-		t.Title += ", over ticks " + distinct[0]
-		return t
+	return vs.tidy(t)
+}
+
+func periodText(v *stats.Variant, period stats.Period) string {
+	switch {
+	case period == stats.Whole:
+		return "the whole run"
+	case period == stats.Span:
+		return intervalText(v.Span)
+	case v.Shortest == v.Longest:
+		return intervalText(stats.EndOf(v.Shortest))
 	}
-	t.Head = append(t.Head, "over ticks")
-	for i := range t.Rows {
-		t.Rows[i] = append(t.Rows[i], spans[i])
+	return "each run's end"
+}
+
+// spanCaveat says where the span that the scenario sets is not quite what was averaged over.
+func spanCaveat(vs view) string {
+	for _, v := range vs.where(func(v *stats.Variant) bool { return len(v.Spec.Span) == 2 && v.Shortest > 0 }) {
+		if v.Spec.Span[1] > v.Shortest {
+			return fmt.Sprintf("The span is cut at tick %s, where the shortest run ends.", tickText(v.Shortest))
+		}
+		if windows := v.SpanWindows(); float64(windows.Ticks()) > 1.25*float64(v.Span.Ticks()) {
+			return "Means are stored by window, so those over the span take in " + intervalText(windows) + "; [trace] gives single ticks."
+		}
 	}
-	return t
+	return ""
+}
+
+// lengthCaveat says how runs of very unequal lengths are averaged.
+func lengthCaveat(vs view) string {
+	for _, v := range vs {
+		if float64(v.Longest) > 1.25*float64(v.Shortest) {
+			runs := "Runs"
+			if len(vs) > 1 {
+				runs += " of " + v.Name
+			}
+			return fmt.Sprintf("%s last from %s to %s ticks. Each counts alike in a mean, and curves stop where the shortest does.",
+				runs, tickText(v.Shortest), tickText(v.Longest))
+		}
+	}
+	return ""
 }
 
 // metricChart draws a metric's bias in the variants that have an equilibrium to
@@ -70,44 +135,41 @@ func (vs view) metricChart(metric string, bias bool) *chart {
 	}
 	for i, v := range vs {
 		if m := v.Metric(metric); m.HasBias == bias {
-			start := slices.IndexFunc(m.Curve, func(p stats.Point) bool { return p.X >= float64(v.Span.From) })
+			from := float64(firstDrawn(v))
+			start := slices.IndexFunc(m.Curve, func(p stats.Point) bool { return p.X >= from })
 			c.add(legendName(v), series{colour: palette[i], points: m.Curve[max(0, start):]})
 		}
 	}
-	return c
+	return vs.markEvents(c)
+}
+
+// firstDrawn is the tick at which a metric's curve starts, which is well before any event.
+func firstDrawn(v *stats.Variant) int64 {
+	tick := min(v.DefaultSpan().From, v.Span.From)
+	for _, e := range v.Spec.Events {
+		tick = min(tick, e.Tick/2)
+	}
+	return tick
 }
 
 // sharesText gives the metrics that are shares of the ticks, and is empty if there are none.
 func sharesText(all view) string {
-	var seen, never []string
-	for _, m := range all[0].Metrics {
-		if !m.IsShare {
-			continue
-		}
-		thing := "a " + strings.ReplaceAll(m.Name, "_", " ")
-		share := all.most(func(v *stats.Variant) float64 { return v.Metric(m.Name).Percent.Mean })
-		if share > 0 {
-			seen = append(seen, thing+" at "+percent(share))
-		} else if share == 0 {
-			never = append(never, thing)
-		}
-	}
-	var sentences []string
-	if len(never) > 0 {
-		sentences = append(sentences, "No sampled tick of a finished run had "+strings.Join(never, " or ")+".")
-	}
 	worst := ""
 	if len(all) > 1 {
 		worst = ", in the variant with the most"
 	}
-	if len(seen) > 0 {
-		sentences = append(sentences, "Finished runs had "+list(seen)+" of their sampled ticks"+worst+".")
+	var shares, sentences []string
+	for _, m := range first(filter(all[0].Metrics, func(m *stats.Metric) bool { return m.IsShare }), barRoom) {
+		if share := all.most(func(v *stats.Variant) float64 { return v.Metric(m.Name).Percent.Mean }); defined(share) {
+			shares = append(shares, m.Name+" is "+percent(share))
+		}
+	}
+	if len(shares) > 0 {
+		sentences = append(sentences, "As a share of the ticks of finished runs, "+list(shares)+worst+".",
+			"All windows count alike in a share, so early ticks weigh most.")
 	}
 	if share := all.most(func(v *stats.Variant) float64 { return v.PercentLeftOut }); share > 0 {
 		sentences = append(sentences, "A sampled metric was undefined at "+percent(share)+" of the sampled ticks"+worst+", and leaves those out.")
-	}
-	if len(seen) > 0 {
-		sentences = append(sentences, "Each window is sampled alike, so early ticks weigh most in these shares.")
 	}
 	return strings.Join(sentences, " ")
 }

@@ -2,17 +2,21 @@ package stats
 
 import (
 	"slices"
-
-	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
 // Comparison holds the differences between a variant and its baseline, paired by replication.
 type Comparison struct {
-	// Shared is the ticks that all finished replications of both played, and Last their last window.
+	// Whole says that all finished replications of both have one length. Shared is then all
+	// their ticks, and otherwise the windows that all completed. Last is the last complete one.
+	Whole        bool
 	Shared, Last Interval
-	// Runs counts the replications that either has, and Pairs those that enter a mean.
+	// Runs counts the replications that either has, and Pairs those that both finished.
 	Runs, Pairs int
 	Differences []*Difference
+	// Scores holds the difference in each score, averaged over the seats.
+	Scores [scoreCount]Statistic
+	// Impulse is the difference in the traces. It is nil unless both trace the same, and curves are kept.
+	Impulse *Trace
 }
 
 // Difference is that in a column of metrics.csv, over the shared ticks and in the last window.
@@ -36,12 +40,14 @@ func (c *Comparison) Of(name string) *Difference {
 // pairing gathers a [Comparison]. It reads the baseline's rows again in step, so that it stores none.
 type pairing struct {
 	variant      *Variant
-	outcomes     *outcomeCursor
-	metrics      *store.Cursor
-	ours, theirs *windowRows
-	windows      []Interval
-	runs         int
-	differences  []differenceSamples
+	baseline     *cursors
+	ours, theirs runRows
+
+	result      Comparison
+	windows     []Interval
+	differences []differenceSamples
+	scores      [scoreCount]sample
+	impulse     *impulse
 }
 
 type differenceSamples struct {
@@ -49,69 +55,86 @@ type differenceSamples struct {
 	shared, last sample
 }
 
-func newPairing(v *Variant, ours *windowRows, c cursors) *pairing {
+// newPairing is nil for a variant that has no baseline.
+func newPairing(v *Variant, ours runRows, c *cursors) *pairing {
 	base := v.Baseline
-	p := &pairing{
-		variant:  v,
-		outcomes: newOutcomeCursor(c.outcomes.At(base.outcomesAt)),
-		metrics:  c.metrics.At(base.metricsAt),
-		ours:     ours,
-		theirs:   newWindowRows(c.metrics.Table, base.Spec),
-		windows:  completeWindows(min(v.Shortest, base.Shortest)),
-		runs:     base.Runs,
+	if base == nil {
+		return nil
 	}
-	for i, name := range ours.names {
-		if j := slices.Index(p.theirs.names, name); j >= 0 {
+	p := &pairing{variant: v, baseline: base.rewind(c), ours: ours}
+	p.theirs = newRunRows(p.baseline, base.Spec)
+	shortest := min(v.Shortest, base.Shortest)
+	p.windows = completeWindows(shortest)
+	p.result = Comparison{Runs: base.Runs, Last: lastOf(p.windows), Whole: shortest == max(v.Longest, base.Longest)}
+	if p.result.Whole {
+		p.windows = windowsUntil(shortest)
+	}
+	p.result.Shared = Interval{0, lastOf(p.windows).To}
+	for i, name := range ours.windows.names {
+		if j := slices.Index(p.theirs.windows.names, name); j >= 0 {
 			p.differences = append(p.differences, differenceSamples{ours: i, theirs: j})
 		}
+	}
+	if v.hasCurves {
+		p.impulse = newImpulse(ours.trace, p.theirs.trace)
 	}
 	return p
 }
 
 // partner moves to the baseline's replication of the same number, if there is one.
 func (p *pairing) partner(r run) (theirs run, found bool) {
-	base := p.variant.Baseline.Name
-	for ; p.outcomes.Of(base) && p.outcomes.Replication <= r.replication; p.outcomes.Next() {
-		theirs = p.outcomes.run(base)
-		p.theirs.read(p.metrics, theirs)
+	name := p.variant.Baseline.Name
+	for c := p.baseline.outcomes; c.Of(name) && c.Replication <= r.replication; c.Next() {
+		theirs = c.run(name)
+		p.theirs.read(p.baseline, theirs)
 	}
 	return theirs, theirs.replication == r.replication
 }
 
-func (p *pairing) add(reader *store.Reader, r run) {
+func (p *pairing) add(r run) {
 	theirs, found := p.partner(r)
 	if !found {
-		p.runs++
+		p.result.Runs++
 		return
 	}
-	if !r.finished() || !theirs.finished() || len(p.windows) == 0 || reader.Err() != nil {
+	if !r.finished() || !theirs.finished() || p.baseline.reader.Err() != nil {
 		return
 	}
+	p.result.Pairs++
 	for i := range p.differences {
 		d := &p.differences[i]
 		var shared weighted
-		var difference float64
 		for k, window := range p.windows {
-			difference = p.ours.row(k)[d.ours] - p.theirs.row(k)[d.theirs]
+			difference := p.ours.windows.row(k)[d.ours] - p.theirs.windows.row(k)[d.theirs]
 			shared.add(difference, float64(window.Ticks()))
+			if window == p.result.Last {
+				d.last.add(difference)
+			}
 		}
 		d.shared.add(shared.mean())
-		d.last.add(difference)
+	}
+	theirScores := meanScores(p.theirs.scores.seats)
+	for score, ours := range meanScores(p.ours.scores.seats) {
+		p.scores[score].add(ours - theirScores[score])
+	}
+	if p.impulse != nil {
+		p.impulse.add()
 	}
 }
 
 func (p *pairing) finish() *Comparison {
-	c := &Comparison{Runs: p.runs}
-	if len(p.windows) > 0 {
-		c.Last = p.windows[len(p.windows)-1]
-		c.Shared = Interval{0, c.Last.To}
-	}
+	c := new(p.result) // a copy, so that the rows are not kept
 	for _, d := range p.differences {
 		// The market's metrics are listed even where they have no value.
-		if d.ours < p.ours.metrics || d.shared.n > 0 {
-			c.Differences = append(c.Differences, &Difference{p.ours.names[d.ours], d.shared.estimate(), d.last.estimate()})
-			c.Pairs = max(c.Pairs, d.shared.n)
+		if d.ours < p.ours.windows.metrics || d.shared.n > 0 {
+			c.Differences = append(c.Differences, &Difference{p.ours.windows.names[d.ours], d.shared.estimate(), d.last.estimate()})
 		}
+	}
+	for score, differences := range p.scores {
+		c.Scores[score] = differences.estimate()
+	}
+	if p.impulse != nil {
+		c.Impulse = p.impulse.finish()
 	}
 	for part, ours := range p.variant.Errors {
 		if theirs := p.variant.Baseline.Errors[part]; ours != nil && theirs != nil {

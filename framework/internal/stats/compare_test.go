@@ -28,7 +28,20 @@ func TestDifferencesArePairedOverSharedWindows(t *testing.T) {
 	for i, want := range []string{"variant baseline metric first_tick ticks pairs excluded difference low high", "b a price 0 210 3 0 1.04761", "b a price 100 110 3 0 2 -0.4841"} {
 		says(t, strings.Join(rows[i], " "), want)
 	}
-	says(t, printed(s), "b shows no clear difference in price")
+	says(t, printed(s), "b shows no clear difference in price and nash_loss over ticks 0 to 210, which all runs played")
+}
+
+func TestRunsOfOneLengthAreComparedToTheirLastTick(t *testing.T) {
+	// The fourth window has 9 of the 340 ticks, and the only difference.
+	base := replication{ticks: 340, loss: [2]float64{1, 1}}
+	late := replication{ticks: 340, prices: []float64{50, 50, 50, 50 + 340}, loss: [2]float64{2, 6}}
+	s, dir := newStored().add("a", base, base).add("b", late, late).summary(t)
+	statistics(t, s.Variants[1], map[string]float64{
+		"difference.price": 9, "last_difference.price": 0,
+		"difference.nash_loss": 3, "difference.nash_loss_2": 5, "difference.score.nash_loss": 3,
+	})
+	says(t, fmt.Sprint(readCSV(t, dir, store.ComparisonsFile)), "[b a price 0 340 2 0 9 9 9] [b a price 210 121 2 0 0 0 0]")
+	says(t, printed(s), "price higher by 9.0 and nash_loss higher by 3.0 over the whole run")
 }
 
 func TestAPairWithALostRunIsExcluded(t *testing.T) {
@@ -111,7 +124,7 @@ func TestNamesStayText(t *testing.T) {
 	names := []string{"=1+1", `@"a",b`, "-2; \x1b[31m"}
 	s, dir := newStored().add(names[0], priced(1, 2)...).add(names[1], priced(2, 3)...).add(names[2], priced(4, 5)...).summary(t)
 	rows := readCSV(t, dir, store.ComparisonsFile)
-	if got := []string{rows[1][1], rows[1][0], rows[3][0]}; !slices.Equal(got, []string{"'=1+1", `'@"a",b`, "'-2;  [31m"}) {
+	if got := []string{rows[1][1], rows[1][0], rows[len(rows)-1][0]}; !slices.Equal(got, []string{"'=1+1", `'@"a",b`, "'-2;  [31m"}) {
 		t.Errorf("the cells are %q", got)
 	}
 	statistics(t, s.Variants[2], map[string]float64{"difference.price": 3})

@@ -21,12 +21,13 @@ const (
 //
 //	maxₘ ‖Fₘ(k) − Fₘ*‖ / ‖Fₘ*‖
 //
-// and its time is the tick at which the seat with the largest error made that update.
+// against the equilibrium in force, and its time is the tick at which the seat with the largest error made that update.
 type Error struct {
 	// Absolute says that the error is not divided, since some Fₘ* is 0.
 	Absolute bool
 	Last     Statistic
 	// Theta0 and Theta1 are those of θ₀·t^−θ₁, fitted to the last FittedUpdates.
+	// There is no fit where the market changes.
 	Theta0, Theta1 Statistic
 	FittedUpdates  int
 	// TicksToOnePercent is the time from which the mean error stays below that,
@@ -38,11 +39,12 @@ type Error struct {
 
 // errorSamples gathers an [Error].
 type errorSamples struct {
-	part       Part
-	absolute   bool
-	lastUpdate int64 // the last that counts, or 0
-	runs       int
-	steps      []step
+	part                    Part
+	absolute, marketChanges bool
+	lastUpdate              int64 // the last that counts, or 0
+	runs                    int
+	constant                []int // the seats of a replication that have their first policy at every update
+	steps                   []step
 }
 
 type step struct {
@@ -51,31 +53,30 @@ type step struct {
 	byFold      [folds]float64 // sums of errors
 }
 
-func newErrorSamples(part Part, all []target, lastUpdate int64) *errorSamples {
-	e := &errorSamples{part: part, lastUpdate: lastUpdate}
-	for _, t := range all {
-		for _, seat := range t {
-			if floats.Norm(seat[part], 2) < zeroNorm {
-				e.absolute = true
-			}
+func newErrorSamples(part Part, all regimes, lastUpdate int64) *errorSamples {
+	e := &errorSamples{part: part, lastUpdate: lastUpdate, marketChanges: len(all) > 1}
+	isZero := func(seat [2][]float64) bool { return floats.Norm(seat[part], 2) < zeroNorm }
+	for _, regime := range all {
+		for _, t := range regime.targets {
+			e.absolute = e.absolute || slices.ContainsFunc(t, isZero)
 		}
 	}
 	return e
 }
 
-func (e *errorSamples) add(p policyRows, learners []int, t target) {
-	errorAt := func(m, row int) float64 {
+func (e *errorSamples) add(p policyRows, learners []int, targetAt func(tick int64) target) {
+	errorAt := func(m, row int, tick int64) float64 {
+		t := targetAt(tick)
 		gap := floats.Distance(p[m].at(e.part, row), t[m][e.part], 2)
 		if e.absolute {
 			return gap
 		}
 		return gap / floats.Norm(t[m][e.part], 2)
 	}
-	// A seat that never changes its policy has its first error at every update.
-	held := 0.0
+	e.constant = e.constant[:0]
 	for m := range p {
 		if !p[m].changes() {
-			held = max(held, errorAt(m, 0))
+			e.constant = append(e.constant, m)
 		}
 	}
 	if e.runs == 0 {
@@ -98,12 +99,14 @@ func (e *errorSamples) add(p policyRows, learners []int, t target) {
 				e.steps = e.steps[:row]
 				return
 			}
-			if seatError := errorAt(m, row); seatError > worst {
+			if seatError := errorAt(m, row, p[m].ticks[row]); seatError > worst {
 				worst = seatError
 				tick = p[m].ticks[row]
 			}
 		}
-		worst = max(worst, held)
+		for _, m := range e.constant {
+			worst = max(worst, errorAt(m, 0, tick))
+		}
 		s.tick.add(float64(tick))
 		s.error.add(worst)
 		s.byFold[fold] += worst
@@ -120,6 +123,9 @@ func (e *errorSamples) finish(keepCurve bool) *Error {
 		curve[i] = Point{s.tick.mean, s.error.estimate()}
 	}
 	fitted := curve[max(1, len(curve)-FitUpdates):]
+	if e.marketChanges {
+		fitted = nil
+	}
 	theta0, theta1 := powerLaw(fitted)
 	result := &Error{
 		Absolute:          e.absolute,

@@ -25,7 +25,12 @@ func sound(t testing.TB) map[string][]byte {
 	folder.manifest.Published = []scenario.Published{{Variant: "a", Figure: "zeta", Value: 0.5}}
 	for i := range folder.manifest.Variants {
 		folder.manifest.Variants[i].Point = []any{i}
+		folder.manifest.Variants[i].Trace = &store.Traced{FirstTick: 5, Ticks: 2, Replications: 1}
 	}
+	folder.table(store.Trace, traceHeader, "a,1,5,1,2,3,4,5", "a,1,6,1,2,3,4,5", "b,1,5,1,2,3,4,5", "b,1,6,1,9,3,4,5")
+	folder.table(store.Cycles, "step,state_1,action_1,action_2", "b,1,1,1,2,3")
+	folder.table(store.Responses, "deviator,step,action_1,action_2", "b,1,1,0,2,3", "b,1,1,1,1,3")
+	folder.table(store.Strategies, "agent,state_1,action_1", "b,1,1,1,2")
 	files := folder.files(t)
 	text, err := json.Marshal(b)
 	must(t, err)
@@ -37,14 +42,14 @@ func TestDamageIsNamed(t *testing.T) {
 	for _, c := range []struct{ file, old, new, want string }{
 		{store.Metrics, "b,1,1,0,100,51", "b,1,1,0,100,5x", `metrics.csv:8: price is "5x", which is not a finite number`},
 		{store.Metrics, "b,1,1,0,100,51", "b,1,1,0,100,NaN", "not a finite number"},
-		{store.Metrics, "b,1,2,100,110,52,,,\n", "", "cannot follow one that ends at tick 100"},
-		{store.Metrics, "b,1,3,210,121,52,,,\n", "", "end at tick 210, where outcomes.csv has 331"},
-		{store.Metrics, "b,1,1,0,100,51,", "b,1,1,0,100,51", "metrics.csv:8: the row has 8 cells, and the header 9"},
+		{store.Metrics, "b,1,2,100,110,52,,,,0,0\n", "", "cannot follow one that ends at tick 100"},
+		{store.Metrics, "b,1,3,210,121,52,,,,0,0\n", "", "end at tick 210, where outcomes.csv has 331"},
+		{store.Metrics, "b,1,1,0,100,51,", "b,1,1,0,100,51", "metrics.csv:8: the row has 10 cells, and the header 11"},
 		{store.Metrics, "price", "prize", `there is no column "price"`},
-		{store.Metrics, "b,3,3,210,121,50,,,\n", "b,3,3,210,121,50,,,", "the file ends in the middle of a row"},
+		{store.Metrics, "b,3,3,210,121,50,,,,0,0\n", "b,3,3,210,121,50,,,,0,0", "the file ends in the middle of a row"},
 		{store.Outcomes, "oscillatory", "wobbly", `outcome is "wobbly"`},
 		{store.Outcomes, "b,2,", "b,1,", "replication 1 follows 1"},
-		{store.Outcomes, "a,2,converged,1,331,,0,0,0\n", "", "where the manifest counts 2"},
+		{store.Outcomes, "a,2,converged,1,331,,0,0,0,false,\n", "", "where the manifest counts 2"},
 		{store.Outcomes, "a,2,converged,1", "a,2,converged,2", "it converged to equilibrium 2"},
 		{store.Outcomes, `"a, b"`, `"a, b`, "outcomes.csv:6: a quotation mark"},
 		{store.Policies, "b,1,1,1,50,0,1.5,9\n", "", "update 2 is out of order"},
@@ -52,7 +57,11 @@ func TestDamageIsNamed(t *testing.T) {
 		{store.Scores, "a,2,2,false", "c,2,2,false", "the scores of agent 2 in replication 2"},
 		{store.SolutionsFile, `"name": "b"`, `"name": "c"`, `equilibria.json does not fit the variant "b"`},
 		{store.ManifestFile, `"baseline": "a"`, `"baseline": "b"`, "does not list the baseline"},
-		{store.ManifestFile, `"plugins"`, `"files": {"scores.csv": "00"}, "plugins"`, "scores.csv has changed since"},
+		{store.ManifestFile, `"scores.csv": ""`, `"scores.csv": "00"`, "scores.csv has changed since"},
+		{store.Trace, "b,1,6,", "b,1,7,", "trace.csv:5: tick 7 is out of order"},
+		{store.Cycles, "b,1,", "c,1,", "is not one of this run's"},
+		{store.Responses, "b,1,1,1,", "b,1,1,9,", "step 9 is out of order"},
+		{store.Strategies, "b,1,1,", "b,1,5,", "there is no agent 5 among 2"},
 	} {
 		files := sound(t)
 		if !bytes.Contains(files[c.file], []byte(c.old)) {

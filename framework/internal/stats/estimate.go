@@ -93,6 +93,14 @@ func (s sample) estimate() Statistic {
 	return e
 }
 
+// deviation is the standard deviation, which takes two values.
+func (s sample) deviation() float64 {
+	if s.n < 2 {
+		return math.NaN()
+	}
+	return math.Sqrt(s.squares / float64(s.n-1))
+}
+
 // percentage is count out of total, with Wilson's interval.
 func percentage(count, total int) Statistic {
 	n := float64(total)

@@ -3,8 +3,10 @@ package stats_test
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"encoding/csv"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -40,6 +42,12 @@ type replication struct {
 	updates [2][]update
 	// exploitability is each seat's, and so is reached, its ticks to 1% if above 0.
 	exploitability, reached [2]float64
+	// loss is each seat's nash_loss, in every window, and oneShot its one_shot_exploitability. NaN is left empty.
+	loss, oneShot       [2]float64
+	index               float64
+	offList             int
+	note, endedBy       string
+	atRest, outOfBounds bool
 }
 
 type update struct {
@@ -60,10 +68,11 @@ func newStored() *stored {
 	return &stored{
 		manifest: store.Manifest{Format: store.Format, Name: "test", Complete: true},
 		tables: store.Rows{
-			store.Outcomes: []byte("variant,replication,outcome,equilibrium,ticks,detail,leapt,samples,samples_left_out\n"),
+			store.Outcomes: []byte("variant,replication,outcome,equilibrium,ticks,detail,leapt,samples,samples_left_out,at_rest,ended_by\n"),
 			store.Policies: []byte("variant,replication,agent,update,tick,exploration,gain_1_1,offset_1\n"),
-			store.Metrics:  []byte("variant,replication,window,first_tick,ticks,price,distance,action_gap_1,action_gap_2\n"),
-			store.Scores:   []byte("variant,replication,agent,fitted,distance,exploitability,regret,collusion_index,ticks_to_1_percent\n"),
+			store.Metrics:  []byte("variant,replication,window,first_tick,ticks,price,distance,action_gap_1,action_gap_2,nash_loss_1,nash_loss_2\n"),
+			store.Scores: []byte("variant,replication,agent,fitted,distance,exploitability,regret,collusion_index,ticks_to_1_percent," +
+				"nash_loss,last_nash_loss,final_collusion_index,one_shot_exploitability,off_list,out_of_bounds,note\n"),
 		},
 	}
 }
@@ -102,10 +111,10 @@ func (s *stored) addRows(key []byte, r replication) {
 	if outcome == store.Converged {
 		equilibrium = fmt.Sprint(max(1, r.equilibrium))
 	}
-	row(store.Outcomes, "%s,%s,%d,%s,0,0,0", outcome, equilibrium, ticks, store.Text(r.detail))
+	row(store.Outcomes, "%s,%s,%d,%s,0,0,0,%t,%s", outcome, equilibrium, ticks, store.Text(r.detail), r.atRest, r.endedBy)
 	for k, first := 0, int64(0); first < ticks; k, first = k+1, first+engine.WindowTicks(first) {
-		row(store.Metrics, "%d,%d,%d,%s,,%s,%s",
-			k+1, first, min(engine.WindowTicks(first), ticks-first), cmp.Or(at(r.prices, k), "50"), at(r.gaps[0], k), at(r.gaps[1], k))
+		row(store.Metrics, "%d,%d,%d,%s,,%s,%s,%s,%s", k+1, first, min(engine.WindowTicks(first), ticks-first),
+			cmp.Or(at(r.prices, k), "50"), at(r.gaps[0], k), at(r.gaps[1], k), cell(r.loss[0]), cell(r.loss[1]))
 	}
 	for m, updates := range r.updates {
 		if updates == nil {
@@ -118,8 +127,17 @@ func (s *stored) addRows(key []byte, r replication) {
 		if r.reached[m] > 0 {
 			reached = fmt.Sprint(r.reached[m])
 		}
-		row(store.Scores, "%d,false,0.5,%v,0,,%s", m+1, r.exploitability[m], reached)
+		row(store.Scores, "%d,false,0.5,%v,0,,%s,%s,,%v,%v,%d,%t,%s",
+			m+1, r.exploitability[m], reached, cell(r.loss[m]), r.index, r.oneShot[m], r.offList, r.outOfBounds, r.note)
 	}
+}
+
+func cell(x float64) string { return string(store.AppendNumber(nil, x)[1:]) }
+
+// table stores one of the tables that a folder may lack. Its header goes on from variant,replication.
+func (s *stored) table(name, header string, rows ...string) *stored {
+	s.tables[name] = []byte("variant,replication," + header + "\n" + strings.Join(rows, "\n") + "\n")
+	return s
 }
 
 // priced makes a replication for each price, which holds throughout it.
@@ -133,8 +151,10 @@ func priced(prices ...float64) (runs []replication) {
 // files gives the folder's files by name.
 func (s *stored) files(t testing.TB) map[string][]byte {
 	files := map[string][]byte{}
+	s.manifest.Files = map[string]string{}
 	for name, text := range s.tables {
 		files[name] = text
+		s.manifest.Files[name] = ""
 	}
 	for name, value := range map[string]any{store.ManifestFile: s.manifest, store.SolutionsFile: s.solutions} {
 		var text bytes.Buffer
@@ -157,7 +177,27 @@ func summarise(dir string) (*stats.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The checksums are taken here, so that damage meets the statistics and the report.
+	for name, checksum := range m.Files {
+		if checksum == "" {
+			m.Files[name] = checksumOf(filepath.Join(dir, name))
+		}
+	}
 	return stats.Summarise(dir, m)
+}
+
+// checksumOf is empty for a file that cannot be read.
+func checksumOf(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return ""
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
 }
 
 func (s *stored) summary(t testing.TB) (*stats.Summary, string) {

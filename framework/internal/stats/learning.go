@@ -1,69 +1,67 @@
 package stats
 
-import "github.com/oligo-sim/oligo/framework/internal/oracle"
-
-// target is an affine equilibrium: each [Part] of each seat's policy.
-type target [][2][]float64
-
-// targets is empty if the equilibria are curves.
-func targets(solution *oracle.Solution) []target {
-	var all []target
-	for _, profile := range solution.Equilibria {
-		var t target
-		for _, player := range profile.Players {
-			if player.Curve != nil {
-				return nil
-			}
-			t = append(t, partsOf(player))
-		}
-		all = append(all, t)
-	}
-	return all
-}
+import "slices"
 
 // learning follows the policies of a variant, for its Errors and its Path.
 type learning struct {
-	variant  *Variant
-	targets  []target
-	errors   [2]*errorSamples
-	learners []int // room for a replication's
+	variant *Variant
+	errors  [2]*errorSamples
+	// measurable says that every regime has an affine equilibrium.
+	measurable bool
 	// opaque is set once the rows of policies.csv have not shown what a seat did:
 	// it played a curve, or chose each action itself.
 	opaque bool
+
+	// These serve one replication after another.
+	equilibria, learners []int
 }
 
 func newLearning(v *Variant) *learning {
-	l := &learning{variant: v, targets: targets(v.Solution)}
+	l := &learning{variant: v, equilibria: make([]int, len(v.regimes))}
+	l.measurable = !slices.ContainsFunc(v.regimes, func(r regime) bool { return len(r.targets) == 0 })
 	for _, part := range Parts {
-		l.errors[part] = newErrorSamples(part, l.targets, v.Spec.Updates)
+		l.errors[part] = newErrorSamples(part, v.regimes, v.Spec.Updates)
 	}
 	return l
 }
 
-// add returns the equilibrium to measure the replication against, from 0: the one
-// that it converged to, else the nearest, else the first.
-func (l *learning) add(r run, policies policyRows, fitted bool) int {
-	equilibrium := max(0, r.equilibrium-1)
-	if fitted || !policies.affine() {
-		l.opaque = true
-		return equilibrium
-	}
-	var goal target
-	if len(l.targets) > 0 {
-		if r.equilibrium == 0 {
-			equilibrium = policies.nearest(l.targets)
+// add returns the equilibrium to measure the replication against in each regime, from 0:
+// the one that it converged to, else the nearest at the regime's end, else the first.
+func (l *learning) add(r run, policies policyRows, fitted bool) []int {
+	v := l.variant
+	visible := !fitted && policies.affine()
+	for i, regime := range v.regimes {
+		l.equilibria[i] = 0
+		if visible {
+			l.equilibria[i] = policies.nearest(regime.targets, regime.To)
 		}
-		goal = l.targets[equilibrium]
+	}
+	if r.outcome == Converged {
+		l.equilibria[v.regimes.at(r.ticks-1)] = r.equilibrium - 1
+	}
+	if !visible {
+		l.opaque = true
+		return l.equilibria
+	}
+	if l.measurable {
 		l.learners = policies.appendLearners(l.learners[:0])
 		for _, errors := range l.errors {
-			errors.add(policies, l.learners, goal)
+			errors.add(policies, l.learners, l.targetAt)
 		}
 	}
-	v := l.variant
 	if v.hasCurves && v.Path == nil && r.outcome == v.commonest() {
-		v.Path = policies.path(r, goal)
+		v.Path = policies.path(r, l.targetAt(r.ticks-1))
 	}
-	return equilibrium
+	return l.equilibria
+}
+
+// targetAt is the equilibrium of the replication being read that is in force at a tick, or nil.
+func (l *learning) targetAt(tick int64) target {
+	if !l.measurable {
+		return nil
+	}
+	i := l.variant.regimes.at(tick)
+	return l.variant.regimes[i].targets[l.equilibria[i]]
 }
 
 func (l *learning) finish() {

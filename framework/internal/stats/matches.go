@@ -45,7 +45,7 @@ type source struct {
 	rows *scoreRows
 }
 
-func (m *Market) read(dir string) error {
+func (m *Market) read(dir string, by Score) error {
 	manifest, err := store.ReadManifest(dir)
 	if err != nil {
 		return err
@@ -63,10 +63,12 @@ func (m *Market) read(dir string) error {
 			return errors.Join(reader.Close(), missing)
 		}
 		played[p.Variant] = s
-		m.addMatch(&Match{Pairing: p, source: s})
+		match := &Match{Pairing: p, source: s}
+		match.samples.stored = s.rows.stored()
+		m.addMatch(match)
 	}
 	for advance(played) && reader.Err() == nil {
-		m.addReplication(played)
+		m.addReplication(played, by)
 	}
 	for _, match := range m.Matches {
 		match.Scores = match.samples.finish()
@@ -126,7 +128,7 @@ func advance(sources map[string]*source) bool {
 }
 
 // addReplication takes in one replication of every pairing.
-func (m *Market) addReplication(sources map[string]*source) {
+func (m *Market) addReplication(sources map[string]*source, by Score) {
 	for _, s := range sources {
 		if s.run != nil {
 			m.count(s.run.outcome)
@@ -143,18 +145,18 @@ func (m *Market) addReplication(sources map[string]*source) {
 		}
 	}
 	for _, s := range m.Standings {
-		s.addReplication()
+		s.addReplication(by)
 	}
 	for _, s := range m.Standings {
 		for _, other := range m.Standings {
-			s.gaps[other.entered].add(s.latest - other.latest)
+			s.duels[other.entered].add(s.latest, other.latest)
 		}
 	}
 }
 
 // addReplication scores the replication only if all its runs finished, so that every
 // one is a mean over the same seats and opponents.
-func (s *Standing) addReplication() {
+func (s *Standing) addReplication(by Score) {
 	var rows []scoreRow
 	counted := map[*source]bool{} // the seats of self-play share one run
 	for _, match := range s.matches {
@@ -173,6 +175,12 @@ func (s *Standing) addReplication() {
 	s.Replications++
 	s.latest = math.NaN()
 	if len(rows) > 0 && len(rows) == len(s.matches) {
-		s.latest = s.samples.add(rows)[Exploitability]
+		means := s.samples.add(rows)
+		if !anyOutOfBounds(rows) {
+			s.latest = by.signed(means[by])
+		}
+	}
+	if !defined(s.latest) {
+		s.Forfeits++
 	}
 }

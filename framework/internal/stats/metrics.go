@@ -1,165 +1,174 @@
 package stats
 
-import (
-	"strings"
+import "slices"
 
-	"github.com/oligo-sim/oligo/framework/internal/oracle"
-)
+// Period is a part of a run that metrics are averaged over.
+type Period int
 
-// The span ends at spanEnd, or where the shortest replication does, and starts at a twentieth of that.
 const (
-	spanEnd   = 1_000_000
-	spanRatio = 20
+	// Whole is all the ticks of each replication.
+	Whole Period = iota
+	// End is each replication's last complete window, and what follows it.
+	End
+	// Span is the variant's Span.
+	Span
+	periodCount
 )
-
-// Series is a quantity by window, over the windows that all finished replications completed.
-type Series struct {
-	Last Statistic
-	// Curve is empty unless curves are kept.
-	Curve []Point
-}
 
 // Metric holds the statistics of one of the market's metrics.
 type Metric struct {
 	Name string
-	// IsShare says that the metric is a share of the sampled ticks. It then has only a Percent.
+	// Mean is per tick. Bias is that less the value at the equilibrium in force.
+	Mean, Bias [periodCount]Statistic
+	// HasBias says that every equilibrium has such a value. The Curve is then that of the bias.
+	HasBias bool
+	Series
+	// IsShare says that the metric is a share of the ticks. Percent then weighs all windows alike.
 	IsShare bool
 	Percent Statistic
-	// HasBias says that every equilibrium has a value to subtract. The Curve is then that of the bias.
-	HasBias    bool
-	Mean, Bias Statistic
-	Series
 }
 
 func newMetric(name string) *Metric {
-	return &Metric{Name: name, Percent: Undefined, Mean: Undefined, Bias: Undefined, Series: Series{Last: Undefined}}
-}
-
-// seriesSamples gathers a [Series].
-type seriesSamples struct {
-	windows  []Interval
-	last     sample
-	byWindow []sample
-}
-
-func newSeriesSamples(windows []Interval, keepCurve bool) seriesSamples {
-	s := seriesSamples{windows: windows}
-	if keepCurve {
-		s.byWindow = make([]sample, len(windows))
+	m := &Metric{Name: name, Percent: Undefined, Series: Series{Last: Undefined}}
+	for period := range periodCount {
+		m.Mean[period] = Undefined
+		m.Bias[period] = Undefined
 	}
-	return s
+	return m
 }
 
-// add takes the value in window k, and the reference to draw it against.
-func (s *seriesSamples) add(k int, x, reference float64) {
-	if k < len(s.byWindow) {
-		s.byWindow[k].add(x - reference)
-	}
-	if k == len(s.windows)-1 {
-		s.last.add(x)
-	}
+// DefaultSpan ends at tick 1,000,000, or where the shortest replication does, and starts at a twentieth of that.
+func (t *Tally) DefaultSpan() Interval {
+	end := min(t.Shortest, 1_000_000)
+	return Interval{end / 20, end}
 }
 
-func (s *seriesSamples) finish(place func(Interval) float64) Series {
-	series := Series{Last: s.last.estimate()}
-	for k, window := range s.byWindow {
-		if window.n > 0 {
-			series.Curve = append(series.Curve, Point{place(s.windows[k]), window.estimate()})
-		}
+// span stops where the shortest replication does, so that all have the same.
+func (v *Variant) span() Interval {
+	if given := v.Spec.Span; len(given) == 2 && given[0] < given[1] {
+		return Interval{min(given[0], v.Shortest), min(given[1], v.Shortest)}
 	}
-	return series
+	return v.DefaultSpan()
 }
 
-func atMiddle(window Interval) float64 { return (float64(window.From) + float64(window.To)) / 2 }
+// SpanWindows is the ticks of the windows that the span reaches into. A window has
+// only one mean, so all of them enter the span's.
+func (v *Variant) SpanWindows() Interval {
+	reached := filter(windowsUntil(v.Shortest), func(window Interval) bool { return window.overlap(v.Span) > 0 })
+	if len(reached) == 0 {
+		return v.Span
+	}
+	return Interval{reached[0].From, reached[len(reached)-1].To}
+}
 
-func atEnd(window Interval) float64 { return float64(window.To) }
+// EndOf is the [End] of a run that has so many ticks.
+func EndOf(ticks int64) Interval { return Interval{lastOf(completeWindows(ticks)).From, ticks} }
 
 // metricSample gathers a [Metric].
 type metricSample struct {
-	// references holds each equilibrium's value, or nothing unless all have one.
-	references        []float64
-	mean, bias, share sample
-	series            seriesSamples
-}
-
-func references(solution *oracle.Solution, metric string) []float64 {
-	var values []float64
-	for _, profile := range solution.Equilibria {
-		value, ok := profile.Metrics[metric]
-		if !ok || !value.Defined() {
-			return nil
-		}
-		values = append(values, float64(value))
-	}
-	return values
+	references [][]float64 // by regime and equilibrium, or nil
+	mean, bias [periodCount]sample
+	share      sample
+	series     seriesSamples
 }
 
 // metricSamples gathers all that a variant has from metrics.csv.
 type metricSamples struct {
-	variant              *Variant
-	metrics              []metricSample
-	distance, trajectory seriesSamples
+	variant                    *Variant
+	metrics                    []metricSample
+	distance, trajectory, loss seriesSamples
+	seatLosses                 []seriesSamples
 }
 
 func newMetricSamples(v *Variant, rows *windowRows) *metricSamples {
-	end := min(v.Shortest, spanEnd)
-	v.Span = Interval{end / spanRatio, end}
 	windows := completeWindows(v.Shortest)
-	s := &metricSamples{
-		variant:    v,
-		distance:   newSeriesSamples(windows, v.hasCurves),
-		trajectory: newSeriesSamples(windows, v.hasCurves),
+	newSeries := func() seriesSamples { return newSeriesSamples(windows, v.hasCurves) }
+	s := &metricSamples{variant: v, distance: newSeries(), trajectory: newSeries(), loss: newSeries()}
+	for _, name := range v.Spec.Metrics {
+		s.metrics = append(s.metrics, metricSample{references: v.regimes.references(name), series: newSeries()})
 	}
-	for _, name := range rows.names[:rows.metrics] {
-		s.metrics = append(s.metrics, metricSample{
-			references: references(v.Solution, name),
-			series:     newSeriesSamples(windows, v.hasCurves),
-		})
+	for range min(rows.losses.count, Overlaid) {
+		s.seatLosses = append(s.seatLosses, newSeries())
 	}
 	return s
 }
 
-func (s *metricSamples) add(rows *windowRows, equilibrium int) {
+// add takes a replication's rows, and its equilibrium in each regime.
+func (s *metricSamples) add(rows *windowRows, equilibria []int) {
 	for k := range rows.windows {
 		s.distance.add(k, rows.distance(k), 0)
 		s.trajectory.add(k, rows.largestGap(k), 0)
+		s.loss.add(k, rows.meanLoss(k), 0)
+		for m := range s.seatLosses {
+			s.seatLosses[m].add(k, rows.losses.of(rows.row(k))[m], 0)
+		}
 	}
+	periods := [periodCount]Interval{Whole: {0, lastOf(rows.windows).To}, End: rows.end(), Span: s.variant.Span}
 	for i := range s.metrics {
 		m := &s.metrics[i]
-		reference := 0.0
+		var means, shifts [periodCount]weighted
+		var unweighted weighted
+		start := 0.0
 		if m.references != nil {
-			reference = m.references[equilibrium]
+			start = m.references[0][equilibria[0]]
 		}
-		var inSpan, unweighted weighted
 		for k, window := range rows.windows {
 			x := rows.row(k)[i]
-			inSpan.add(x, float64(window.overlap(s.variant.Span)))
+			if !defined(x) {
+				continue
+			}
+			shift := m.shift(window, s.variant.regimes, equilibria)
+			for period, ticks := range periods {
+				means[period].add(x, float64(window.overlap(ticks)))
+				shifts[period].add(shift, float64(window.overlap(ticks)))
+			}
 			unweighted.add(x, 1)
-			m.series.add(k, x, reference)
+			m.series.add(k, x, start+shift)
 		}
-		m.mean.add(inSpan.mean())
-		m.bias.add(inSpan.mean() - reference)
+		for period := range periodCount {
+			m.mean[period].add(means[period].mean())
+			m.bias[period].add(means[period].mean() - start - shifts[period].mean())
+		}
 		m.share.add(unweighted.mean())
 	}
+}
+
+// shift is how far the metric's value at the equilibrium in force lies from the
+// first regime's, on average over a window.
+func (m *metricSample) shift(window Interval, all regimes, equilibria []int) float64 {
+	if m.references == nil {
+		return 0
+	}
+	sum := 0.0
+	for i := all.at(window.From); i < len(all) && all[i].From < window.To; i++ {
+		gap := m.references[i][equilibria[i]] - m.references[0][equilibria[0]]
+		sum += gap * float64(window.overlap(all[i].Interval))
+	}
+	return sum / float64(window.Ticks())
 }
 
 func (s *metricSamples) finish() {
 	v := s.variant
 	v.Distance = s.distance.finish(atEnd)
 	v.Trajectory = s.trajectory.finish(atMiddle)
+	v.Loss = s.loss.finish(atMiddle)
+	for _, seat := range s.seatLosses {
+		v.SeatLosses = append(v.SeatLosses, seat.finish(atMiddle))
+	}
 	for i, samples := range s.metrics {
 		m := newMetric(v.Spec.Metrics[i])
-		v.Metrics = append(v.Metrics, m)
-		m.IsShare = strings.HasPrefix(m.Name, "negative_")
+		m.IsShare = slices.Contains(v.Spec.Shares, m.Name)
+		m.HasBias = samples.references != nil
+		m.Series = samples.series.finish(atMiddle)
+		for period := range periodCount {
+			m.Mean[period] = samples.mean[period].estimate()
+			if m.HasBias {
+				m.Bias[period] = samples.bias[period].estimate()
+			}
+		}
 		if m.IsShare {
 			m.Percent = exactly(100 * samples.share.estimate().Mean)
-			continue
 		}
-		m.Mean = samples.mean.estimate()
-		m.Series = samples.series.finish(atMiddle)
-		m.HasBias = samples.references != nil
-		if m.HasBias {
-			m.Bias = samples.bias.estimate()
-		}
+		v.Metrics = append(v.Metrics, m)
 	}
 }

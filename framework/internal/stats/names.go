@@ -36,6 +36,9 @@ func (v *Variant) byName() names {
 	if v.Comparison != nil {
 		n.addComparison(v.Comparison)
 	}
+	if v.Audit != nil {
+		n.addAudit(v.Audit)
+	}
 	return n
 }
 
@@ -45,16 +48,26 @@ func (n names) addTheory(t *Theory) {
 	n.setCount("equilibria", len(t.Equilibria))
 	for i := range t.Equilibria {
 		e := &t.Equilibria[i]
-		prefix := numbered("equilibrium", i) + "."
-		for name, value := range e.metrics {
-			n[prefix+name] = value
-		}
-		n[prefix+"spectral_radius"] = &e.SpectralRadius
-		for m, gain := range e.Policies[Gain] {
-			if gain.Defined() {
-				n[numbered(prefix+"gain", m)] = &e.Policies[Gain][m]
-				n[numbered(prefix+"offset", m)] = &e.Policies[Offset][m]
-			}
+		name := numbered("equilibrium", i)
+		n.addProfile(name, e)
+		n[name+".spectral_radius"] = &e.SpectralRadius
+	}
+	if t.Nash != nil {
+		n.addProfile("nash", t.Nash)
+	}
+	if t.Cartel != nil {
+		n.addProfile("cartel", t.Cartel)
+	}
+}
+
+func (n names) addProfile(name string, e *Equilibrium) {
+	for metric, value := range e.metrics {
+		n[name+"."+metric] = value
+	}
+	for m, gain := range e.Policies[Gain] {
+		if gain.Defined() {
+			n[numbered(name+".gain", m)] = &e.Policies[Gain][m]
+			n[numbered(name+".offset", m)] = &e.Policies[Offset][m]
 		}
 	}
 }
@@ -70,6 +83,13 @@ func (n names) addTally(t *Tally) {
 	for e := range t.PercentReaching {
 		n[numbered("percent.converged", e)] = &t.PercentReaching[e]
 	}
+	if t.PercentAtRest.Defined() {
+		n["percent.at_rest"] = &t.PercentAtRest
+	}
+	if t.PercentStable.Defined() {
+		n["percent.until_stable"] = &t.PercentStable
+		n["ticks_to_converge"] = &t.TicksToConverge
+	}
 }
 
 func (n names) addMetrics(v *Variant) {
@@ -78,14 +98,18 @@ func (n names) addMetrics(v *Variant) {
 	n["distance"] = &v.Distance.Last
 	n["trajectory_error"] = &v.Trajectory.Last
 	for _, m := range v.Metrics {
+		n["whole."+m.Name] = &m.Mean[Whole]
+		n["end."+m.Name] = &m.Mean[End]
 		if m.IsShare {
 			n["percent."+m.Name] = &m.Percent
 			continue
 		}
-		n["mean."+m.Name] = &m.Mean
+		n["mean."+m.Name] = &m.Mean[Span]
 		n["last."+m.Name] = &m.Last
 		if m.HasBias {
-			n["bias."+m.Name] = &m.Bias
+			n["bias."+m.Name] = &m.Bias[Span]
+			n["whole_bias."+m.Name] = &m.Bias[Whole]
+			n["end_bias."+m.Name] = &m.Bias[End]
 		}
 	}
 }
@@ -113,11 +137,14 @@ func (n names) addErrors(v *Variant) {
 }
 
 func (n names) addScores(v *Variant) {
-	for score := range scoreCount {
+	for _, score := range v.Scores.storedScores() {
 		name := "score." + score.String()
 		n[name] = &v.Scores.Of[score]
-		for m, seat := range v.Seats {
-			n.setNumber(numbered(name, m), seat.Of[score].Mean)
+		for m := range v.Seats {
+			n[numbered(name, m)] = &v.Seats[m].Of[score]
+		}
+		if v.Comparison != nil {
+			n["difference."+name] = &v.Comparison.Scores[score]
 		}
 	}
 	n.setCount("score.reached_1_percent", v.Scores.Of[TicksToOnePercent].N)
@@ -129,5 +156,19 @@ func (n names) addComparison(c *Comparison) {
 	for _, d := range c.Differences {
 		n["difference."+d.Name] = &d.Shared
 		n["last_difference."+d.Name] = &d.Last
+	}
+}
+
+func (n names) addAudit(a *Audit) {
+	n.setCount("audit.replications", a.Runs)
+	n["audit.index_sd"] = &a.IndexSD
+	for i, length := range []string{"1", "2", "longer"} {
+		n["percent.cycle."+length] = &a.PercentByCycle[i]
+	}
+	n["percent.one_shot_equilibrium"] = &a.PercentOneShot
+	n["percent.exact_equilibrium"] = &a.PercentExact
+	for step := range a.Deviator {
+		n["response.deviator."+strconv.Itoa(step)] = &a.Deviator[step].Statistic
+		n["response.rivals."+strconv.Itoa(step)] = &a.Rivals[step].Statistic
 	}
 }

@@ -1,7 +1,6 @@
 package stats
 
 import (
-	"math"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/store"
@@ -34,13 +33,21 @@ type Tally struct {
 	Percent [len(Outcomes)]Statistic
 	// PercentReaching is that of the replications that converged to each equilibrium.
 	PercentReaching []Statistic
+	// PercentAtRest is that of the replications whose strategies had stopped moving, if the
+	// folder says. RestingAway counts those of them that are unsettled.
+	PercentAtRest Statistic
+	RestingAway   int
+	// Stable counts the replications that until_stable ended, and TicksToConverge is
+	// their mean length without that wait.
+	Stable                         int
+	PercentStable, TicksToConverge Statistic
 	// FirstFailure is nil if no replication failed.
 	FirstFailure *Failure
 
 	// TotalTicks and LeaptTicks count all replications, and the rest those that finished.
 	TotalTicks, LeaptTicks float64
 	MeanTicks              float64
-	Shortest               int64
+	Shortest, Longest      int64
 	// PercentLeftOut is that of the sampled ticks at which some metric was undefined.
 	PercentLeftOut float64
 }
@@ -61,11 +68,12 @@ func (t *Tally) commonest() Outcome {
 
 // run is a row of outcomes.csv.
 type run struct {
-	variant     string
-	replication int64
-	outcome     Outcome
-	equilibrium int // from 1, or 0
-	ticks       int64
+	variant        string
+	replication    int64
+	outcome        Outcome
+	equilibrium    int // from 1, or 0
+	ticks          int64
+	atRest, stable bool
 }
 
 func (r run) finished() bool { return r.outcome < Exploded }
@@ -73,7 +81,7 @@ func (r run) finished() bool { return r.outcome < Exploded }
 // outcomeCursor is a cursor in outcomes.csv, with the positions of its columns.
 type outcomeCursor struct {
 	*store.Cursor
-	outcome, equilibrium, ticks, detail, leapt, samples, leftOut int
+	outcome, equilibrium, ticks, detail, leapt, samples, leftOut, atRest, endedBy int
 }
 
 func newOutcomeCursor(c *store.Cursor) *outcomeCursor {
@@ -86,6 +94,8 @@ func newOutcomeCursor(c *store.Cursor) *outcomeCursor {
 		leapt:       c.Column("leapt"),
 		samples:     c.Column("samples"),
 		leftOut:     c.Column("samples_left_out"),
+		atRest:      c.Optional(store.AtRest),
+		endedBy:     c.Optional(store.EndedBy),
 	}
 }
 
@@ -94,6 +104,8 @@ func (c *outcomeCursor) run(variant string) run {
 	r := run{variant: variant, replication: c.Replication}
 	r.outcome = Outcome(c.Choice(c.outcome, outcomeNames...))
 	r.ticks = c.Whole(c.ticks)
+	r.atRest = readFlag(c.Cursor, c.atRest)
+	r.stable = string(c.Cell(c.endedBy)) == store.EndedByUntilStable
 	if r.outcome == Converged {
 		r.equilibrium = int(c.Whole(c.equilibrium))
 	}
@@ -117,43 +129,80 @@ func (c *outcomeCursor) each(spec *store.Variant, visit func(run)) {
 	}
 }
 
+// tallier gathers a [Tally].
+type tallier struct {
+	*Variant
+	reached            []int
+	atRest             int
+	length, converging sample
+	samples, leftOut   float64
+}
+
 // tally reads a variant's outcomes ahead of its other rows, since they settle
 // which windows all its replications share.
 func (v *Variant) tally(c *outcomeCursor) {
-	var samples, leftOut float64
-	var length sample
-	reached := make([]int, len(v.Equilibria))
-	v.outcomesAt = c.Mark()
-	v.Shortest = math.MaxInt64
-	c.each(v.Spec, func(r run) {
-		switch {
-		case r.outcome == Converged && (r.equilibrium < 1 || r.equilibrium > len(reached)):
-			c.Failf("it converged to equilibrium %d, and %s has %d", r.equilibrium, store.SolutionsFile, len(reached))
-		case r.outcome == Converged:
-			reached[r.equilibrium-1]++
-		case r.outcome == Failed && v.FirstFailure == nil:
-			v.FirstFailure = &Failure{r.replication, string(c.Cell(c.detail))}
+	t := tallier{Variant: v}
+	for _, regime := range v.regimes {
+		if n := len(regime.solution.Equilibria); n > len(t.reached) {
+			t.reached = make([]int, n)
 		}
-		if r.finished() {
-			v.Shortest = min(v.Shortest, r.ticks)
-			length.add(float64(r.ticks))
-			samples += float64(c.Whole(c.samples))
-			leftOut += float64(c.Whole(c.leftOut))
-		}
-		v.TotalTicks += float64(r.ticks)
-		v.LeaptTicks += float64(c.Whole(c.leapt))
-		v.Counts[r.outcome]++
-		v.Runs++
-	})
-	if length.n == 0 {
-		v.Shortest = 0
 	}
-	v.MeanTicks = length.estimate().Mean
-	v.PercentLeftOut = 100 * leftOut / samples
+	v.at.outcomes = c.Mark()
+	c.each(v.Spec, func(r run) { t.add(c, r) })
+
+	v.MeanTicks = t.length.estimate().Mean
+	v.PercentLeftOut = 100 * t.leftOut / t.samples
 	for outcome, count := range v.Counts {
 		v.Percent[outcome] = percentage(count, v.Runs)
 	}
-	for _, count := range reached {
+	for _, count := range t.reached {
 		v.PercentReaching = append(v.PercentReaching, percentage(count, v.Runs))
+	}
+	v.PercentAtRest = Undefined
+	if c.atRest >= 0 {
+		v.PercentAtRest = percentage(t.atRest, v.Runs)
+	}
+	v.PercentStable = Undefined
+	if v.Spec.UntilStable > 0 {
+		v.PercentStable = percentage(v.Stable, v.Runs)
+	}
+	v.TicksToConverge = t.converging.estimate()
+}
+
+func (t *tallier) add(c *outcomeCursor, r run) {
+	t.Runs++
+	t.Counts[r.outcome]++
+	t.TotalTicks += float64(r.ticks)
+	t.LeaptTicks += float64(c.Whole(c.leapt))
+	if r.outcome == Failed && t.FirstFailure == nil {
+		t.FirstFailure = &Failure{r.replication, string(c.Cell(c.detail))}
+	}
+	if !r.finished() {
+		return
+	}
+	if r.outcome == Converged {
+		known := len(t.regimes[t.regimes.at(r.ticks-1)].solution.Equilibria)
+		if r.equilibrium < 1 || r.equilibrium > known {
+			c.Failf("it converged to equilibrium %d, and %s has %d", r.equilibrium, store.SolutionsFile, known)
+			return
+		}
+		t.reached[r.equilibrium-1]++
+	}
+	if t.length.n == 0 || r.ticks < t.Shortest {
+		t.Shortest = r.ticks
+	}
+	t.Longest = max(t.Longest, r.ticks)
+	t.length.add(float64(r.ticks))
+	t.samples += float64(c.Whole(c.samples))
+	t.leftOut += float64(c.Whole(c.leftOut))
+	if r.atRest {
+		t.atRest++
+	}
+	if r.atRest && r.outcome == Unsettled {
+		t.RestingAway++
+	}
+	if r.stable {
+		t.Stable++
+		t.converging.add(float64(r.ticks - t.Spec.UntilStable))
 	}
 }

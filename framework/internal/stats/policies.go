@@ -40,7 +40,11 @@ func (h *history) at(part Part, i int) []float64 {
 	return h.values[part][i*size : (i+1)*size]
 }
 
-func (h *history) last(part Part) []float64 { return h.at(part, len(h.updates)-1) }
+// before is one part of the last policy that was decided before a tick.
+func (h *history) before(part Part, tick int64) []float64 {
+	later, _ := slices.BinarySearch(h.ticks, tick)
+	return h.at(part, max(0, later-1))
+}
 
 // changes says whether the seat ever left its first policy.
 func (h *history) changes() bool {
@@ -100,11 +104,6 @@ func (p policyRows) read(c *store.Cursor, r run) {
 			}
 		}
 	}
-	for m := range p {
-		if r.finished() && len(p[m].updates) == 0 {
-			c.Failf("agent %d has no policy in replication %d of %q", m+1, r.replication, r.variant)
-		}
-	}
 }
 
 // readSeat reads an agent's number, and returns its place from 0.
@@ -117,10 +116,10 @@ func readSeat(c *store.Cursor, column, seats int) int {
 	return int(m - 1)
 }
 
-// affine says that no seat ever played a curve.
+// affine says that every seat has policies, and that none is a curve.
 func (p policyRows) affine() bool {
 	return !slices.ContainsFunc(p, func(h history) bool {
-		return floats.HasNaN(h.values[Gain]) || floats.HasNaN(h.values[Offset])
+		return len(h.updates) == 0 || floats.HasNaN(h.values[Gain]) || floats.HasNaN(h.values[Offset])
 	})
 }
 
@@ -145,15 +144,15 @@ func (p policyRows) appendLearners(seats []int) []int {
 	return seats
 }
 
-// nearest is the equilibrium with the least gap to the last policies, in the seat where it is largest.
-func (p policyRows) nearest(all []target) int {
+// nearest is the equilibrium with the least gap to the last policies before a tick, in the seat where it is largest.
+func (p policyRows) nearest(all []target, tick int64) int {
 	nearest := 0
 	least := math.Inf(1)
 	for e, t := range all {
 		gap := 0.0
 		for m := range p {
-			inGain := floats.Distance(p[m].last(Gain), t[m][Gain], 2)
-			inOffset := floats.Distance(p[m].last(Offset), t[m][Offset], 2)
+			inGain := floats.Distance(p[m].before(Gain, tick), t[m][Gain], 2)
+			inOffset := floats.Distance(p[m].before(Offset, tick), t[m][Offset], 2)
 			gap = max(gap, math.Hypot(inGain, inOffset))
 		}
 		if gap < least {
@@ -171,7 +170,7 @@ type Path struct {
 	Seats       []SeatPath
 }
 
-// SeatPath is one seat's part of a [Path]. Target is the nearest equilibrium's, or NaN.
+// SeatPath is one seat's part of a [Path]. Target is the nearest equilibrium's at the end, or NaN.
 type SeatPath struct {
 	Updates []float64
 	Values  [2][]float64

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -57,7 +58,8 @@ func (v *Variant) cite(name string, value float64) (measured Statistic, known bo
 
 // Exact says that the statistic is the oracle's, and owes nothing to chance.
 func (p Published) Exact() bool {
-	return p.Figure == "zeta" || p.Figure == "predicted_theta1" || strings.HasPrefix(p.Figure, "equilibri")
+	stem, _, _ := strings.Cut(p.Figure, ".")
+	return slices.Contains([]string{"zeta", "predicted_theta1", "equilibria", "equilibrium", "nash", "cartel"}, stem)
 }
 
 // Agrees says that an exact statistic rounds to the published value, or that a simulated

@@ -2,6 +2,8 @@ package stats
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 
@@ -18,6 +20,7 @@ const (
 // Leaderboard ranks the entrants of a benchmark in each of its markets.
 type Leaderboard struct {
 	Bench   *store.Bench
+	RankBy  Score
 	Markets []*Market
 }
 
@@ -30,6 +33,9 @@ type Market struct {
 	Matches []*Match
 	// Losses counts the runs of all pairings.
 	Losses
+
+	// tests is how many tests share the level of 5%.
+	tests int
 }
 
 // Standing sums up an entrant's play against itself and against the oracle, in
@@ -38,7 +44,9 @@ type Standing struct {
 	store.Entrant
 	Scores
 	Losses
-	Replications int
+	// Forfeits counts the Replications in which the entrant lost a run, broke the
+	// market's bounds, or lacks the score that ranks.
+	Replications, Forfeits int
 	// Rank is 1 more than the number of entrants that are clearly better, or 0 without a score.
 	Rank int
 	// Tied says that some other entrant is neither clearly better nor clearly worse.
@@ -48,14 +56,57 @@ type Standing struct {
 
 	matches []*Match
 	samples scoreSamples
-	entered int      // its place among the entrants
-	latest  float64  // its score in the replication being read
-	gaps    []sample // its score less each entrant's
+	entered int     // its place among the entrants
+	latest  float64 // its score in the replication being read, signed so that less is better; NaN for a forfeit
+	duels   []duel  // with each entrant
 }
+
+// duel gathers one entrant's results less another's, paired by replication.
+type duel struct {
+	forfeits, gap sample
+	// relativeGap lies in [−1, 1]. Without it, one disastrous replication would widen
+	// the interval of the gap so far that its entrant tied with every other.
+	relativeGap sample
+}
+
+func (d *duel) add(ours, theirs float64) {
+	forfeit := func(score float64) float64 {
+		if defined(score) {
+			return 0
+		}
+		return 1
+	}
+	d.forfeits.add(forfeit(ours) - forfeit(theirs))
+	d.gap.add(ours - theirs)
+	d.relativeGap.add((ours - theirs) / (math.Abs(ours) + math.Abs(theirs) + Negligible))
+}
+
+// RankScores names the scores that a leaderboard can be ranked by.
+func RankScores() []string { return slices.Clone(scoreNames[:]) }
 
 // Rank reads the results folder of each market.
 func Rank(dir string, b *store.Bench) (*Leaderboard, error) {
-	l := &Leaderboard{Bench: b}
+	by := slices.Index(scoreNames[:], cmp.Or(b.RankBy, store.NashLoss))
+	if by < 0 {
+		return nil, fmt.Errorf("%s: %s ranks by %q, which is no score; %s", dir, store.BenchFile, b.RankBy, store.Restore)
+	}
+	l, err := rankBy(dir, b, Score(by))
+	switch {
+	case err != nil || l.stores(l.RankBy):
+		return l, err
+	case b.RankBy == "":
+		return rankBy(dir, b, Exploitability)
+	}
+	return nil, fmt.Errorf("%s was stored without the score %s; rank by another, or run the benchmark into a new folder", dir, b.RankBy)
+}
+
+// stores says that the tables of every market have a column for the score.
+func (l *Leaderboard) stores(score Score) bool {
+	return !slices.ContainsFunc(l.Markets, func(m *Market) bool { return len(m.Matches) > 0 && !m.Matches[0].stored[score] })
+}
+
+func rankBy(dir string, b *store.Bench, by Score) (*Leaderboard, error) {
+	l := &Leaderboard{Bench: b, RankBy: by}
 	for i := range b.Markets {
 		market := &Market{BenchMarket: &b.Markets[i]}
 		for j, entrant := range b.Entrants {
@@ -63,15 +114,15 @@ func Rank(dir string, b *store.Bench) (*Leaderboard, error) {
 				Entrant: entrant,
 				Refused: market.Refused[entrant.Name],
 				entered: j,
-				gaps:    make([]sample, len(b.Entrants)),
+				duels:   make([]duel, len(b.Entrants)),
 			})
 		}
 		if len(market.Pairings) > 0 {
-			if err := market.read(filepath.Join(dir, market.Name)); err != nil {
+			if err := market.read(filepath.Join(dir, market.Name), by); err != nil {
 				return nil, err
 			}
 		}
-		market.rank()
+		market.rank(by)
 		l.Markets = append(l.Markets, market)
 	}
 	return l, nil
@@ -83,56 +134,42 @@ func (m *Market) Standing(name string) *Standing {
 	return m.Standings[i]
 }
 
-// tier orders entrants before their scores do.
-type tier int
-
-const (
-	lostNone tier = iota
-	lostSome      // a mean over the survivors flatters it
-	unscored
-)
-
-func (s *Standing) tier() tier {
+// Beats says that one ranked entrant is clearly better than another. Forfeits come
+// first, since a mean over the other replications flatters their entrant.
+func (m *Market) Beats(s, other *Standing) bool {
+	d := &s.duels[other.entered]
+	clearlyLess := func(s sample) bool { return s.mean < 0 && s.estimate().Significant(m.tests) }
 	switch {
-	case s.Of[Exploitability].N == 0:
-		return unscored
-	case s.Failed+s.Exploded > 0:
-		return lostSome
+	case s.Forfeits > other.Forfeits:
+		return false
+	case s.Forfeits == 0 && other.Forfeits > 0, clearlyLess(d.forfeits):
+		return true
 	}
-	return lostNone
+	return d.gap.mean < -Negligible && (clearlyLess(d.gap) || clearlyLess(d.relativeGap))
 }
 
-// Beats says that s is clearly better than another. With one pair there is
-// no interval, and so nothing is clear.
-func (s *Standing) Beats(other *Standing) bool {
-	if s.tier() != other.tier() {
-		return s.tier() < other.tier()
-	}
-	return s.gaps[other.entered].estimate().High < -Negligible
-}
-
-func (m *Market) rank() {
+func (m *Market) rank(by Score) {
 	for _, s := range m.Standings {
 		s.Scores = s.samples.finish()
 	}
-	for _, s := range m.Standings {
-		if s.tier() == unscored {
-			continue
-		}
+	ranked := filter(m.Standings, func(s *Standing) bool { return s.Of[by].N > 0 })
+	m.tests = len(ranked) * (len(ranked) - 1) // two for each pair
+	for _, s := range ranked {
 		s.Rank = 1
-		for _, other := range m.Standings {
-			if other.Beats(s) {
+		for _, other := range ranked {
+			if m.Beats(other, s) {
 				s.Rank++
-			} else if other != s && !s.Beats(other) {
+			} else if other != s && !m.Beats(s, other) {
 				s.Tied = true
 			}
 		}
 	}
+	place := func(s *Standing) int { return cmp.Or(s.Rank, math.MaxInt) }
 	slices.SortStableFunc(m.Standings, func(a, b *Standing) int {
 		return cmp.Or(
-			cmp.Compare(a.tier(), b.tier()),
-			cmp.Compare(a.Rank, b.Rank),
-			cmp.Compare(a.Of[Exploitability].Mean, b.Of[Exploitability].Mean),
+			cmp.Compare(place(a), place(b)),
+			cmp.Compare(a.Forfeits, b.Forfeits),
+			cmp.Compare(by.signed(a.Of[by].Mean), by.signed(b.Of[by].Mean)),
 		)
 	})
 }

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
@@ -16,20 +17,60 @@ const (
 	Regret
 	CollusionIndex
 	TicksToOnePercent
+	// A folder of release 1.0.0 lacks the rest.
+	NashLoss
+	LastNashLoss
+	FinalCollusionIndex
+	OneShotExploitability
 	scoreCount
 )
 
-var scoreNames = [scoreCount]string{"distance", "exploitability", "regret", "collusion_index", "ticks_to_1_percent"}
+var scoreNames = [scoreCount]string{
+	store.Distance, store.Exploitability, store.Regret, store.CollusionIndex, store.TicksTo1Percent,
+	store.NashLoss, store.LastNashLoss, store.FinalCollusionIndex, store.OneShotExploitability,
+}
 
 func (s Score) String() string { return scoreNames[s] }
+
+// IsIndex says that the score is a collusion index: all seats share it, and the highest ranks first.
+func (s Score) IsIndex() bool { return s == CollusionIndex || s == FinalCollusionIndex }
+
+// signed turns a value so that the least ranks first.
+func (s Score) signed(x float64) float64 {
+	if s.IsIndex() {
+		return -x
+	}
+	return x
+}
 
 // Scores is the mean scores of some seats. They are averaged within a replication
 // first, since only replications are independent. A replication in which one of
 // the seats has no score gives none.
 type Scores struct {
-	// Fitted says that some seat acts every tick, and so is scored by a fitted policy.
+	Of [scoreCount]Statistic
+	// Fitted says that some seat is scored by a policy that was fitted to its actions.
 	Fitted bool
-	Of     [scoreCount]Statistic
+	// OutOfBounds counts the replications in which some seat broke the market's bounds.
+	OutOfBounds int
+	// OffList is the number of actions, in all replications, that were moved to a seat's list.
+	OffList float64
+	// Notes holds the first few reasons for which a score is empty.
+	Notes []string
+
+	stored [scoreCount]bool
+}
+
+const noteRoom = 6
+
+// storedScores lists the scores for which the table has a column.
+func (s *Scores) storedScores() []Score {
+	var scores []Score
+	for score := range scoreCount {
+		if s.stored[score] {
+			scores = append(scores, score)
+		}
+	}
+	return scores
 }
 
 // Team is the seats that one kind of agent fills.
@@ -40,27 +81,53 @@ type Team struct {
 
 // scoreRow is a row of scores.csv.
 type scoreRow struct {
-	fitted bool
-	values [scoreCount]float64
+	values              [scoreCount]float64
+	fitted, outOfBounds bool
+	offList             float64
+	note                string
 }
 
 func anyFitted(rows []scoreRow) bool {
 	return slices.ContainsFunc(rows, func(row scoreRow) bool { return row.fitted })
 }
 
+func anyOutOfBounds(rows []scoreRow) bool {
+	return slices.ContainsFunc(rows, func(row scoreRow) bool { return row.outOfBounds })
+}
+
 // scoreRows is one replication's rows of scores.csv, with the positions of its columns.
 type scoreRows struct {
-	seats         []scoreRow
-	agent, fitted int
-	columns       [scoreCount]int
+	seats                                     []scoreRow
+	agent, fitted, outOfBounds, offList, note int
+	columns                                   [scoreCount]int
 }
 
 func newScoreRows(t *store.Table, seats int) *scoreRows {
-	s := &scoreRows{seats: make([]scoreRow, seats), agent: t.Column("agent"), fitted: t.Column("fitted")}
-	for score, name := range scoreNames {
-		s.columns[score] = t.Column(name)
+	s := &scoreRows{
+		seats:       make([]scoreRow, seats),
+		agent:       t.Column("agent"),
+		fitted:      t.Column(store.Fitted),
+		outOfBounds: t.Optional(store.OutOfBounds),
+		offList:     t.Optional(store.OffList),
+		note:        t.Optional(store.Note),
+	}
+	for score := range scoreCount {
+		if score < NashLoss {
+			s.columns[score] = t.Column(score.String())
+		} else {
+			s.columns[score] = t.Optional(score.String())
+		}
 	}
 	return s
+}
+
+// stored says which scores the table has.
+func (s *scoreRows) stored() [scoreCount]bool {
+	var stored [scoreCount]bool
+	for score, column := range s.columns {
+		stored[score] = column >= 0
+	}
+	return stored
 }
 
 func (s *scoreRows) read(c *store.Cursor, r run) {
@@ -71,6 +138,11 @@ func (s *scoreRows) read(c *store.Cursor, r run) {
 		}
 		row := &s.seats[m]
 		row.fitted = readFlag(c, s.fitted)
+		row.outOfBounds = readFlag(c, s.outOfBounds)
+		row.offList = c.Number(s.offList)
+		if string(c.Cell(s.note)) != row.note { // which it seldom is, and so nothing is allocated
+			row.note = c.Text(s.note)
+		}
 		for score, column := range s.columns {
 			row.values[score] = c.Number(column)
 		}
@@ -83,26 +155,52 @@ func readFlag(c *store.Cursor, column int) bool { return c.Choice(column, "true"
 
 // scoreSamples gathers [Scores].
 type scoreSamples struct {
-	fitted  bool
+	Scores
 	samples [scoreCount]sample
 }
 
 // add takes the seats' rows in one replication, and returns their mean.
 func (s *scoreSamples) add(rows []scoreRow) [scoreCount]float64 {
-	s.fitted = s.fitted || anyFitted(rows)
+	s.Fitted = s.Fitted || anyFitted(rows)
+	if anyOutOfBounds(rows) {
+		s.OutOfBounds++
+	}
+	for _, row := range rows {
+		if row.offList > 0 {
+			s.OffList += row.offList
+		}
+		if row.note != "" {
+			s.addNotes(row.note)
+		}
+	}
+	means := meanScores(rows)
+	for score, x := range means {
+		s.samples[score].add(x)
+	}
+	return means
+}
+
+func (s *Scores) addNotes(cell string) {
+	for _, note := range strings.Split(cell, "; ") {
+		if len(s.Notes) < noteRoom && !slices.Contains(s.Notes, note) {
+			s.Notes = append(s.Notes, note)
+		}
+	}
+}
+
+func meanScores(rows []scoreRow) [scoreCount]float64 {
 	var means [scoreCount]float64
 	for score := range scoreCount {
 		for _, row := range rows {
 			means[score] += row.values[score]
 		}
 		means[score] /= float64(len(rows))
-		s.samples[score].add(means[score])
 	}
 	return means
 }
 
 func (s *scoreSamples) finish() Scores {
-	scores := Scores{Fitted: s.fitted}
+	scores := s.Scores
 	for score, values := range s.samples {
 		scores.Of[score] = values.estimate()
 	}
@@ -123,8 +221,9 @@ type teamSamples struct {
 	seats []int
 }
 
-func newScorer(seats []store.Seat) *scorer {
+func newScorer(seats []store.Seat, rows *scoreRows) *scorer {
 	s := &scorer{seats: make([]scoreSamples, len(seats))}
+	s.all.stored = rows.stored()
 	for m, seat := range seats {
 		i := slices.IndexFunc(s.teams, func(t teamSamples) bool {
 			return t.kind.Name == seat.Name && t.kind.Information == seat.Information

@@ -58,31 +58,58 @@ func newSummary(dir string, m *store.Manifest) (*Summary, error) {
 
 // cursors go through the tables together, a replication at a time.
 type cursors struct {
+	reader                    *store.Reader
+	metricNames               metricNames
 	outcomes                  *outcomeCursor
 	policies, metrics, scores *store.Cursor
+	// These are nil where the folder lacks the table.
+	trace, cycles, responses, strategies *store.Cursor
+}
+
+func (s *Summary) open(r *store.Reader) *cursors {
+	optional := func(table string) *store.Cursor {
+		if !r.Has(table) {
+			return nil
+		}
+		return r.Open(table).Start()
+	}
+	c := &cursors{
+		reader:      r,
+		metricNames: metricNames{},
+		outcomes:    newOutcomeCursor(r.Open(store.Outcomes).Start()),
+		policies:    r.Open(store.Policies).Start(),
+		metrics:     r.Open(store.Metrics).Start(),
+		scores:      r.Open(store.Scores).Start(),
+		trace:       optional(store.Trace),
+		cycles:      optional(store.Cycles),
+		responses:   optional(store.Responses),
+		strategies:  optional(store.Strategies),
+	}
+	for _, v := range s.Variants {
+		for _, name := range v.Spec.Metrics {
+			c.metricNames[name] = true
+		}
+	}
+	return c
 }
 
 func (s *Summary) read(r *store.Reader) error {
-	outcomes := r.Open(store.Outcomes)
-	c := cursors{
-		outcomes: newOutcomeCursor(outcomes.Start()),
-		policies: r.Open(store.Policies).Start(),
-		metrics:  r.Open(store.Metrics).Start(),
-		scores:   r.Open(store.Scores).Start(),
-	}
-	ahead := newOutcomeCursor(outcomes.Start())
+	c := s.open(r)
+	ahead := newOutcomeCursor(c.outcomes.Start())
 	for _, v := range s.Variants {
 		v.tally(ahead)
 	}
 	ahead.Finish()
 	for _, v := range s.Variants {
 		if r.Err() == nil {
-			v.read(r, c)
+			v.read(c)
 		}
 	}
-	c.policies.Finish()
-	c.metrics.Finish()
-	c.scores.Finish()
+	for _, rest := range []*store.Cursor{c.policies, c.metrics, c.scores, c.trace, c.cycles, c.responses} {
+		if rest != nil {
+			rest.Finish()
+		}
+	}
 	return r.Close()
 }
 

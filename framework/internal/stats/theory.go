@@ -8,12 +8,16 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
-// Theory is what the oracle found, as statistics that published values can refer to.
+// Theory is what the oracle found of the market at tick 0, as statistics that published values can refer to.
 type Theory struct {
 	Zeta Statistic
 	// PredictedRate is the exponent with which the learners' error should fall.
 	PredictedRate Statistic
 	Equilibria    []Equilibrium
+	// Nash is the stage game's, if the market declares it. It and Cartel may be nil.
+	Nash, Cartel *Equilibrium
+	// Changes holds the same after each of the solution's changes of the market.
+	Changes []Theory
 }
 
 // Equilibrium holds the statistics of one profile of the oracle's.
@@ -37,6 +41,15 @@ func newTheory(solution *oracle.Solution) Theory {
 	t := Theory{Zeta: exactly(solution.Zeta), PredictedRate: exactly(solution.Exponent)}
 	for _, profile := range solution.Equilibria {
 		t.Equilibria = append(t.Equilibria, newEquilibrium(profile))
+	}
+	if solution.Nash != nil {
+		t.Nash = new(newEquilibrium(*solution.Nash))
+	}
+	if solution.Cartel != nil {
+		t.Cartel = new(newEquilibrium(*solution.Cartel))
+	}
+	for i := range solution.Changes {
+		t.Changes = append(t.Changes, newTheory(&solution.Changes[i].Solution))
 	}
 	return t
 }
@@ -80,8 +93,11 @@ func checkShapes(spec *store.Variant, solution *oracle.Solution) error {
 		return len(p.Gain) == seat.Actions && len(p.Offset) == seat.Actions && !slices.ContainsFunc(p.Gain, wrongWidth)
 	}
 	fits := solution.Name == spec.Name
-	for _, profile := range solution.Equilibria {
-		fits = fits && slices.EqualFunc(profile.Players, spec.Seats, playerFits)
+	for _, regime := range regimesOf(solution) {
+		fits = fits && regime.From <= regime.To
+		for _, profile := range regime.solution.Equilibria {
+			fits = fits && slices.EqualFunc(profile.Players, spec.Seats, playerFits)
+		}
 	}
 	if !fits {
 		return fmt.Errorf("%s does not fit the variant %q", store.SolutionsFile, spec.Name)

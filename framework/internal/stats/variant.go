@@ -26,19 +26,30 @@ type Variant struct {
 	// curves are kept and its policies are affine.
 	Path *Path
 
-	// Span is the ticks behind each metric's Mean and Bias.
+	// Span is the ticks of that [Period].
 	Span    Interval
 	Metrics []*Metric
 	// Distance is that to the nearest equilibrium, and Trajectory the largest action gap.
 	Distance, Trajectory Series
+	// Loss is the seats' mean nash_loss, and SeatLosses that of the first few.
+	Loss       Series
+	SeatLosses []Series
 
 	// Scores are averaged over all seats, Teams over those of one kind of agent.
 	Scores Scores
 	Seats  []Scores
 	Teams  []Team
 
-	hasCurves             bool
-	outcomesAt, metricsAt store.Mark
+	// Audit is nil unless the market is finite and every seat has a strategy.
+	Audit *Audit
+	// Trace is that of TracedReplication, the first that has one. It is nil unless curves are kept.
+	Trace             *Trace
+	TracedReplication int64
+
+	regimes   regimes
+	hasCurves bool
+	// at is where the variant's rows start, for those that are compared with it.
+	at struct{ outcomes, metrics, scores, trace store.Mark }
 }
 
 func newVariant(spec *store.Variant, solution *oracle.Solution, baseline *Variant) (*Variant, error) {
@@ -48,7 +59,10 @@ func newVariant(spec *store.Variant, solution *oracle.Solution, baseline *Varian
 	if err := checkShapes(spec, solution); err != nil {
 		return nil, err
 	}
-	return &Variant{Name: spec.Name, Spec: spec, Solution: solution, Baseline: baseline, Theory: newTheory(solution)}, nil
+	v := &Variant{Name: spec.Name, Spec: spec, Solution: solution, Baseline: baseline}
+	v.Theory = newTheory(solution)
+	v.regimes = regimesOf(solution)
+	return v, nil
 }
 
 // Metric is the market's metric of that name, or one in which all is undefined.
@@ -61,35 +75,92 @@ func (v *Variant) Metric(name string) *Metric {
 	return newMetric(name)
 }
 
-// read goes through the variant's rows, once they are tallied.
-func (v *Variant) read(reader *store.Reader, c cursors) {
-	v.metricsAt = c.metrics.Mark()
-	windows := newWindowRows(c.metrics.Table, v.Spec)
-	policies := newPolicyRows(reader, c.policies.Table, v.Spec)
-	scores := newScoreRows(c.scores.Table, len(v.Spec.Seats))
+// runRows is one replication's rows of the tables that a comparison needs. Its
+// memory serves one replication after another.
+type runRows struct {
+	windows *windowRows
+	scores  *scoreRows
+	trace   *traceRows // nil without a trace
+}
 
-	learning := newLearning(v)
-	metrics := newMetricSamples(v, windows)
-	scorer := newScorer(v.Spec.Seats)
-	var pairs *pairing
-	if v.Baseline != nil {
-		pairs = newPairing(v, windows, c)
+func newRunRows(c *cursors, spec *store.Variant) runRows {
+	rows := runRows{
+		windows: newWindowRows(c.metrics.Table, spec, c.metricNames),
+		scores:  newScoreRows(c.scores.Table, len(spec.Seats)),
 	}
+	if c.trace != nil && spec.Trace != nil && c.trace.Of(spec.Name) {
+		rows.trace = newTraceRows(c.trace.Table, spec)
+	}
+	return rows
+}
+
+func (rows runRows) read(c *cursors, r run) {
+	rows.windows.read(c.metrics, r)
+	rows.scores.read(c.scores, r)
+	if rows.trace != nil {
+		rows.trace.read(c.trace, r)
+	}
+}
+
+// mark notes where the variant's rows start.
+func (v *Variant) mark(c *cursors) {
+	v.at.metrics = c.metrics.Mark()
+	v.at.scores = c.scores.Mark()
+	if c.trace != nil {
+		v.at.trace = c.trace.Mark()
+	}
+}
+
+// rewind gives new cursors at the start of the variant's rows.
+func (v *Variant) rewind(c *cursors) *cursors {
+	again := &cursors{
+		reader:      c.reader,
+		metricNames: c.metricNames,
+		outcomes:    newOutcomeCursor(c.outcomes.At(v.at.outcomes)),
+		metrics:     c.metrics.At(v.at.metrics),
+		scores:      c.scores.At(v.at.scores),
+	}
+	if c.trace != nil {
+		again.trace = c.trace.At(v.at.trace)
+	}
+	return again
+}
+
+// read goes through the variant's rows, once they are tallied.
+func (v *Variant) read(c *cursors) {
+	v.mark(c)
+	v.Span = v.span()
+	policies := newPolicyRows(c.reader, c.policies.Table, v.Spec)
+	if c.reader.Err() != nil {
+		return // the manifest's sizes cannot be trusted
+	}
+	rows := newRunRows(c, v.Spec)
+	learning := newLearning(v)
+	metrics := newMetricSamples(v, rows.windows)
+	scorer := newScorer(v.Spec.Seats, rows.scores)
+	auditor := newAuditor(v.Spec, c)
+	pairs := newPairing(v, rows, c)
 	for ; c.outcomes.Of(v.Name); c.outcomes.Next() {
 		r := c.outcomes.run(v.Name)
 		policies.read(c.policies, r)
-		windows.read(c.metrics, r)
-		scores.read(c.scores, r)
-		if reader.Err() != nil {
+		rows.read(c, r)
+		if c.reader.Err() != nil {
 			return
 		}
 		if r.finished() {
-			equilibrium := learning.add(r, policies, anyFitted(scores.seats))
-			metrics.add(windows, equilibrium)
-			scorer.add(scores.seats)
+			equilibria := learning.add(r, policies, anyFitted(rows.scores.seats))
+			metrics.add(rows.windows, equilibria)
+			scorer.add(rows.scores.seats)
+		}
+		if v.hasCurves && v.Trace == nil && rows.trace != nil && rows.trace.strides() > 0 {
+			v.Trace = rows.trace.played()
+			v.TracedReplication = r.replication
+		}
+		if auditor != nil {
+			auditor.add(r, rows.scores.seats)
 		}
 		if pairs != nil {
-			pairs.add(reader, r)
+			pairs.add(r)
 		}
 	}
 	learning.finish()
@@ -97,5 +168,11 @@ func (v *Variant) read(reader *store.Reader, c cursors) {
 	scorer.finish(v)
 	if pairs != nil {
 		v.Comparison = pairs.finish()
+	}
+	if auditor != nil {
+		v.Audit = auditor.finish()
+		if v.hasCurves && c.strategies != nil {
+			v.Audit.Strategies = auditor.readStrategies(c.strategies)
+		}
 	}
 }

@@ -3,7 +3,8 @@ package stats
 import (
 	"math"
 	"slices"
-	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/store"
@@ -11,26 +12,40 @@ import (
 
 // windowRows is one replication's rows of metrics.csv. Its memory serves one after another.
 type windowRows struct {
-	// names lists the series in a row: the market's metrics, the distance, then the action gaps.
-	names   []string
-	columns []int
-	metrics int // how many are the market's
+	// names lists the series in a row: the market's metrics, the distance, the seats'
+	// action gaps and losses, and last their mean loss, which has no column.
+	names        []string
+	columns      []int
+	metrics      int // how many are the market's
+	gaps, losses block
 
 	windows []Interval
 	values  []float64 // a row a window
 }
 
-func newWindowRows(t *store.Table, spec *store.Variant) *windowRows {
+// block is the place in a row of a series that each seat has.
+type block struct{ first, count int }
+
+func (b block) of(row []float64) []float64 { return row[b.first : b.first+b.count] }
+
+// metricNames is the set of the metrics of all variants. A column of such a name is the market's.
+type metricNames map[string]bool
+
+func newWindowRows(t *store.Table, spec *store.Variant, taken metricNames) *windowRows {
 	w := &windowRows{metrics: len(spec.Metrics)}
-	w.names = append(slices.Clone(spec.Metrics), Distance.String())
-	for m := range spec.Seats {
-		name := "action_gap_" + strconv.Itoa(m+1)
-		if t.Optional(name) >= 0 {
-			w.names = append(w.names, name)
-		}
+	w.names = append(slices.Clone(spec.Metrics), store.Distance)
+	addBlock := func(stem string) block {
+		names := filter(store.Numbered(stem, len(spec.Seats)), func(name string) bool { return !taken[name] && t.Optional(name) >= 0 })
+		w.names = append(w.names, names...)
+		return block{len(w.names) - len(names), len(names)}
 	}
+	w.gaps = addBlock("action_gap")
+	w.losses = addBlock(store.NashLoss)
 	for _, name := range w.names {
 		w.columns = append(w.columns, t.Column(name))
+	}
+	if w.losses.count > 0 && !taken[store.NashLoss] {
+		w.names = append(w.names, store.NashLoss)
 	}
 	return w
 }
@@ -50,9 +65,11 @@ func (w *windowRows) read(c *store.Cursor, r run) {
 		end = first + ticks
 		due = first + engine.WindowTicks(first)
 		w.windows = append(w.windows, Interval{first, end})
+		start := len(w.values)
 		for _, column := range w.columns {
 			w.values = append(w.values, c.Number(column))
 		}
+		w.values = append(w.values, mean(w.losses.of(w.values[start:])))
 	}
 	if r.finished() && end != r.ticks {
 		c.Failf("the windows of replication %d of %q end at tick %d, where %s has %d",
@@ -60,26 +77,52 @@ func (w *windowRows) read(c *store.Cursor, r run) {
 	}
 }
 
+// mean is NaN for no values.
+func mean(values []float64) float64 { return floats.Sum(values) / float64(len(values)) }
+
 func (w *windowRows) row(k int) []float64 {
-	return w.values[k*len(w.columns) : (k+1)*len(w.columns)]
+	width := len(w.columns) + 1
+	return w.values[k*width : (k+1)*width]
 }
 
 func (w *windowRows) distance(k int) float64 { return w.row(k)[w.metrics] }
 
+func (w *windowRows) meanLoss(k int) float64 { return w.row(k)[len(w.columns)] }
+
 // largestGap is NaN in a market that has no action gaps.
 func (w *windowRows) largestGap(k int) float64 {
-	gaps := w.row(k)[w.metrics+1:]
-	if len(gaps) == 0 {
+	if w.gaps.count == 0 {
 		return math.NaN()
 	}
-	return slices.Max(gaps)
+	return slices.Max(w.gaps.of(w.row(k)))
 }
 
-// completeWindows lists the windows that are complete by a tick.
-func completeWindows(horizon int64) []Interval {
+// end is the replication's [End].
+func (w *windowRows) end() Interval {
+	end := lastOf(w.windows)
+	if n := len(w.windows); n > 1 && !isComplete(end) {
+		end.From = w.windows[n-2].From
+	}
+	return end
+}
+
+func isComplete(window Interval) bool { return window.Ticks() == engine.WindowTicks(window.From) }
+
+// windowsUntil lists the windows of a run that has so many ticks. The last may be cut short.
+func windowsUntil(ticks int64) []Interval {
 	var windows []Interval
-	for first := int64(0); engine.WindowTicks(first) <= horizon-first; first += engine.WindowTicks(first) {
-		windows = append(windows, Interval{first, first + engine.WindowTicks(first)})
+	for first := int64(0); first < ticks; first = lastOf(windows).To {
+		windows = append(windows, Interval{first, first + min(engine.WindowTicks(first), ticks-first)})
 	}
 	return windows
+}
+
+func completeWindows(ticks int64) []Interval { return filter(windowsUntil(ticks), isComplete) }
+
+// lastOf is empty if there are no windows.
+func lastOf(windows []Interval) Interval {
+	if len(windows) == 0 {
+		return Interval{}
+	}
+	return windows[len(windows)-1]
 }

@@ -1,0 +1,110 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
+	"github.com/oligo-sim/oligo/framework/internal/store"
+)
+
+// traceRoom is the most variants whose trace, and whose impulse response, are drawn.
+const traceRoom = 3
+
+func hasImpulse(v *stats.Variant) bool { return isCompared(v) && v.Comparison.Impulse != nil }
+
+func tracesSection(s *stats.Summary) section {
+	part := section{ID: "traces", Title: "Traces"}
+	drawn := view(s.Drawn())
+	for _, v := range first(drawn.where(hasImpulse), traceRoom) {
+		caption := fmt.Sprintf("Less those of %s in the same replication, over %s.", v.Spec.Baseline, count(pairsIn(v.Comparison.Impulse), "pair"))
+		for _, c := range traceCharts(v, v.Comparison.Impulse, "impulse", "Difference in", caption) {
+			c.y.zero = true
+			view{v, v.Baseline}.markEvents(c)
+			part.charts = append(part.charts, c)
+		}
+		part.Folded = append(part.Folded, impulseTable(v, tableRoom))
+	}
+	shown := first(drawn.where(func(v *stats.Variant) bool { return v.Trace != nil }), traceRoom)
+	for _, v := range shown {
+		for _, c := range traceCharts(v, v.Trace, "trace", "Traced", fmt.Sprintf("Replication %d.", v.TracedReplication)) {
+			view{v}.markEvents(c)
+			part.charts = append(part.charts, c)
+		}
+	}
+	traced := view(s.Variants).where(func(v *stats.Variant) bool { return v.Spec.Trace != nil })
+	if len(shown) < len(traced) {
+		part.Text = append(part.Text, fmt.Sprintf("The figures show %d of the %d traced variants. %s has every traced tick that was played.",
+			len(shown), len(traced), store.Trace))
+	}
+	if shown.any(func(v *stats.Variant) bool { return isCompared(v) && !hasImpulse(v) }) {
+		part.Text = append(part.Text, "A variant has a paired difference only if its baseline traces the same ticks of a market of the same size.")
+	}
+	return part
+}
+
+func pairsIn(impulse *stats.Trace) int { return impulse.States[0].Curve[0].N }
+
+// traceCharts draws the states, the actions and the costs.
+func traceCharts(v *stats.Variant, t *stats.Trace, name, title, caption string) []*chart {
+	if t.Stride > 1 {
+		caption += fmt.Sprintf(" Each point is the mean of %d ticks.", t.Stride)
+	}
+	draw := func(what string, columns []stats.TraceColumn) *chart {
+		c := &chart{
+			name: name + "-" + what, title: titleFor(title+" "+what+"s", v), caption: caption, intervals: bands,
+			x: axis{label: "tick", whole: true}, y: axis{label: what},
+		}
+		for i, column := range columns {
+			c.add(column.Name, series{colour: palette[i], points: column.Curve})
+		}
+		return c
+	}
+	return []*chart{draw("action", t.Actions), draw("state", t.States), draw("cost", t.Costs)}
+}
+
+// impulseTable lists a few rows of the paired difference, from just before the first that is not 0.
+func impulseTable(v *stats.Variant, rows int) table {
+	impulse := v.Comparison.Impulse
+	t := table{Title: fmt.Sprintf("Traced ticks of %s less those of %s, paired", v.Name, v.Spec.Baseline), Labels: 1, Head: []string{"tick"}}
+	if impulse.Stride > 1 {
+		t.Title += fmt.Sprintf(", in means of %d ticks", impulse.Stride)
+	}
+	ticks := impulse.States[0].Curve
+	start := len(ticks)
+	for _, column := range impulse.Columns() {
+		if k := slices.IndexFunc(column.Curve, func(p stats.Point) bool { return p.Mean != 0 }); k >= 0 {
+			start = min(start, max(0, k-1))
+		}
+	}
+	columns := slices.Concat(first(impulse.States, 2), first(impulse.Actions, 2), first(impulse.Costs, 2))
+	for _, column := range columns {
+		t.Head = append(t.Head, column.Name)
+	}
+	for k := start; k < min(len(ticks), start+rows); k++ {
+		row := []string{fmt.Sprintf("%.0f", ticks[k].X)}
+		for _, column := range columns {
+			row = append(row, plusMinus(column.Curve[k].Statistic))
+		}
+		t.add(row...)
+	}
+	return t
+}
+
+// markEvents marks the events of all the variants on a chart against the tick.
+func (vs view) markEvents(c *chart) *chart {
+	seen := map[marker]bool{}
+	for _, v := range vs {
+		for _, e := range v.Spec.Events {
+			m := marker{float64(e.Tick), entry{"forced action", grey, dotted}}
+			if e.Agent == 0 {
+				m.entry = entry{"market changes", ink, dotted}
+			}
+			if !seen[m] {
+				seen[m] = true
+				c.markers = append(c.markers, m)
+			}
+		}
+	}
+	return c
+}
