@@ -1,51 +1,20 @@
 package oracle
 
 import (
-	"maps"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
-	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
-	"github.com/oligo-sim/oligo/markets/cournot"
 )
-
-type keys = map[string]any
-
-func duopoly(tb testing.TB, changes keys) cohort.Market {
-	tb.Helper()
-	params := keys{"discount": 0.8, "stickiness": 0.8, "intercept": 60, "slope": 0.3, "costs": []any{20, 30}, "max_gain": 1.5, "max_offset": 500}
-	maps.Copy(params, changes)
-	market, err := cohort.Local(cournot.Plugin).Market(params)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return market
-}
-
-func solved(tb testing.TB, market cohort.Market) *Oracle {
-	tb.Helper()
-	o, err := New(tb.Context(), market, Options{})
-	if err != nil || len(o.Equilibria) == 0 {
-		tb.Fatal(o, err)
-	}
-	return o
-}
-
-func near[T ~float64](t *testing.T, what string, got T, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(float64(got)-want) <= tolerance) {
-		t.Errorf("%s is %.10g, want %.10g", what, got, want)
-	}
-}
 
 // Without stickiness the game is static: p = 60 − Q^δ/2, and a firm earns (p − c − q/2)q.
 // A curvature of 1 + 1e-9 takes the same game to the Bellman solver.
 func TestStaticCournotByHand(t *testing.T) {
 	for _, curvature := range []float64{1, 1 + 1e-9} {
-		market := duopoly(t, keys{"stickiness": 0, "slope": 0.5, "costs": []any{15, 30}, "noise_variance": 4, "curvature": curvature})
+		market := duopoly(keys{"stickiness": 0, "slope": 0.5, "costs": []any{15, 30}, "noise_variance": 4, "curvature": curvature})
 		o := solved(t, market)
 		// A firm's best output is (60 − c − other/2)/2, and the cartel's (60 − c − other)/2.
 		for profile, want := range map[*Profile]map[string]float64{
@@ -92,13 +61,31 @@ func TestPredict(t *testing.T) {
 	}
 }
 
+func TestNoRateIsPredictedUnderHeavyTails(t *testing.T) {
+	for noise, predicted := range map[string]bool{"uniform": true, "laplace": false} {
+		s := solved(t, duopoly(keys{"noise": noise})).Solution
+		Predict(&s, []float64{1.1, 1.1}, []float64{0.25, 0.25})
+		if s.Exponent.Defined() != predicted {
+			t.Errorf("%s noise has the exponent %v", noise, s.Exponent)
+		}
+	}
+}
+
+func TestAFalseContractionIsDropped(t *testing.T) {
+	market := duopoly(nil)
+	market.Spec().Contraction = 0.01
+	if s := solved(t, market).Solution; s.Zeta.Defined() || len(s.Warnings) != 1 || strings.Contains(s.Search, "contract") {
+		t.Errorf("got %+v", s)
+	}
+}
+
 func TestNonlinearSearchReportsProgress(t *testing.T) {
-	market := duopoly(t, keys{"curvature": 0.9})
+	market := duopoly(keys{"curvature": 0.9})
 	var heard []int
 	if _, err := New(t.Context(), market, Options{Progress: func(done, _ int) { heard = append(heard, done) }}); err != nil {
 		t.Fatal(err)
 	}
-	if len(heard) < 10 || !slices.IsSorted(heard) {
+	if !slices.IsSorted(heard) || len(slices.Compact(heard)) < 50 {
 		t.Errorf("progress went %v", heard)
 	}
 }
@@ -109,7 +96,7 @@ func BenchmarkCournot(b *testing.B) {
 		changes keys
 	}{{"duopoly", nil}, {"duopoly-no-contraction", keys{"max_gain": 20}}, {"100-firms", keys{"firms": 100}}} {
 		b.Run(c.name, func(b *testing.B) {
-			market := duopoly(b, c.changes)
+			market := duopoly(c.changes)
 			for b.Loop() {
 				solved(b, market)
 			}

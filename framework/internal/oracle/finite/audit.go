@@ -112,52 +112,63 @@ func (p play) cycle(state int) []Step {
 	}
 }
 
-// responseProblem is a seat's problem against the others' strategies, with its own as
-// a policy. The nodes are the cycle's states, and then all to which the seat can lead.
-func (p play) responseProblem(seat int, cycle []Step) (*problem, []int32) {
-	q := &problem{discount: p.Spec.Discount, choices: len(p.Spec.Players[seat].ActionList)}
-	var states []int
-	var own []int32
-	nodes := slices.Repeat([]int32{-1}, len(p.Class))
-	node := func(state int) int32 {
-		if nodes[state] < 0 {
-			nodes[state] = int32(len(states))
-			states = append(states, state)
-			own = append(own, p.profile[seat][state])
+// ownProblem has a node for each state, and the profile as its only choice.
+func (p play) ownProblem(seat int) *problem {
+	q := &problem{discount: p.Spec.Discount, choices: 1, next: make([]int32, len(p.Class)), costs: make([]float64, len(p.Class))}
+	for state := range p.Class {
+		cell := p.Cell(state, p.joint(state))
+		q.next[state] = p.Next[cell]
+		q.costs[state] = p.Cost(cell, seat)
+	}
+	return q
+}
+
+// firstCell is where a seat's first action meets the others' strategies in a state.
+func (p play) firstCell(state, seat int) int { return p.Cell(state, p.deviation(state, seat, 0)) }
+
+// responseProblem is a seat's problem against the others' strategies, with each state's
+// node in it. States of one class in which the others act alike share a node, so a
+// repeated game has far fewer nodes than states.
+func (p play) responseProblem(seat int) (q *problem, nodes []int32) {
+	var firsts []int
+	byFirst := map[int]int32{}
+	nodes = make([]int32, len(p.Class))
+	for state := range nodes {
+		first := p.firstCell(state, seat)
+		node, known := byFirst[first]
+		if !known {
+			node = int32(len(firsts))
+			byFirst[first] = node
+			firsts = append(firsts, first)
 		}
-		return nodes[state]
+		nodes[state] = node
 	}
-	for _, step := range cycle {
-		node(step.State)
-	}
-	for i := 0; i < len(states); i++ {
-		first := p.Cell(states[i], p.deviation(states[i], seat, 0))
+	q = &problem{discount: p.Spec.Discount, choices: len(p.Spec.Players[seat].ActionList)}
+	for _, first := range firsts {
 		for action := range q.choices {
 			cell := first + action*p.Strides[seat]
-			q.next = append(q.next, node(int(p.Next[cell])))
+			q.next = append(q.next, nodes[p.Next[cell]])
 			q.costs = append(q.costs, p.Cost(cell, seat))
 		}
 	}
-	return q, own
+	return q, nodes
 }
 
 // gains gives a seat's two exploitabilities.
 func (p play) gains(seat int, cycle []Step) (exploitability, oneShot float64) {
-	q, policy := p.responseProblem(seat, cycle)
-	own := q.evaluate(policy)
-	best, _ := q.optimise(policy)
-	for node := range int32(len(cycle)) {
+	own := p.ownProblem(seat).evaluate(make([]int32, len(p.Class)))
+	q, nodes := p.responseProblem(seat)
+	best, _ := q.optimise(make([]int32, len(q.next)/q.choices))
+	for _, step := range cycle {
+		here := &own[step.State]
 		single := 0.0
-		for choice := range int32(q.choices) {
-			gain, bias := q.advantage(own, node, choice)
+		for action := range q.choices {
+			cell := p.firstCell(step.State, seat) + action*p.Strides[seat]
+			gain, bias := q.advantage(here, &own[p.Next[cell]], p.Cost(cell, seat))
 			single = max(single, -(q.discount*gain + (1-q.discount)*bias))
 		}
-		whole := q.perTick(own[node]) - q.perTick(best[node])
-		if whole <= rounding*(own[node].size+best[node].size) {
-			whole = 0
-		}
 		oneShot += single
-		exploitability += max(whole, single)
+		exploitability += max(q.saving(*here, best[nodes[step.State]]), single)
 	}
 	return exploitability / float64(len(cycle)), oneShot / float64(len(cycle))
 }

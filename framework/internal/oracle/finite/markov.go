@@ -92,7 +92,8 @@ func (profile Markov) Losses(t *table.Table, seat int) []float64 {
 	losses := make([]float64, 0, len(q.next))
 	for class := range int32(len(profile)) {
 		for action := range int32(q.choices) {
-			gain, bias := q.advantage(values, class, action)
+			edge := q.edge(class, action)
+			gain, bias := q.advantage(&values[class], &values[q.next[edge]], q.costs[edge])
 			if gain != 0 && q.discount == 1 {
 				return nil
 			}

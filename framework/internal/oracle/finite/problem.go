@@ -29,8 +29,15 @@ type value struct {
 	size float64
 }
 
-// perTick is (1 − ρ)V, which at discount 1 is the long-run average cost.
-func (p *problem) perTick(v value) float64 { return v.gain + (1-p.discount)*v.bias }
+// saving is 1 − ρ times the fall from one value to another, or 0 if that is only
+// rounding. At discount 1 it is the fall in the long-run average cost.
+func (p *problem) saving(from, to value) float64 {
+	saving := from.gain - to.gain + (1-p.discount)*(from.bias-to.bias)
+	if saving <= rounding*(from.size+to.size) {
+		return 0
+	}
+	return saving
+}
 
 func (p *problem) edge(node, choice int32) int { return int(node)*p.choices + int(choice) }
 
@@ -91,17 +98,15 @@ func (p *problem) evaluate(policy []int32) []value {
 	return values
 }
 
-// advantage is Q − V for one choice, in two parts: ρ·gain/(1 − ρ) + bias. A part that
-// is only rounding is 0.
-func (p *problem) advantage(values []value, node, choice int32) (gain, bias float64) {
-	edge := p.edge(node, choice)
-	here, there := &values[node], &values[p.next[edge]]
+// advantage is Q − V for a choice that has a cost and leads from here to there, in two
+// parts: ρ·gain/(1 − ρ) + bias. A part that is only rounding is 0.
+func (p *problem) advantage(here, there *value, cost float64) (gain, bias float64) {
 	size := here.size + there.size
 	gain = there.gain - here.gain
 	if math.Abs(gain) <= rounding*size {
 		gain = 0
 	}
-	bias = p.costs[edge] - here.gain + p.discount*there.bias - here.bias
+	bias = cost - here.gain + p.discount*there.bias - here.bias
 	if math.Abs(bias) <= 10*rounding*(size+math.Abs(here.bias)+math.Abs(there.bias)) {
 		bias = 0
 	}
@@ -122,7 +127,8 @@ func (p *problem) optimise(policy []int32) (values []value, changed bool) {
 			least := 0.0
 			own := policy[node]
 			for choice := range int32(p.choices) {
-				gain, bias := p.advantage(values, node, choice)
+				edge := p.edge(node, choice)
+				gain, bias := p.advantage(&values[node], &values[p.next[edge]], p.costs[edge])
 				if cost := patience*gain + bias; cost < least && choice != own {
 					least = cost
 					policy[node] = choice
