@@ -16,7 +16,7 @@ import (
 type params struct {
 	Hold   int64    `key:"hold" min:"2" help:"ticks for which it tries each perturbed policy"`
 	Rate   float64  `key:"learning_rate" above:"0" help:"α, the size of the first steps, in perturbations"`
-	Radius *float64 `key:"radius" above:"0" help:"how far a perturbation moves each action; default: a twentieth of the range of actions"`
+	Radius *float64 `key:"radius" above:"0" help:"how far the first perturbations move each action; default: a twentieth of the range of actions"`
 	initial.First
 }
 
@@ -24,7 +24,7 @@ type params struct {
 var Plugin = game.DefineAgent("policy-gradient", "Model-free descent on an affine policy, from the costs of paired perturbations",
 	params{Hold: 500, Rate: 0.5, First: initial.First{Initial: "given"}}, build)
 
-// steadySteps is how many steps it takes before their size begins to fall.
+// steadySteps is how many steps it takes before they and the perturbations begin to shrink.
 const steadySteps = 50
 
 type learner struct {
@@ -50,6 +50,7 @@ func build(seat game.Seat, p params) (game.Agent, error) {
 //	θ ← θ − αₖ·δ·(cost(θ + δ) − cost(θ − δ)) / r
 //
 // where r, the root mean square of such differences, frees α of the costs' units.
+// δ shrinks as k^−¼ and αₖ as k^−¾.
 func (l *learner) Decide(o game.Observation) (game.Decision, error) {
 	sign := 0.0
 	switch {
@@ -85,11 +86,14 @@ func (l *learner) start(state []float64) {
 	}
 }
 
+// age is 1 + k/steadySteps, after k steps.
+func (l *learner) age() float64 { return 1 + float64(l.decisions/2)/steadySteps }
+
 func (l *learner) step(difference float64) {
 	steps := float64(l.decisions / 2)
 	l.meanSquare += (difference*difference - l.meanSquare) / min(steps, 20)
 	if l.meanSquare > 0 {
-		rate := l.Rate / (1 + steps/steadySteps)
+		rate := l.Rate * math.Pow(l.age(), -0.75)
 		l.policy = l.policy.plus(-rate*difference/math.Sqrt(l.meanSquare), l.direction).admissible(l.seat)
 	}
 }
@@ -99,14 +103,19 @@ func (l *learner) step(difference float64) {
 func (l *learner) perturb(seen game.Moments) {
 	n := l.seat.States
 	l.policy.recentre(seen.Mean[1 : 1+n])
+	fade := math.Pow(l.age(), -0.25)
+	if len(l.seat.ActionList) > 0 {
+		fade = 1 // or the list would round the perturbations away
+	}
 	most := 0.25
 	if l.seat.MaxGain > 0 {
 		most = l.seat.MaxGain / 4
 	}
 	for i, radius := range l.radii {
-		l.direction.level[i] = radius * l.sign()
+		l.direction.level[i] = fade * radius * l.sign()
 		for j := range n {
-			l.direction.gain[i*n+j] = min(most, radius/math.Sqrt(seen.Covariance(1+j, 1+j))) * l.sign() / math.Sqrt(float64(n))
+			size := min(most, radius/math.Sqrt(seen.Covariance(1+j, 1+j))) / math.Sqrt(float64(n))
+			l.direction.gain[i*n+j] = fade * size * l.sign()
 		}
 	}
 }

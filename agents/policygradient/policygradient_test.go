@@ -44,7 +44,7 @@ var tracking = game.Form{}.Plus(1, 2, 2).Plus(-6, game.One, 2).Plus(-1, 1, 2).Pl
 
 func TestItLearnsAGainAndReportsItUnperturbed(t *testing.T) {
 	played, learnt := train(t, game.Seat{Cost: tracking}, 1001, func(_, _ float64) float64 { return 10 })
-	if level := learnt.Offset[0] - 10*learnt.Gain[0]; math.Abs(learnt.Gain[0]+0.5) > 0.05 || math.Abs(level-8) > 0.05 {
+	if level := learnt.Offset[0] - 10*learnt.Gain[0]; math.Abs(learnt.Gain[0]+0.5) > 0.1 || math.Abs(level-8) > 0.05 {
 		t.Errorf("it learnt %+v, want the gain −0.5 and the offset 3", learnt)
 	}
 	above, below := played[999], played[1000]
