@@ -66,6 +66,9 @@ func (t *terminal) newMeter() meter {
 }
 
 func (t *terminal) progress(task string, share float64) {
+	if os.Getenv("OLIGO_DEBUG") == "1" && !t.json { // it would overwrite the prompt of a plugin's debugger
+		return
+	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if t.meter == nil || task != t.task || share >= 1 {

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,9 +57,6 @@ func Bench(ctx context.Context, entrants []Entrant, suite Suite, opts Options) e
 		}
 		failed += summary.Failed()
 	}
-	if err := store.WriteJSON(filepath.Join(dir, store.BenchFile), bench); err != nil {
-		return err
-	}
 	if err := s.rank(dir, bench); err != nil {
 		return err
 	}
@@ -103,9 +101,13 @@ func marketNames(bench *store.Bench) (names []string) {
 	return names
 }
 
+// rank writes and prints the leaderboard, and stores the bench that it is of.
 func (s *session) rank(dir string, bench *store.Bench) error {
 	leaderboard, err := stats.Rank(dir, bench)
 	if err != nil {
+		return err
+	}
+	if err := store.WriteJSON(filepath.Join(dir, store.BenchFile), bench); err != nil {
 		return err
 	}
 	if err := report.WriteBench(dir, leaderboard); err != nil {
@@ -122,9 +124,8 @@ func (s *session) redrawBench(dir string) error {
 		return err
 	}
 	defer s.release(lock)
-	path := filepath.Join(dir, store.BenchFile)
 	var bench store.Bench
-	if err := store.ReadJSON(path, &bench); err != nil {
+	if err := store.ReadJSON(filepath.Join(dir, store.BenchFile), &bench); err != nil {
 		return invalidf("%w", err)
 	}
 	for _, market := range bench.Markets {
@@ -135,12 +136,6 @@ func (s *session) redrawBench(dir string) error {
 			return err
 		}
 	}
-	if s.RankBy == "" {
-		return s.rank(dir, &bench)
-	}
-	bench.RankBy = s.RankBy
-	if err := s.rank(dir, &bench); err != nil {
-		return err
-	}
-	return store.WriteJSON(path, bench)
+	bench.RankBy = cmp.Or(s.RankBy, bench.RankBy)
+	return s.rank(dir, &bench)
 }

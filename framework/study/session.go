@@ -1,6 +1,8 @@
 package study
 
 import (
+	"slices"
+
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,6 +14,7 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"github.com/oligo-sim/oligo/framework/internal/store"
 )
 
@@ -39,6 +42,9 @@ func begin(opts Options) (*session, error) {
 	}
 	if s.Engine != "auto" && s.Engine != "exact" {
 		return nil, invalidf("--engine: %s", params.Unknown("engine", s.Engine, []string{"auto", "exact"}))
+	}
+	if s.RankBy != "" && !slices.Contains(stats.RankScores(), s.RankBy) {
+		return nil, invalidf("--rank-by: %s", params.Unknown("score", s.RankBy, stats.RankScores()))
 	}
 	if s.Workers < 1 || s.Workers > maxWorkers {
 		return nil, invalidf("--workers %d: give a number from 1 to %d", s.Workers, maxWorkers)
