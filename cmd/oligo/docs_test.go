@@ -12,14 +12,15 @@ import (
 )
 
 // shrink makes each simulation short, and keeps a page from reaching a real
-// cluster or from building and testing the checkout again.
+// cluster or from building and testing the checkout again. A scenario that
+// refuses so few ticks, for an event that lies beyond them, keeps its own.
 const shrink = `
 set -e
 oligo() {
 	local verb=$1 short="--set replications=2 --set ticks=6000"
 	shift
 	case $verb in
-	run | bench | reproduce) command oligo $verb "$@" $short ;;
+	run | bench | reproduce) command oligo $verb "$@" $short || { [ $? = 2 ] && command oligo $verb "$@" --set replications=2; } ;;
 	submit) command oligo $verb --print $short "$@" ;;
 	*) command oligo $verb "$@" ;;
 	esac
@@ -73,8 +74,9 @@ func TestCommandsInTheDocs(t *testing.T) {
 			cmd := exec.Command("bash", "-c", shrink+"set -x\n"+script)
 			cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), "CHECKOUT="+checkout)
 			if output, err := cmd.CombinedOutput(); err != nil {
-				t.Errorf("%v\n%s", err, output)
+				t.Fatalf("%v\n%s", err, output)
 			}
+			t.Logf("%v of CPU time", cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime())
 		})
 	}
 }
