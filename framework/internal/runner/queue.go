@@ -20,6 +20,8 @@ const (
 	workerBytes = 128 << 20
 	// hostBytes is for the engine's and the recorder's part of a cohort.
 	hostBytes = 64 << 20
+	// An agent that holds for fewer than shortHold ticks spends most of its time on decisions.
+	shortHold = 100
 )
 
 // queue hands out the missing replications, in cohorts.
@@ -63,13 +65,15 @@ func costKey(v *plan.Variant) string {
 	var seats []string
 	for _, seat := range v.Seats {
 		key := seat.Program()
-		if seat.Source.Builtin == "" || !seat.Remote || v.ShortestHold < 100 {
+		if seat.Source.Builtin == "" || !seat.Remote || v.ShortestHold < shortHold {
 			key += fmt.Sprint(seat.Params)
 		}
 		seats = append(seats, key)
 	}
 	slices.Sort(seats)
-	return fmt.Sprint(v.Market.Program(), v.Outline.Affine != nil, v.Ticks, v.Updates, v.ShortestHold < 100, seats)
+	market := v.Outline
+	sizes := []int{market.Layout().Size(), len(market.StateList), len(market.Players[0].ActionList)}
+	return fmt.Sprint(v.Market.Program(), market.Affine != nil, sizes, v.Ticks, v.Updates, v.ShortestHold < shortHold, seats)
 }
 
 func newSizer(v *plan.Variant, workers int) *sizer {

@@ -27,6 +27,8 @@ type machine struct {
 	peakBytes int64
 	// stored has the time at which each cohort was stored.
 	stored []time.Duration
+	// steps has the job's progress at each look at the clock.
+	steps []int64
 }
 
 const deadline = time.Minute
@@ -51,7 +53,10 @@ func (m *machine) run(t *testing.T, set ...string) (*harness, error) {
 	set = append([]string{"ticks=100", `agents=[{plugin="fixed", offset=10}, {plugin="other"}]`}, set...)
 	job := h.job(t, static, set...)
 	job.Folder = timedFolder{h, m}
-	job.now = func() time.Time { return time.Time{}.Add(m.wait(0)) }
+	job.now = func() time.Time {
+		m.steps = append(m.steps, job.done.Load())
+		return time.Time{}.Add(m.wait(0))
+	}
 	return h, job.Run(t.Context())
 }
 

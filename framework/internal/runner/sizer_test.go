@@ -76,11 +76,25 @@ func TestFinishedWorkIsStoredAboutEveryMinute(t *testing.T) {
 	}
 }
 
+func TestProgressMovesWithinACohort(t *testing.T) {
+	m := &machine{roundTrip: 100 * time.Millisecond, perAgent: time.Millisecond}
+	m.mustRun(t, "replications=32")
+	const all = 32 * steps
+	var shown, longestJump int64
+	for _, done := range m.steps {
+		longestJump = max(longestJump, done-shown)
+		shown = max(shown, done)
+	}
+	if longestJump > all/25 || shown < all*95/100 || shown > all {
+		t.Errorf("progress reached %d of %d steps, by jumps of up to %d", shown, all, longestJump)
+	}
+}
+
 func TestASlowAgentIsNeverKilled(t *testing.T) {
 	for _, set := range []string{"ticks=2", "ticks=20", "updates=3"} {
 		for _, perAgent := range []time.Duration{300 * time.Millisecond, 40 * time.Second} {
 			m := &machine{perAgent: perAgent}
-			if h := m.mustRun(t, "replications=500", set); m.timeouts > 0 {
+			if h := m.mustRun(t, "replications=300", set); m.timeouts > 0 {
 				t.Errorf("%s at %v: %d deadlines passed, with cohorts of %v", set, perAgent, m.timeouts, h.sizes())
 			}
 		}

@@ -141,3 +141,27 @@ func TestEachReplicationThatEndsIsFinishedOnce(t *testing.T) {
 		t.Errorf("the replications were finished so often: %v", finishes)
 	}
 }
+
+// The price stays at 40, where the table plays the equilibrium's 10, and would flood the market below 35.
+func TestAnAgentsOwnTableIsStoredWhole(t *testing.T) {
+	table := game.Strategy{States: game.List{{30}, {40}, {50}}, Actions: game.List{{18}, {10}, {10}}}
+	threat := game.DefineAgent("threat", "", struct{}{}, func(game.Seat, struct{}) (game.Agent, error) {
+		play := func(game.Observation) (game.Decision, error) {
+			return game.Decision{Policy: game.Constant(10), Hold: 1}, nil
+		}
+		return strategist{play, table}, nil
+	})
+	h := newHarness(threat).run(t, static, `agents=[{plugin="threat"}, {plugin="fixed", offset=10}]`, "market.initial_price=40")
+	if got := h.body(store.Strategies); got != "1,30,18\n1,40,10\n1,50,10\n" {
+		t.Errorf("strategies.csv holds\n%s", got)
+	}
+	expect(t, h.table(t, store.Scores)[0], 1e-6, map[string]float64{"distance": 0, "final_collusion_index": 0})
+	expect(t, h.table(t, store.Policies)[0], 0, map[string]float64{"gain_1_1": empty, "offset_1": 10})
+}
+
+type strategist struct {
+	decideFunc
+	strategy game.Strategy
+}
+
+func (s strategist) Strategy() game.Strategy { return s.strategy }

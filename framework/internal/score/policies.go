@@ -62,6 +62,7 @@ func (f *policyFollower) decided(now *engine.Status) {
 func (f *policyFollower) closed(now *engine.Status, r *regime, part *engine.Window) (standing, error) {
 	f.updateRecent(part)
 	f.profile = copyProfile(f.profile, now.Policies)
+	f.probes = nil
 	for m := range f.profile {
 		if err := f.read(m, r); err != nil {
 			return standing{}, &engine.Fault{Seat: m, Tick: now.Tick, Err: err}
@@ -101,7 +102,9 @@ func (f *policyFollower) updateRecent(part *engine.Window) {
 // read puts a seat's strategy in the place of the policy that it holds, where the two differ.
 func (f *policyFollower) read(m int, r *regime) (err error) {
 	if group := f.seats[m].Group; group.Abilities().Strategist {
-		f.probes = probeStates(f.spec, f.recent, r.oracle.Equilibria)
+		if f.probes == nil {
+			f.probes = probeStates(f.spec, f.recent, r.oracle.Equilibria)
+		}
 		if f.reported[m], err = group.Strategy(f.member, f.probes); err != nil {
 			return err
 		}
@@ -113,7 +116,7 @@ func (f *policyFollower) read(m int, r *regime) (err error) {
 		held = !f.actsEveryTick[m] && samePolicy(strategy.Policy, &f.profile[m])
 		f.profile[m].Set(strategy.Policy)
 	case strategy.Defined():
-		f.profile[m], fitted = asPolicy(strategy, f.probes, f.spec.Players[m].Actions)
+		f.profile[m], fitted = asPolicy(strategy, widen(f.probes, strategy.States), f.spec.Players[m].Actions)
 	case f.actsEveryTick[m]:
 		f.profile[m], fitted = fit(f.spec, m, f.recent), true
 	default:
@@ -134,8 +137,7 @@ func (f *policyFollower) judge(end *engine.Status, r *regime) (j judgement, err 
 	strategies := make([]game.Strategy, len(f.profile))
 	for m := range f.profile {
 		strategies[m].Policy = &f.profile[m]
-		isOwnTable := !slices.EqualFunc(f.reported[m].States, f.probes, slices.Equal)
-		if f.reported[m].Actions != nil && (isOwnTable || j.fitted[m]) {
+		if f.needsTable(m) {
 			strategies[m] = f.reported[m]
 		}
 		j.outOfBounds = append(j.outOfBounds, f.isExact(m) && breaksBounds(&r.Market.Spec().Players[m], &f.profile[m]))
@@ -151,6 +153,13 @@ func (f *policyFollower) judge(end *engine.Status, r *regime) (j judgement, err 
 	return j, nil
 }
 
+// needsTable says that a seat's entry in the profile may leave out some of the table
+// that it reports: that is its own, or its function's, which no line or curve follows.
+func (f *policyFollower) needsTable(m int) bool {
+	reported := f.reported[m]
+	return reported.Actions != nil && (f.standing.fitted[m] || !slices.EqualFunc(reported.States, f.probes, slices.Equal))
+}
+
 // isExact says that a seat's entry in the profile is what it plays, and no rough summary.
 func (f *policyFollower) isExact(m int) bool {
 	if f.reported[m].Defined() || !f.standing.fitted[m] {
@@ -164,7 +173,6 @@ func (f *policyFollower) toStore(end *engine.Status) ([]game.Strategy, error) {
 	strategies := make([]game.Strategy, len(f.profile))
 	for m, reported := range f.reported {
 		policy := &f.profile[m]
-		isLine := policy.Curve == nil && !f.standing.fitted[m]
 		switch {
 		case reported.Actions != nil && len(f.spec.StateList) > 0:
 			whole, err := f.seats[m].Group.Strategy(f.member, f.spec.StateList)
@@ -172,7 +180,7 @@ func (f *policyFollower) toStore(end *engine.Status) ([]game.Strategy, error) {
 				return nil, &engine.Fault{Seat: m, Tick: end.Tick, Err: err}
 			}
 			strategies[m] = whole
-		case reported.Actions != nil && !isLine:
+		case f.needsTable(m) || reported.Actions != nil && policy.Curve != nil:
 			strategies[m] = reported
 		case policy.Curve != nil:
 			strategies[m].States = slices.Collect(slices.Chunk(policy.Curve.State, 1))

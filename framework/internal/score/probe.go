@@ -40,6 +40,8 @@ func probeStates(spec *game.Spec, recent game.Moments, equilibria []oracle.Equil
 	for j := range deviations {
 		deviations[j] = spread(mean[j], covariance[j*n+j])
 	}
+	const searchedEntries = 1 << 21 // since each probe is sought in the list, a long one gets fewer
+	count := min(probesPerEntry*n, max(4*n, searchedEntries/(1+n*len(spec.StateList))))
 	if n == 1 {
 		low, high := mean[0]-probeReach*deviations[0], mean[0]+probeReach*deviations[0]
 		for _, e := range equilibria {
@@ -49,10 +51,10 @@ func probeStates(spec *game.Spec, recent game.Moments, equilibria []oracle.Equil
 				high = max(high, e.Mean[0]+reach)
 			}
 		}
-		states = slices.Collect(slices.Chunk(floats.Span(make([]float64, probesPerEntry), low, high), 1))
+		states = slices.Collect(slices.Chunk(floats.Span(make([]float64, count), low, high), 1))
 	} else {
 		scatter := rand.New(rand.NewPCG(1, 1))
-		for range probesPerEntry * n {
+		for range count {
 			state := slices.Clone(mean)
 			for j := range state {
 				state[j] += deviations[j] * math.Sqrt(3) * (2*scatter.Float64() - 1)
@@ -66,6 +68,22 @@ func probeStates(spec *game.Spec, recent game.Moments, equilibria []oracle.Equil
 		}
 	}
 	return slices.CompactFunc(states, slices.Equal)
+}
+
+// widen adds to a scalar state's probes some of a table's states that lie beyond
+// them, since a deviation may lead there.
+func widen(probes, table game.List) game.List {
+	if len(probes[0]) > 1 {
+		return probes
+	}
+	wider := slices.Clone(probes)
+	for i := 0; i < len(table); i += 1 + len(table)/probesPerEntry {
+		if x := table[i][0]; x < probes[0][0] || x > probes[len(probes)-1][0] {
+			wider = append(wider, table[i])
+		}
+	}
+	slices.SortFunc(wider, slices.Compare)
+	return slices.CompactFunc(wider, slices.Equal)
 }
 
 // spread is a standard deviation, but at least a hundredth of the mean, so that a state that stands still has neighbours.

@@ -106,3 +106,37 @@ func TestASwingAboutAStableEquilibriumIsNoCycle(t *testing.T) {
 		t.Errorf("%d of 200 exact cycles are found, and %d of those about another point", exact, elsewhere)
 	}
 }
+
+func TestBoundsGoByTheSpectralNorm(t *testing.T) {
+	player := &game.Player{Actions: 2, MaxGain: 1, MaxOffset: 5}
+	for name, c := range map[string]struct {
+		policy game.Policy
+		want   bool
+	}{
+		"both on their bounds": {game.Policy{Gain: []float64{1, 0, 0, -1}, Offset: []float64{3, 4}}, false},
+		"small entries":        {game.Policy{Gain: []float64{0.6, 0.6, 0.6, 0.6}, Offset: []float64{0, 0}}, true},
+		"a long offset":        {game.Constant(4, 4), true},
+	} {
+		if got := breaksBounds(player, &c.policy); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestAFunctionBecomesALineOrACurveOrIsFitted(t *testing.T) {
+	square := game.Strategy{Func: func(action, state []float64) { action[0] = state[0] * state[0] }}
+	straight := game.Strategy{Func: func(action, state []float64) { action[0] = 1 + 2*state[0] }}
+	scalars := game.List{{0}, {1}, {2}}
+	pairs := game.List{{0, 0}, {1, 0}, {2, 0}, {1, 1}}
+	if p, fitted := asPolicy(straight, pairs, 1); fitted || !floats.EqualApprox(append(p.Gain, p.Offset...), []float64{-2, 0, 1}, 1e-12) {
+		t.Errorf("a line became %+v", p)
+	}
+	if _, fitted := asPolicy(square, pairs, 1); !fitted {
+		t.Error("a line stands for a parabola, and is not marked as fitted")
+	}
+	// Beyond its knots the curve takes the best line's slope, 2.
+	p, fitted := asPolicy(square, scalars, 1)
+	if fitted || p.Curve == nil || !floats.EqualApprox(p.Curve.Action, []float64{-4, 0, 1, 4, 8}, 1e-12) {
+		t.Errorf("a parabola became %+v", p.Curve)
+	}
+}

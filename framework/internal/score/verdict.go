@@ -155,11 +155,12 @@ func at(values []float64, m int) float64 {
 func (t *Tracker) note(m int, s *SeatScores, j *judgement) string {
 	var clauses []string
 	if math.IsNaN(s.NashLoss) {
-		reason := cmp.Or(t.ledger.whyNoLoss(m), "some ticks lay beyond the states that the oracle has solved")
+		reason := cmp.Or(t.ledger.whyNoLoss(m), "the oracle has no value for some of the ticks played")
 		clauses = append(clauses, store.NashLoss+": "+reason)
 	}
-	if math.IsNaN(s.Exploitability) && j.whyNoExploitability != "" {
-		clauses = append(clauses, store.Exploitability+": "+j.whyNoExploitability)
+	if math.IsNaN(s.Exploitability) {
+		reason := cmp.Or(j.whyNoExploitability, "the oracle has no best response to these strategies")
+		clauses = append(clauses, store.Exploitability+": "+reason)
 	}
 	return strings.Join(clauses, "; ")
 }
