@@ -292,7 +292,7 @@ type pause struct {
 
 func (p *pause) Ask(calls []*cohort.Call) (failed int, err error) {
 	if !p.yield(calls) {
-		return -1, context.Canceled
+		return 0, context.Canceled
 	}
 	return 0, nil
 }
