@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -62,7 +63,8 @@ func (w workspace) gaps(first float64, args ...string) (gaps []float64, bound bo
 			var sum, count float64
 			for _, r := range rows {
 				if r.number("agent") == float64(m+1) && r.number("update") >= first {
-					sum, count = sum+r.number(column), count+1
+					sum += r.number(column)
+					count++
 				}
 			}
 			return math.Abs(sum/count - want)
@@ -74,7 +76,8 @@ func (w workspace) gaps(first float64, args ...string) (gaps []float64, bound bo
 				largest = max(largest, gap(fmt.Sprintf("gain_%d_%d", i+1, j+1), gain))
 			}
 		}
-		gaps, bound = append(gaps, largest), bound || player.Bound
+		gaps = append(gaps, largest)
+		bound = bound || player.Bound
 	}
 	return gaps, bound
 }
@@ -123,4 +126,55 @@ func TestCyclesAreToldFromSlowRuns(t *testing.T) {
 	w.exits(0, "run", "duopoly", "--set", "market.stickiness=0.8", "--set", "replications=20", "--set", "updates=30",
 		"--set", "outcomes.tolerance=0.01", "--out", "out")
 	w.allEnd("unsettled")
+}
+
+// Frozen firms that start on their own limit cycles earn and are audited exactly as the learners were.
+func TestFrozenFirmsRepeatWhatWasLearnt(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	small := flagged("--set", []string{"replications=4", "market.prices=5"})
+	w.exits(0, slices.Concat([]string{"run", "pricing", "--set", "agents.*.epsilon_decay=1e-4", "--set", "until_stable=5000"}, small)...)
+	w.exits(0, slices.Concat([]string{"run", "learnt-apart", "--out", "out"}, small)...)
+	replayed := w.table("out", "scores.csv")
+	for i, learnt := range w.table("results", "pricing", "scores.csv") {
+		for _, score := range []string{"final_collusion_index", "exploitability", "one_shot_exploitability"} {
+			if gap := replayed[i].number(score) - learnt.number(score); !(math.Abs(gap) < 1e-12) {
+				t.Errorf("%s is %s where the learner had %s", score, replayed[i][score], learnt[score])
+			}
+		}
+	}
+	strategies := map[string]string{}
+	for _, r := range w.table("out", "strategies.csv") {
+		strategies[r["variant"]+r["replication"]+r["agent"]] += r["action_1"]
+	}
+	if strategies["apart12"] != strategies["together22"] || strategies["apart42"] != strategies["together12"] || strategies["apart12"] == strategies["together12"] {
+		t.Error("the second seat does not play the next replication's strategy")
+	}
+
+	w.exits(0, "run", w.path("out", "scenario.toml"), "--out", "again")
+	w.sameTables("out", "again")
+	w.write("results/pricing/strategies.csv", string(w.read("results", "pricing", "strategies.csv"))+"\n")
+	w.says(w.exits(2, "run", w.path("out", "scenario.toml"), "--out", "again"), "strategies.csv has changed")
+}
+
+// ils fits each epoch alone, so it is back near the equilibrium in force a few epochs after a shift.
+func TestIlsFollowsAShiftInDemand(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.exits(0, "run", "demand-shift", "--set", "replications=8", "--set", "ticks=2e7", "--out", "out")
+	var during, after float64
+	for _, r := range w.table("out", "metrics.csv") {
+		switch first, end := r.number("first_tick"), r.number("first_tick")+r.number("ticks"); {
+		case r["variant"] != "late":
+		case first > 1e7 && first < 1.1e7:
+			during += r.number("nash_loss_1") / 8
+		case end == 2e7:
+			after += r.number("nash_loss_1") / 8
+		}
+	}
+	if !(during > 2*after && after < 1.5) {
+		t.Errorf("the loss is %v just after the shift, and %v at the end", during, after)
+	}
+	w.exits(0, "run", w.path("out", "scenario.toml"), "--out", "again")
+	w.sameTables("out", "again")
 }

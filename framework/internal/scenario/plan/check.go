@@ -96,7 +96,7 @@ func (c *check) solveAndTry(ctx context.Context) error {
 		}
 		return c.solve(ctx)
 	}
-	spec, err := c.withMarket(ctx, c.Market, func(cohort.Market) error { return nil })
+	spec, err := c.spec(ctx, c.Market)
 	if err != nil {
 		return err
 	}
@@ -147,6 +147,11 @@ func (c *check) fit(ctx context.Context, entry *scenario.Entry) (participant Par
 	}
 	participant.inputs, err = c.readInputs(entry)
 	return participant, invalid(err)
+}
+
+// spec is a market's whole Spec.
+func (c *check) spec(ctx context.Context, participant Participant) (*game.Spec, error) {
+	return c.withMarket(ctx, participant, func(cohort.Market) error { return nil })
 }
 
 // withMarket opens a market for one use, and returns its Spec.

@@ -45,7 +45,7 @@ func TestASettingWithNoEffectIsNamed(t *testing.T) {
 	} {
 		wantWarning(t, mustPlan(t, newPlanner(), example+c.text, c.flags), c.want)
 	}
-	if got := mustPlan(t, newPlanner(), example+treated+"[sweep]\n'agents.1.hold' = [5, 6]", "agents.*.crash=false").Warnings(); len(got) > 0 {
+	if got := mustPlan(t, newPlanner(), example+treated+"[sweep]\n'agents.1.hold' = [5, 6]", "agents.*.crash=false events=[{tick=5,set={'market.start'=1,'market.target'=2}}]").Warnings(); len(got) > 0 {
 		t.Errorf("settings that all have an effect give %q", got)
 	}
 }

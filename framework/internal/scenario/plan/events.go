@@ -62,11 +62,25 @@ func (c *check) checkChange(ctx context.Context, event scenario.Event, from, to 
 		return Invalid{event.Errorf("set", "this changes %s, which must stay the same throughout a run; "+
 			"hold that fixed by the market's other keys, or compare two variants instead", change)}
 	}
-	switch {
-	case before == after:
+	if before == after {
 		c.Notices = append(c.Notices, event.Errorf("set", "this has no effect, since the market has these values already").Error())
-	case len(event.Set()) == 1 && !slices.Equal(before.outline.Start, after.outline.Start):
-		c.Notices = append(c.Notices, event.Errorf("set", "this moves the market's first state, which has no effect after tick 0").Error())
+		return nil
+	}
+	if before.outline.Affine == nil {
+		return nil
+	}
+	// An affine market's Spec says all that it does.
+	var specs [2]game.Spec
+	for i, market := range []Participant{from, to} {
+		spec, err := c.spec(ctx, market)
+		if err != nil {
+			return err
+		}
+		specs[i] = *spec
+		specs[i].Start = nil
+	}
+	if reflect.DeepEqual(specs[0], specs[1]) {
+		c.Notices = append(c.Notices, event.Errorf("set", "this has no effect after tick 0, since the market's step and costs stay the same").Error())
 	}
 	return nil
 }
