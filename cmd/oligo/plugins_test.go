@@ -112,7 +112,7 @@ func followScaffold(t *testing.T, kind, language string) workspace {
 	}
 	cmd := exec.Command("sh", "-ec", string(steps))
 	cmd.Dir = w.dir
-	cmd.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-ldflags=-s")
+	cmd.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-ldflags=-s "+os.Getenv("GOFLAGS"))
 	if output, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
