@@ -129,7 +129,7 @@ func (a *archive) entry(s *sheet, c *columns, cells []string) (*entry, error) {
 		return nil, err
 	}
 	if c.variant >= 0 {
-		who.variant = norm.NFC.String(strings.TrimPrefix(cells[c.variant], "'")) // an apostrophe keeps a name from being a formula
+		who.variant = variantName(cells[c.variant])
 	}
 	if a.entries[who] == nil {
 		a.entries[who] = map[int]*entry{}
@@ -140,6 +140,9 @@ func (a *archive) entry(s *sheet, c *columns, cells []string) (*entry, error) {
 	}
 	return a.entries[who][replication], nil
 }
+
+// variantName drops the apostrophe that keeps a name from being a formula.
+func variantName(cell string) string { return norm.NFC.String(strings.TrimPrefix(cell, "'")) }
 
 func (a *archive) addRow(e *entry, s *sheet, c *columns, cells []string) error {
 	state, err := a.states.add(s, cells, c.states)

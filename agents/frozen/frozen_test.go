@@ -106,6 +106,14 @@ func TestASeatWithNoTablePlaysItsLastPolicy(t *testing.T) {
 	wantAnswers(t, continuous, map[string]any{"from": folder(t, "strategies.csv", tables, "policies.csv", policies), "seat": 3}, []float64{0, 4}, 1, 0)
 }
 
+func TestALastActionIsNotPassedOffAsAPolicy(t *testing.T) {
+	dir := folder(t, "policies.csv", policies, "scores.csv", "variant,replication,agent,fitted\nbase,1,1,true\nbase,1,3,false\n")
+	if _, err := Plugin.Agent(continuous, map[string]any{"from": dir}); err == nil || !strings.Contains(err.Error(), "left no strategy") {
+		t.Errorf("got %v", err)
+	}
+	wantAnswers(t, continuous, map[string]any{"from": dir, "seat": 3}, []float64{0}, 1)
+}
+
 func TestOffAListTheNearestRowHoldsUnlessRowsAreJoined(t *testing.T) {
 	from := file(t, "state_1,action_1\n4,30\n0,10\n")
 	wantAnswers(t, continuous, map[string]any{"from": from}, []float64{-9, 1, 3}, 10, 10, 30)

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -30,7 +29,9 @@ const maxCached = 16
 type cachedFile struct {
 	*archive
 	info   fs.FileInfo
-	fitted map[fitting][]strategy
+	bySeat map[fitting][]strategy
+	// unreported is set for the policies of a results folder; see [readUnreported].
+	unreported map[owner]bool
 }
 
 // fitting is all on which the strategies for a seat depend, beside the file.
@@ -41,48 +42,14 @@ type fitting struct {
 	interpolate     bool
 }
 
-// load returns the strategy of each stored replication, fit for a seat. A results
-// folder gives the seat's table if it has one, and else its last policy.
+// load returns the strategy of each stored replication, fit for a seat.
 func load(seat game.Seat, p params) ([]strategy, error) {
 	cache.Lock()
 	defer cache.Unlock()
-	if info, err := os.Stat(p.From); err != nil || !info.IsDir() {
-		return loadFile(p.From, seat, p)
+	if info, err := os.Stat(p.From); err == nil && info.IsDir() {
+		return loadFolder(seat, p)
 	}
-	policies := filepath.Join(p.From, "policies.csv")
-	tables := filepath.Join(p.From, "strategies.csv")
-	if !exists(policies) && !exists(tables) {
-		return nil, game.Refuse("from", "%s has no strategies.csv or policies.csv; give the folder of a finished run", p.From)
-	}
-	if !exists(policies) {
-		return loadFile(tables, seat, p)
-	}
-	if !exists(tables) {
-		return loadFile(policies, seat, p)
-	}
-	// Every variant has policies, and only some may have tables.
-	all, err := open(policies)
-	if err != nil {
-		return nil, err
-	}
-	file, err := open(tables)
-	if err != nil {
-		return nil, err
-	}
-	variant, err := pickVariant(p, all.variants)
-	if err != nil {
-		return nil, err
-	}
-	p.Variant = &variant
-	if _, ok := file.entries[owner{variant, p.Seat}]; ok {
-		return loadFile(tables, seat, p)
-	}
-	return loadFile(policies, seat, p)
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return !errors.Is(err, fs.ErrNotExist)
+	return loadFile(p.From, seat, p)
 }
 
 func open(path string) (*cachedFile, error) {
@@ -104,7 +71,7 @@ func open(path string) (*cachedFile, error) {
 	if len(cache.files) >= maxCached {
 		clear(cache.files)
 	}
-	cache.files[path] = &cachedFile{stored, info, map[fitting][]strategy{}}
+	cache.files[path] = &cachedFile{archive: stored, info: info, bySeat: map[fitting][]strategy{}}
 	return cache.files[path], nil
 }
 
@@ -125,17 +92,17 @@ func loadFile(path string, seat game.Seat, p params) ([]strategy, error) {
 		return nil, err
 	}
 	key := fitting{who, seat.States, seat.Actions, digest(seat.StateList, seat.ActionList), p.Interpolate}
-	if strategies, ok := file.fitted[key]; ok {
+	if strategies, ok := file.bySeat[key]; ok {
 		return strategies, nil
 	}
 	strategies, err := file.fit(who, seat, p.Interpolate)
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	if len(file.fitted) >= maxCached {
-		clear(file.fitted)
+	if len(file.bySeat) >= maxCached {
+		clear(file.bySeat)
 	}
-	file.fitted[key] = strategies
+	file.bySeat[key] = strategies
 	return strategies, nil
 }
 

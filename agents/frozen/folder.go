@@ -1,0 +1,74 @@
+package frozen
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/oligo-sim/oligo/framework/game"
+)
+
+// loadFolder gives the seat's tables if a results folder has them, and else its last policies.
+func loadFolder(seat game.Seat, p params) ([]strategy, error) {
+	policies := filepath.Join(p.From, "policies.csv")
+	tables := filepath.Join(p.From, "strategies.csv")
+	switch {
+	case !exists(policies) && !exists(tables):
+		return nil, game.Refuse("from", "%s has no strategies.csv or policies.csv; give the folder of a finished run", p.From)
+	case !exists(policies):
+		return loadFile(tables, seat, p)
+	}
+	// Every variant has policies, and only some may have tables.
+	all, err := open(policies)
+	if err != nil {
+		return nil, err
+	}
+	variant, err := pickVariant(p, all.variants)
+	if err != nil {
+		return nil, err
+	}
+	p.Variant = &variant
+	who := owner{variant, p.Seat}
+	if exists(tables) {
+		file, err := open(tables)
+		if err != nil {
+			return nil, err
+		}
+		if _, ok := file.entries[who]; ok {
+			return loadFile(tables, seat, p)
+		}
+	}
+	if all.unreported == nil {
+		all.unreported = readUnreported(filepath.Join(p.From, "scores.csv"))
+	}
+	if all.unreported[who] {
+		return nil, game.Refuse("from", "seat %d of %s left no strategy, only a last action or a line fitted to its play; "+
+			"have its agent report a policy or a table and run it again or, to play that row all the same, name %s", p.Seat, p.From, policies)
+	}
+	return loadFile(policies, seat, p)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// readUnreported finds the seats whose scores are those of a fitted line, as far as it can read them.
+func readUnreported(scores string) map[owner]bool {
+	found := map[owner]bool{}
+	text, _ := os.ReadFile(scores)
+	rows, _ := csv.NewReader(bytes.NewReader(text)).ReadAll()
+	for _, row := range rows {
+		if len(row) < 4 || row[3] != "true" { // variant, replication, agent, fitted
+			continue
+		}
+		if seat, err := strconv.Atoi(row[2]); err == nil {
+			found[owner{variantName(row[0]), seat}] = true
+		}
+	}
+	return found
+}
