@@ -16,6 +16,7 @@ type solvedVariant struct {
 	StateBound     float64 `json:"state_bound"`
 	Complete       bool
 	Equilibria     []solvedProfile
+	Nash, Cartel   *solvedProfile
 }
 
 type solvedProfile struct {
@@ -43,18 +44,18 @@ func solveJSON(t *testing.T, scenario string, equilibria int) []solvedVariant {
 	return solved.Variants
 }
 
-// toPrintedDigits fails unless the values round to the figures, which spaces separate.
-func toPrintedDigits(t *testing.T, figures string, values ...float64) {
+// toPrintedDigits fails unless the values round to the numbers, which spaces separate.
+func toPrintedDigits(t *testing.T, numbers string, values ...float64) {
 	t.Helper()
-	for i, want := range strings.Fields(figures) {
+	for i, want := range strings.Fields(numbers) {
 		_, decimals, _ := strings.Cut(want, ".")
 		if got := fmt.Sprintf("%.*f", len(decimals), values[i]); got != want {
-			t.Errorf("figure %d of %q is %s", i+1, figures, got)
+			t.Errorf("number %d of %q is %s", i+1, numbers, got)
 		}
 	}
 }
 
-// The figures are those of Chu, Gao and Zhang (arXiv:2608.08268), Tables 1 and 2.
+// The numbers are those of Chu, Gao and Zhang (arXiv:2608.08268), Tables 1 and 2.
 func TestSolveGivesThePapersTables(t *testing.T) {
 	variants := solveJSON(t, "duopoly", 1)
 	for i, want := range []struct{ policies, market string }{
@@ -63,7 +64,8 @@ func TestSolveGivesThePapersTables(t *testing.T) {
 		{"-0.6520 -0.6520 -7.0131 -15.6836 0.5324 0.25", "48.02 2.0874 386.24 160.08 784.42 0.5237"},
 	} {
 		v := variants[i]
-		p, m := v.Equilibria[0].Players, v.Equilibria[0].Metrics
+		p := v.Equilibria[0].Players
+		m := v.Equilibria[0].Metrics
 		toPrintedDigits(t, want.policies, p[0].Gain[0][0], p[1].Gain[0][0], p[0].Offset[0], p[1].Offset[0], *v.Zeta, *v.Exponent)
 		toPrintedDigits(t, want.market, m["price"], m["price_variance"], m["profit_1"], m["profit_2"], m["surplus"], m["hhi"])
 		if !v.Complete {
@@ -72,10 +74,11 @@ func TestSolveGivesThePapersTables(t *testing.T) {
 	}
 }
 
-// The figures are from a separate calculation. The paper prints Group 2's radius as
+// The numbers are from a separate calculation. The paper prints Group 2's radius as
 // 1.1160 and the first equilibrium's as 0.9709, and does not list the third.
 func TestSolveBeyondThePapersAssumptions(t *testing.T) {
-	one, two := solveJSON(t, "group-1", 1)[0], solveJSON(t, "group-2", 1)[0]
+	one := solveJSON(t, "group-1", 1)[0]
+	two := solveJSON(t, "group-2", 1)[0]
 	p := one.Equilibria[0].Players
 	toPrintedDigits(t, "-0.03443305 4.72184951 1.01601401 0.729919 2.44", p[0].Gain[0][0], p[0].Offset[0], p[1].Offset[0], *one.Zeta, one.StateBound)
 	p = two.Equilibria[0].Players
@@ -90,12 +93,23 @@ func TestSolveBeyondThePapersAssumptions(t *testing.T) {
 	}
 }
 
+// The numbers are those of Calvano, Calzolari, Denicolò and Pastorello (2020), to more digits.
+func TestSolveGivesThePricingBenchmarks(t *testing.T) {
+	v := solveJSON(t, "pricing", 2)[0]
+	nash := v.Nash.Metrics
+	cartel := v.Cartel.Metrics
+	toPrintedDigits(t, "1.47292666 0.22292666 1.92498092 0.33749046", nash["price_1"], nash["profit_1"], cartel["price_2"], cartel["profit_2"])
+	toPrintedDigits(t, "1.4665 1.5052", v.Equilibria[0].Players[0].Offset[0], v.Equilibria[1].Players[0].Offset[0])
+}
+
 func TestSolveGivesCurvesForNonlinearDemand(t *testing.T) {
 	variants := solveJSON(t, "nonlinear", 1)
 	for i, outputs := range [][]float64{{27.4588, 18.3412}, {23.3528, 15.2561}} { // at a price of 50
 		for m, p := range variants[i].Equilibria[0].Players {
-			policy, got := game.Policy{Curve: p.Curve}, []float64{0}
-			if policy.Act(got, []float64{50}); math.Abs(got[0]-outputs[m]) > 2e-4 || p.Gain != nil {
+			policy := game.Policy{Curve: p.Curve}
+			got := []float64{0}
+			policy.Act(got, []float64{50})
+			if math.Abs(got[0]-outputs[m]) > 2e-4 || p.Gain != nil {
 				t.Errorf("variant %d: firm %d makes %v, want %v", i+1, m+1, got[0], outputs[m])
 			}
 		}

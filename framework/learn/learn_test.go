@@ -20,11 +20,14 @@ func TestRidgeMatchesTheUncentredFormula(t *testing.T) {
 	ticks := mat.NewDense(count, 6, nil) // 1, three inputs, two outputs
 	var seen game.Moments
 	for i := range count {
-		a, b, c := 5+rng.NormFloat64(), rng.NormFloat64(), -2+rng.NormFloat64()
+		a := 5 + rng.NormFloat64()
+		b := rng.NormFloat64()
+		c := -2 + rng.NormFloat64()
 		ticks.SetRow(i, []float64{1, a, b, c, 3 + a - 2*c + rng.NormFloat64(), b - 7 + rng.NormFloat64()})
 		seen.Merge(&game.Moments{Count: 1, Mean: ticks.RawRowView(i)})
 	}
-	w, y := ticks.Slice(0, count, 0, 4), ticks.Slice(0, count, 4, 6)
+	w := ticks.Slice(0, count, 0, 4)
+	y := ticks.Slice(0, count, 4, 6)
 	var gram, cross, theta, residuals, covariance mat.Dense
 	gram.Mul(w.T(), w)
 	gram.Add(&gram, mat.NewDiagDense(4, []float64{penalty, penalty, penalty, penalty}))
@@ -50,10 +53,12 @@ func TestRidgeMatchesTheUncentredFormula(t *testing.T) {
 
 // Chu, Gao and Zhang give these totals for 100, 120 and 130 updates.
 func TestScheduleGivesThePapersLengths(t *testing.T) {
-	rng, total := rand.New(rand.NewPCG(1, 1)), int64(0)
+	rng := rand.New(rand.NewPCG(1, 1))
+	total := int64(0)
 	for k := range 130 {
 		ticks, exploration := learn.PaperSchedule().Epoch(k, rng)
-		if total += ticks; math.Abs(exploration*math.Sqrt(math.Sqrt(float64(ticks)))-2) > 1e-12 {
+		total += ticks
+		if math.Abs(exploration*math.Sqrt(math.Sqrt(float64(ticks)))-2) > 1e-12 {
 			t.Fatalf("epoch %d of %d ticks explores by %v", k, ticks, exploration)
 		}
 		if want, ok := map[int]string{100: "4.2e+07", 120: "2.8e+08", 130: "7.2e+08"}[k+1]; ok && fmt.Sprintf("%.1e", float64(total)) != want {

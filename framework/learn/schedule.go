@@ -6,7 +6,7 @@ import (
 )
 
 // Schedule gives growing epochs and decaying exploration. Embed it in a
-// plugin's parameters, and `oligo solve` predicts the rate of convergence.
+// plugin's parameters. See [game.Plugin.WithSchedule] for a predicted rate of convergence.
 type Schedule struct {
 	Growth      float64 `key:"epoch_growth" min:"1" help:"λ, by which the growing part of an epoch is longer than the last's"`
 	Scale       float64 `key:"epoch_scale" min:"0" help:"τ, the growing part of the first epoch, in ticks"`

@@ -28,7 +28,7 @@ func must[T any](value T, err error) T {
 }
 
 // With unit noise at discount 1, a regulator's average cost is P = (1 + rF²)/(1 − k²).
-func TestFiguresByHand(t *testing.T) {
+func TestStatisticsByHand(t *testing.T) {
 	spec := specOf(t, with(regulators(1, 1.5, 2, 2), func(g *Game) { g.NoiseCovariance = rows{{1}} }))
 	// At gains 1 and ½, k = 0. Player 1 pays 3 and could pay 2. Player 2 pays 1.5,
 	// and against x' = x/2 + u its least cost solves 2P² + P = 4.
@@ -69,7 +69,7 @@ func TestFiguresByHand(t *testing.T) {
 	near(t, "the state bound", []float64{StateBound(spec)}, []float64{2.75}, 0)
 }
 
-func TestFiguresAgreeWithTheAccount(t *testing.T) {
+func TestStatisticsAgreeWithTheAccount(t *testing.T) {
 	for i := range 12 {
 		rng := rand.New(rand.NewPCG(uint64(i), 11))
 		g := randomGame(rng, 4, []int{1, 3, 2}, 0.05)

@@ -32,7 +32,7 @@ func verifyBenchmarks(ctx context.Context, market cohort.Market, t *table.Table)
 	if err != nil {
 		return err
 	}
-	v := verifier{stageGame: stage, ctx: ctx, market: market, table: t, random: rand.New(rand.NewPCG(1, 1))}
+	v := verifier{stageGame: stage, ctx: ctx, market: market, table: t}
 	if v.declared, err = v.costs(market, slices.Concat(b.Nash, b.Cartel)); err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ type verifier struct {
 	ctx    context.Context
 	market cohort.Market
 	table  *table.Table
-	random *rand.Rand
+
 	// declared has a row of costs for each benchmark, the cartel's last.
 	declared numeric.Matrix
 }
@@ -116,6 +116,7 @@ func (v *verifier) checkNash(nash []float64) error {
 // checkCartel moves each seat alone, and then all together: alike, and at random.
 func (v *verifier) checkCartel(cartel []float64) error {
 	const together = 512
+	random := rand.New(rand.NewPCG(1, 1))
 	joints := slices.Repeat(cartel, together)
 	for seat := range v.spec.Players {
 		actions := v.alternatives(cartel, seat)
@@ -125,7 +126,7 @@ func (v *verifier) checkCartel(cartel []float64) error {
 		for k := range together {
 			pick := k
 			if k >= len(actions) {
-				pick = v.random.IntN(len(actions))
+				pick = random.IntN(len(actions))
 			}
 			copy(v.own(joints[k*len(cartel):], seat), actions[pick])
 		}
@@ -160,9 +161,9 @@ func isGain(gain, size float64) bool { return gain > benchmarkTolerance*size+1e-
 // alternatives lists actions, near and far, that a seat might prefer to its own. A
 // market need not accept an action off a list unless it has declared one, nor a
 // negative entry where it has declared a positive one.
-func (v *verifier) alternatives(joint []float64, seat int) game.List {
-	own := v.own(joint, seat)
-	list := v.spec.Players[seat].ActionList
+func (g *stageGame) alternatives(joint []float64, seat int) game.List {
+	own := g.own(joint, seat)
+	list := g.spec.Players[seat].ActionList
 	if len(list) > 0 && onList(list, own) {
 		return list
 	}
@@ -183,13 +184,14 @@ func (v *verifier) alternatives(joint []float64, seat int) game.List {
 		return actions
 	}
 	lengths := slices.Concat(near, floats.Span(make([]float64, 30), 0.1, 3), []float64{5, 10})
+	random := rand.New(rand.NewPCG(1, 1))
 	for k := range 2*len(own) - 1 { // along each axis, and then in random directions
 		direction := make([]float64, len(own))
 		for i, u := range own {
 			if k == i {
 				direction[i] = cmp.Or(math.Abs(u), 1)
 			} else if k >= len(own) {
-				direction[i] = cmp.Or(math.Abs(u), 1) * v.random.NormFloat64()
+				direction[i] = cmp.Or(math.Abs(u), 1) * random.NormFloat64()
 			}
 		}
 		move(direction, lengths)

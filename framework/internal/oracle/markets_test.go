@@ -78,7 +78,8 @@ func (c custom) open() cohort.Market {
 func affine(g lq.Game) cohort.Market {
 	spec := must(g.Spec())
 	return custom{spec: spec, step: func(next, state, actions, shocks []float64) {
-		n, a := len(state), spec.Affine
+		n := len(state)
+		a := spec.Affine
 		for i := range next {
 			next[i] = a.Drift[i] + floats.Dot(a.Transition[i*n:][:n], state) + floats.Dot(a.Control[i*len(actions):][:len(actions)], actions) + shocks[i]
 		}

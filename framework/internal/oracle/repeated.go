@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
-	"github.com/oligo-sim/oligo/framework/internal/engine"
 	"github.com/oligo-sim/oligo/framework/internal/engine/table"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 	"github.com/oligo-sim/oligo/framework/internal/oracle/finite"
@@ -23,7 +22,6 @@ const maxStageEquilibria = 1024
 // repeatedSolver serves games whose costs depend on the actions alone. Its equilibria
 // play one of the stage game's for ever, so a deviation costs only its own tick.
 type repeatedSolver struct {
-	noSolver
 	*stageGame
 	table *table.Table
 }
@@ -165,58 +163,44 @@ func (s *repeatedSolver) add(o *Oracle, market cohort.Market, joint []float64) e
 	return nil
 }
 
-// stageLoss is the loss at one of the stage game's equilibria.
-type stageLoss struct {
-	*repeatedSolver
-	joint []float64
-	// listed holds the loss of each action, for the seats whose actions are listed.
-	listed [][]float64
-}
-
-// of gives a seat's loss for each of some actions.
-func (l *stageLoss) of(market cohort.Market, seat int, actions game.List) ([]float64, error) {
-	costs, err := l.ownCosts(market, l.joint, seat, slices.Concat(game.List{l.own(l.joint, seat)}, actions))
-	if err != nil {
-		return nil, err
+// exploitability covers only constant policies, against which the best response is the stage game's.
+func (s *repeatedSolver) exploitability(_ *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
+	var joint []float64
+	for _, p := range profile {
+		if p.Curve != nil || floats.Norm(p.Gain, 1) != 0 {
+			return nil, nil
+		}
+		joint = append(joint, p.Offset...)
 	}
-	losses := costs[1:]
-	for k, cost := range losses {
-		losses[k] = max(cost-costs[0], 0)
-	}
-	return losses, nil
-}
-
-func (l *stageLoss) mean(market cohort.Market, window *engine.Window) ([]float64, error) {
-	if t := l.table; t != nil {
-		return meanOverVisits(t, window.Visits, func(seat, cell int) float64 { return l.listed[seat][t.Action(cell, seat)] }), nil
-	}
-	if len(window.Samples) == 0 {
-		return nil, nil
-	}
-	means := make([]float64, len(l.listed))
-	for seat := range means {
-		losses, err := l.sampled(market, seat, window.Samples)
-		if err != nil {
+	gains := make([]float64, len(profile))
+	for seat := range gains {
+		var err error
+		if gains[seat], err = s.bestGain(market, s.nearestPlayable(joint), seat); err != nil {
 			return nil, err
 		}
-		means[seat] = stat.Mean(losses, nil)
 	}
-	return means, nil
+	return gains, nil
 }
 
-// sampled gives a seat's loss at each of some ticks.
-func (l *stageLoss) sampled(market cohort.Market, seat int, ticks []float64) (losses []float64, err error) {
-	var actions game.List
-	for z := range slices.Chunk(ticks, l.layout.Size()) {
-		actions = append(actions, l.own(z[l.layout.Action(0, 0):], seat))
+// bestGain moves a seat to the best of its alternatives until none is better, and gives
+// what that saves. It is NaN if the cost goes on falling.
+func (s *repeatedSolver) bestGain(market cohort.Market, joint []float64, seat int) (gain float64, err error) {
+	const maxMoves = 30
+	own := s.own(joint, seat)
+	for range maxMoves {
+		actions := slices.Concat(game.List{own}, s.alternatives(joint, seat))
+		costs, err := s.ownCosts(market, joint, seat, actions)
+		if err != nil || !numeric.Finite(costs[0]) {
+			return math.NaN(), err
+		}
+		best := floats.MinIdx(costs)
+		if !finite.Exceeds(costs[0], costs[best]) {
+			return gain, nil
+		}
+		gain += costs[0] - costs[best]
+		copy(own, actions[best])
 	}
-	if l.listed[seat] == nil {
-		return l.of(market, seat, actions)
-	}
-	for _, action := range actions {
-		losses = append(losses, l.listed[seat][l.spec.Players[seat].ActionList.Nearest(action)])
-	}
-	return losses, nil
+	return math.NaN(), nil
 }
 
 func (*repeatedSolver) longRunCosts(_ *Oracle, market cohort.Market, profile []game.Strategy, state []float64) ([]float64, error) {

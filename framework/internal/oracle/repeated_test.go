@@ -104,6 +104,14 @@ func TestFalseBenchmarksAreRefused(t *testing.T) {
 	}
 }
 
+// A firm loses the square of its distance from its best output, (12 − rival's)/2.
+func TestExploitabilityOfConstantActions(t *testing.T) {
+	market := quantities(&game.Benchmarks{Nash: []float64{4, 4}}, nil).open()
+	gains := must(solved(t, market).Exploitability(market, []game.Policy{game.Constant(0), game.Constant(2.3)}))
+	near(t, "firm 1's exploitability", gains[0], 4.85*4.85, 1e-6)
+	near(t, "firm 2's exploitability", gains[1], 3.7*3.7, 1e-6)
+}
+
 func TestWithoutBenchmarksTheTableGivesThem(t *testing.T) {
 	o := solved(t, quantities(nil, game.List{{3}, {4}, {6}}).open())
 	if s := o.Solution; len(s.Equilibria) != 1 || s.Nash != nil || o.Equilibria[0].Policies[0].Offset[0] != 4 {
@@ -112,7 +120,10 @@ func TestWithoutBenchmarksTheTableGivesThem(t *testing.T) {
 	near(t, "the index of a joint profit of 35", o.CollusionIndex(0, -35), 0.75, 1e-15)
 
 	pennies := quantities(nil, game.List{{0}, {1}})
-	pennies.costs = func(costs, z []float64) { costs[0], costs[1] = math.Abs(z[2]-z[3]), -math.Abs(z[2]-z[3]) }
+	pennies.costs = func(costs, z []float64) {
+		costs[0] = math.Abs(z[2] - z[3])
+		costs[1] = -math.Abs(z[2] - z[3])
+	}
 	if s := must(solve(t, pennies.open())).Solution; len(s.Equilibria) > 0 || s.Complete || !strings.Contains(s.Search, "mix actions") {
 		t.Errorf("matching pennies gave %+v", s)
 	}

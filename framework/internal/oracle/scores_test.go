@@ -162,7 +162,8 @@ func TestEarningLessThanNashHasANegativeIndex(t *testing.T) {
 		NextStateActionCost: rows{{0.282}}, StateActionCost: rows{{0.368}},
 		StateLinearCost: []float64{0.15}, ActionLinearCost: []float64{0.49},
 	}}}))
-	nash, cartel := jointCost(&o.Solution.Equilibria[0]), jointCost(o.Solution.Cartel)
+	nash := jointCost(&o.Solution.Equilibria[0])
+	cartel := jointCost(o.Solution.Cartel)
 	if index := o.CollusionIndex(0, cartel); cartel <= nash || !(index < 0) {
 		t.Errorf("a joint cost of %v against the equilibrium's %v has the index %v", cartel, nash, index)
 	}

@@ -108,7 +108,8 @@ func TestAMarketsOwnCostsAreSolvedLikeForms(t *testing.T) {
 			costs[seat] = p.Cost.At(z)
 		}
 	}
-	want, got := solved(t, forms.open()).Solution, solved(t, own.open()).Solution
+	want := solved(t, forms.open()).Solution
+	got := solved(t, own.open()).Solution
 	near(t, "the equilibrium's cost", got.Equilibria[0].Costs[1], float64(want.Equilibria[0].Costs[1]), 1e-6)
 	near(t, "the cartel's", jointCost(got.LongRunCartel), jointCost(want.LongRunCartel), 1e-6)
 }

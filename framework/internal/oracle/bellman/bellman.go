@@ -91,10 +91,12 @@ func (g Game) Cartel(ctx context.Context, discount float64) (Solution, error) {
 func (m *model) solve() (c candidate, reason error) {
 	for _, ticks := range []int{6, 30, 150} {
 		var rough candidate
-		if rough, reason = m.solveCoarsely(ticks); reason != nil {
+		rough, reason = m.solveCoarsely(ticks)
+		if reason != nil {
 			continue
 		}
-		if reason = rough.checkQuadrature(); reason == nil {
+		reason = rough.checkQuadrature()
+		if reason == nil {
 			c, reason = rough.refine()
 		}
 		break
