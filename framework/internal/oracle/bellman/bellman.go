@@ -60,7 +60,7 @@ func (g Game) Solve(ctx context.Context) (*Equilibrium, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Equilibrium{Solution: c.solution(), grid: c.grid, values: c.values, rule: c.stage.rule}
+	e := &Equilibrium{Solution: c.solution(), grid: c.grid, values: c.values, rule: c.rule}
 	e.losses = m.tabulateLosses(e, c.scale)
 	e.SpectralRadius = m.spectralRadius(e.Policies, c.law)
 	e.RunUp = m.runUp(e.Policies)
@@ -184,7 +184,7 @@ func (c candidate) refine() (candidate, error) {
 		progress := err == nil && finer.worst < 0.7*best.worst
 		if err == nil && (best.law == nil || finer.worst < best.worst) {
 			best = finer
-			reason = finer.certificate.err()
+			reason = finer.failure()
 		} else if best.law == nil {
 			reason = err
 		}

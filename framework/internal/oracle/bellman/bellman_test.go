@@ -140,7 +140,7 @@ func TestCertificateRejectsAWrongCurve(t *testing.T) {
 			t.Fatal(err)
 		}
 		c := s.certify(m.rule(21), law)
-		return c.err()
+		return c.failure()
 	}
 	if err := verdict(func(*stage) {}); err != nil {
 		t.Error(err)

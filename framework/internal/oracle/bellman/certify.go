@@ -45,8 +45,8 @@ func (c *certificate) record(residual, tolerance float64, format string, args ..
 	}
 }
 
-// err is nil if the certificate passes.
-func (c *certificate) err() error {
+// failure is nil if the certificate passes.
+func (c *certificate) failure() error {
 	if c.worst <= 1 {
 		return nil
 	}
