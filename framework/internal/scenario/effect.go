@@ -52,7 +52,8 @@ func undoes(later []override, path []string, players int) (override, bool) {
 	var undone bool
 	for seat := range players {
 		own := slices.Concat([]string{"agents", strconv.Itoa(seat + 1)}, path[2:])
-		if winner, undone = undoes(later, own, players); !undone {
+		winner, undone = undoes(later, own, players)
+		if !undone {
 			break
 		}
 	}

@@ -82,9 +82,6 @@ func (c *check) checkKeys(ctx context.Context) error {
 	if err := c.checkEvents(ctx); err != nil {
 		return err
 	}
-	if err := c.checkMemory(); err != nil {
-		return Invalid{err}
-	}
 	return invalid(c.readStart())
 }
 
@@ -115,6 +112,9 @@ func (c *check) solveAndTry(ctx context.Context) error {
 		return err
 	}
 	if err := c.checkEnding(trials); err != nil {
+		return Invalid{err}
+	}
+	if err := c.checkMemory(trials); err != nil {
 		return Invalid{err}
 	}
 	c.noteUnusedSettings()

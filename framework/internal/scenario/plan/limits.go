@@ -7,8 +7,10 @@ const (
 	maxTraceBytes = 1e9
 	// cellBytes is what a number takes in a table, with its comma.
 	cellBytes = 19
-	// maxSeenBytes bounds what the seats of one replication are shown.
-	maxSeenBytes = 1e9
+	// maxSeenBytes bounds the memory for what the seats of one replication are shown.
+	maxSeenBytes = 2e9
+	// seenCopies is how often, by measurement, an observation is in memory on its way to a plugin.
+	seenCopies = 6
 )
 
 // tracedTicks is how many ticks of a replication its trace can hold.
@@ -42,19 +44,20 @@ func (p *Plan) checkTraceSize() error {
 }
 
 // checkMemory refuses seats whose observations are too large. At full
-// information each holds the covariances of all the actions.
-func (c *check) checkMemory() error {
+// information each holds the covariances of all the actions. An actor is shown none,
+// and nor is an agent that holds its first policy for ever.
+func (c *check) checkMemory(trials []trial) error {
 	var size float64
 	full := 0
 	for m, seat := range c.Seats {
-		if seat.Information == game.Full {
+		if seat.Information == game.Full && trials[m].hold != game.Forever && !trials[m].abilities.EveryTick() {
 			positions := float64(1 + 2*len(c.Outline.Start) + 2*c.Outline.Players[m].Actions + c.Outline.Layout().Actions())
-			size += 8 * positions * positions
+			size += seenCopies * 8 * positions * positions
 			full++
 		}
 	}
 	if size > maxSeenBytes {
-		return c.Seats[0].Errorf("information", "%d seats at \"full\" would be shown about %.3g GB in one replication, and the limit is %g GB; "+
+		return c.Seats[0].Errorf("information", "%d seats at \"full\" would take about %.3g GB of memory in one replication, and the limit is %g GB; "+
 			"grant it to fewer seats, or use fewer players", full, size/1e9, maxSeenBytes/1e9)
 	}
 	return nil

@@ -45,7 +45,7 @@ func TestBadInputIsFoundBeforeARun(t *testing.T) {
 		"events=[{tick=1,set={'market.players'=3}}]": "events.1.set: this changes the number of players from 2 to 3",
 		"market.plugin=matching events=[{tick=1,set={'market.choices'=3}}]": "this changes the list of actions",
 		"ticks=1e9 replications=5 trace={ticks=1e7,replications=9}":         "trace.csv would have 5e+07 rows and take about 5.9 GB",
-		"market.players=600 agents.*.information=full":                      `600 seats at "full" would be shown about 1.76 GB`,
+		"market.players=400 oracle.skip=true agents.*.information=full":     `400 seats at "full" would take about 3.15 GB`,
 		"start.states=[[1,2]]":                        "start.states: state 1 has 2 numbers, and the market's have 1",
 		"start.from=nowhere":                          "is not a results folder",
 		"updates=5 agents.2.hold=1":                   "holder in seat 2 acts every tick",
