@@ -13,6 +13,8 @@ const (
 	// A cohort aims to take shortTime, or up to longTime if that shares calls.
 	shortTime = 2 * time.Second
 	longTime  = time.Minute
+	// Calls are shared enough once a cohort takes so many times as long as one replication.
+	sharing   = 32
 	maxGrowth = 16
 )
 
@@ -102,7 +104,7 @@ func (s *sizer) fit(u usage, share float64) int {
 	alone := min(took, s.single.timeFor(share))
 	target := shortTime.Seconds()
 	if s.remote {
-		target = max(target, min(10*alone, longTime.Seconds()), 2*alone)
+		target = max(target, min(sharing*alone, longTime.Seconds()), 2*alone)
 	}
 	if s.remote && u.size > 1 {
 		s.breakEven = scale(u.size, min(maxGrowth, alone/(took-alone)))
