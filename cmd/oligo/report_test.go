@@ -60,6 +60,22 @@ name = "wild"
 set = { "market.slope" = 30, "agents.*.initial_gain" = -1 }
 `
 
+// auditedScenario has a finite market, a trace and both kinds of event.
+const auditedScenario = `
+replications = 3
+ticks = 3000
+trace = { first_tick = 995, ticks = 30, replications = 3 }
+market = { plugin = "bertrand", discount = 0.95, costs = [1, 1], prices = 5, price_min = 1.4, price_max = 2 }
+agents = [{ plugin = "q-learning", count = 2 }]
+
+[[variants]]
+name = "calm"
+
+[[variants]]
+name = '''` + hostileName + `'''
+set = { events = [{ tick = 1000, agent = 1, action = 1.4 }, { tick = 1010, set = { "market.outside_quality" = 0.2 } }] }
+`
+
 // rendered is what a browser makes of a page.
 type rendered struct {
 	Title, Heading, Text string
@@ -169,6 +185,14 @@ func TestPagesInABrowser(t *testing.T) {
 	if strings.Contains(seen.Text, "±") || strings.Contains(seen.Text, "95%") {
 		t.Errorf("one replication has an interval:\n%s", seen.Text)
 	}
+
+	w.write("audited.toml", auditedScenario)
+	w.exits(0, "run", "audited.toml", "--out", "audited")
+	seen = load(w.path("audited", "report.html"))
+	w.says(figures(seen), "cycles", "equilibrium-play", "impulse-action", "index-distribution", "response-2", "strategy-1-2", "trace-state")
+	w.says(strings.Join(seen.Figures["response"], "|"), "deviator|rivals|Nash|cartel")
+	w.says(strings.Join(seen.Figures["nash_loss"], "|"), "forced action", "market changes")
+	w.says(table(seen, "Paired response: "+hostileName+" minus calm"), "999 | 0 | 0 | 0 | 0 | 0 | 0")
 
 	w.exits(0, "bench", "ils", "oracle", "--in-process", "--suite", "low-stickiness", "--set", "replications=3", "--set", "ticks=20000", "--out", "bench")
 	seen = load(w.path("bench", "report.html"))

@@ -24,10 +24,11 @@ func auditSection(s *stats.Summary, vs view) section {
 	if len(audited) > 0 {
 		part.Text = []string{leftOut(s, len(audited), "Responses and strategies are drawn for")}
 	}
-	part.charts = []*chart{drawn.indexChart(), drawn.cycleChart()}
+	part.charts = []*chart{drawn.indexChart()}
 	for _, v := range audited {
 		part.charts = append(part.charts, responseChart(v))
 	}
+	part.charts = append(part.charts, drawn.cycleChart(), drawn.equilibriumChart())
 	for _, v := range audited {
 		part.charts = append(part.charts, strategyChart(v, 0), strategyChart(v, 1))
 	}
@@ -37,7 +38,7 @@ func auditSection(s *stats.Summary, vs view) section {
 // audit has a column for each variant or, if they are many, a row.
 func (vs view) audit() table {
 	t := table{
-		Title: "Audit of the last strategies", Labels: 1,
+		Title: "The last strategies", Labels: 1,
 		Head: []string{
 			"variant", "audited runs", "final_collusion_index", "its standard deviation", "cycles of length 1", "of length 2", "longer",
 			"one-shot equilibrium", "exact equilibrium", "exploitability", "ticks to converge",
@@ -59,8 +60,13 @@ func (vs view) audit() table {
 		t.add(append(row, estimateCell(v.Scores.Of[stats.Exploitability]), estimateCell(v.TicksToConverge))...)
 	}
 	t = t.tidy()
-	if len(audited) <= auditRoom {
-		return t.transposed()
+	if len(audited) == 0 || len(audited) > auditRoom {
+		return t
+	}
+	t = t.transposed()
+	t.Head[0] = "statistic"
+	if isPlain(audited[0]) {
+		t.Head[1] = "measured"
 	}
 	return t
 }
@@ -111,7 +117,8 @@ func auditFinding(all view) string {
 		values := audited.values(of)
 		return strings.Join(slices.Compact([]string{percent(slices.Min(values)), percent(slices.Max(values))}), " to ")
 	}
-	text := fmt.Sprintf("No seat gains by a single deviation from the limit cycle in %s of the audited replications, and by a deviation of any length in %s.",
+	text := fmt.Sprintf("The limit cycle is a one-shot equilibrium (no single deviation pays) in %s of the audited replications, "+
+		"and an exact one (no longer deviation pays either) in %s.",
 		shares(func(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean }),
 		shares(func(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }))
 	index := rangeText(audited.values(func(v *stats.Variant) float64 { return v.Scores.Of[stats.FinalCollusionIndex].Mean }), 3)
@@ -162,6 +169,18 @@ func (vs view) cycleChart() *chart {
 	return vs.where(isAudited).stack(c, segments)
 }
 
+func (vs view) equilibriumChart() *chart {
+	c := &chart{
+		name: "equilibrium-play", title: "Is the limit cycle an equilibrium?",
+		caption: "One-shot: no seat gains by a single deviation. Exact: nor by a longer one.",
+	}
+	return vs.where(isAudited).stack(c, []segment{
+		{"exact", palette[0], func(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }},
+		{"one-shot only", palette[5], func(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean - v.Audit.PercentExact.Mean }},
+		{"neither", silver, func(v *stats.Variant) float64 { return 100 - v.Audit.PercentOneShot.Mean }},
+	})
+}
+
 func responseChart(v *stats.Variant) *chart {
 	c := &chart{
 		name: "response", title: titleFor("Response to a deviation", v), x: axis{label: "step", whole: true}, y: axis{label: "mean action"},
@@ -179,13 +198,17 @@ func responseChart(v *stats.Variant) *chart {
 			c.add(label, series{colour: colour, style: dashed, points: level(0, lastStep, action)})
 		}
 	}
-	nash := v.Nash
-	if nash == nil && len(v.Equilibria) > 0 {
-		nash = &v.Equilibria[0]
+	inForce := v.Theory
+	if n := len(v.Changes); n > 0 {
+		inForce = v.Changes[n-1]
+	}
+	nash := inForce.Nash
+	if nash == nil && len(inForce.Equilibria) > 0 {
+		nash = &inForce.Equilibria[0]
 	}
 	if v.Solution.Repeated {
 		addBenchmark("Nash", nash, ink)
-		addBenchmark("cartel", v.Cartel, palette[2])
+		addBenchmark("cartel", inForce.Cartel, palette[2])
 	}
 	return c
 }

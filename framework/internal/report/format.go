@@ -120,7 +120,7 @@ func percentCell(s stats.Statistic) string  { return cited(s, percent(s.Mean)) }
 
 // tickText writes a tick in full unless it is long.
 func tickText(tick int64) string {
-	if tick < 1e5 {
+	if tick < 1e6 {
 		return strconv.FormatInt(tick, 10)
 	}
 	return digits(float64(tick), 4)

@@ -21,7 +21,7 @@ func WriteIndex(dir string, summaries []*stats.Summary) error {
 		Findings: nonEmpty(agreementFinding(summaries), alteredFinding(summaries), missingFinding(paper, summaries)),
 		Key: []string{"Numbered tables and figures are the paper's. Published figures are in [brackets] beside the measured ones, " +
 			"and are never used to compute them. ± gives the 95% interval."},
-		Sections: []section{{ID: "differences", Title: "Where we differ", Tables: []table{disagreements(summaries)}}},
+		Sections: []section{publishedSection(summaries)},
 	}
 	var commands []string
 	for _, s := range inPaperOrder(paper, summaries) {
@@ -98,9 +98,12 @@ func agreementFinding(summaries []*stats.Summary) string {
 	), " ")
 }
 
-func disagreements(summaries []*stats.Summary) table {
-	t := table{
-		Title: "Figures that differ from the paper's", Labels: 1, Head: []string{"statistic", "published", "measured", "remark"},
+// publishedSection lists every published value if they are few, and otherwise those that differ from ours.
+func publishedSection(summaries []*stats.Summary) section {
+	head := []string{"statistic", "published", "measured", "remark"}
+	all := table{Title: "Every published figure", Labels: 1, Head: head, Note: "The 95% interval follows in parentheses, where there is one."}
+	differing := table{
+		Title: "Figures that differ from the paper's", Labels: 1, Head: head,
 		Note: "Listed are the exact figures that do not round to the paper's, and the simulated ones that differ from it by more than 10%, " +
 			"with the 95% interval where there is one. The notes on each experiment say what the paper leaves open.",
 	}
@@ -110,12 +113,17 @@ func disagreements(summaries []*stats.Summary) table {
 			if len(s.Variants) > 1 {
 				where += ", " + p.Variant
 			}
+			row := []string{where + ": " + p.Figure, asGiven(p.Value), measuredText(p), p.Note}
+			all.add(row...)
 			if !p.Agrees() {
-				t.add(where+": "+p.Figure, asGiven(p.Value), measuredText(p), p.Note)
+				differing.add(row...)
 			}
 		}
 	}
-	return t
+	if len(all.Rows) <= longTable {
+		return section{ID: "differences", Title: "Published beside measured", Tables: []table{all.tidy()}}
+	}
+	return section{ID: "differences", Title: "Where we differ", Tables: []table{differing.tidy()}}
 }
 
 func experimentSection(s *stats.Summary) section {

@@ -163,14 +163,14 @@ func leadingWith(by stats.Score, scores []stats.Score) []stats.Score {
 func standingsTable(m *stats.Market, scores []stats.Score, brief bool) table {
 	t := table{
 		Title: strings.Join(nonEmpty(m.Name, m.Title), ": "), Labels: 2,
-		Head: slices.Concat([]string{"rank", "agent", "information"}, scoreHead(scores), []string{"lost runs"}),
+		Head: slices.Concat([]string{"rank", "agent", "information", "lost runs"}, scoreHead(scores)),
 	}
 	for _, s := range m.Standings {
 		cells := scoreCells(s.Scores, scores, s.Replications)
 		for i := 1; brief && i < len(scores); i++ {
 			cells[i] = digits(withoutRounding(s.Of[scores[i]]).Mean, 3)
 		}
-		t.add(slices.Concat([]string{rankText(s), marked(s.Name, s.Scores), s.Information}, cells, []string{lossesCell(s.Losses)})...)
+		t.add(append([]string{rankText(s), marked(s.Name, s.Scores), s.Information, lossesCell(s.Losses)}, cells...)...)
 	}
 	return t.tidy()
 }
@@ -200,16 +200,15 @@ func marketRemarks(m *stats.Market, by stats.Score) []string {
 func pairingsTable(m *stats.Market) table {
 	t := table{
 		Title: "Every pairing in " + m.Name, Labels: 3,
-		Head: slices.Concat([]string{"agent", "opponent", "seat"}, scoreHead(allScores), []string{"lost runs"}),
+		Head: slices.Concat([]string{"agent", "opponent", "seat", "lost runs"}, scoreHead(allScores)),
 		Note: "The agent sits in the seat, and the opponent in all the others.",
 	}
 	inOrder := func(a, b *stats.Match) int {
 		return cmp.Or(cmp.Compare(a.Agent, b.Agent), cmp.Compare(a.Opponent, b.Opponent), a.Seat-b.Seat)
 	}
 	for _, p := range slices.SortedStableFunc(slices.Values(m.Matches), inOrder) {
-		row := []string{marked(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat)}
-		row = append(row, scoreCells(p.Scores, allScores, p.Runs)...)
-		t.add(append(row, lossesCell(p.Losses))...)
+		row := []string{marked(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat), lossesCell(p.Losses)}
+		t.add(append(row, scoreCells(p.Scores, allScores, p.Runs)...)...)
 	}
 	return t.tidy()
 }

@@ -56,6 +56,11 @@ func raised(text string) template.HTML {
 	return template.HTML(strings.ReplaceAll(template.HTMLEscapeString(text), "t^−θ₁", "t<sup>−θ₁</sup>"))
 }
 
+// breakable escapes a column's name, and lets it wrap after an underscore.
+func breakable(name string) template.HTML {
+	return template.HTML(strings.ReplaceAll(template.HTMLEscapeString(name), "_", "_<wbr>"))
+}
+
 // prepare drops the parts that are empty, and draws the charts that are not.
 func (s *section) prepare(g *gallery) error {
 	noRows := func(t table) bool { return len(t.Rows) == 0 }
@@ -82,9 +87,10 @@ func (s section) empty() bool {
 func (p *page) write(dir, name string) error {
 	// Parsed here and not at start-up, which every plugin process would pay for.
 	t, err := template.New(name).Funcs(template.FuncMap{
-		"raised": raised,
-		"prose":  func(cell string) bool { return utf8.RuneCountInString(cell) > 44 },
-		"long":   func(t table) bool { return len(t.Rows) > longTable },
+		"raised":    raised,
+		"breakable": breakable,
+		"prose":     func(cell string) bool { return utf8.RuneCountInString(cell) > 44 },
+		"long":      func(t table) bool { return len(t.Rows) > longTable },
 	}).Parse(layout)
 	if err != nil {
 		return err

@@ -141,7 +141,11 @@ func withoutRounding(s stats.Statistic) stats.Statistic {
 
 // lossChart is the learning curve: by seat for a single variant, and otherwise by variant.
 func (vs view) lossChart() *chart {
-	c := vs.logChart("nash_loss", "Learning curve", "nash_loss per tick", "What the actions lose against the equilibrium's, by window")
+	caption := "What the actions lose against the equilibrium's, by window"
+	if vs.any(isRepeated) {
+		caption = "How far play is from the stage game's Nash actions, so that collusion counts as a loss. By window"
+	}
+	c := vs.logChart("nash_loss", "Learning curve", "nash_loss per tick", caption)
 	add := func(i int, label string, curve []stats.Point) {
 		visible := filter(curve, func(p stats.Point) bool { return p.Mean >= stats.Negligible })
 		if len(visible) == 0 && len(curve) > 0 {

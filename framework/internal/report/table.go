@@ -47,9 +47,6 @@ func (t table) tidy() table {
 
 // transposed makes columns of the rows of a table that has one label.
 func (t table) transposed() table {
-	if len(t.Rows) == 0 {
-		return t
-	}
 	lines := make([][]string, len(t.Head))
 	for _, row := range append([][]string{t.Head}, t.Rows...) {
 		for i, text := range row {

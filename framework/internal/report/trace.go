@@ -17,7 +17,7 @@ func tracesSection(s *stats.Summary) section {
 	part := section{ID: "traces", Title: "Traces"}
 	drawn := view(s.Drawn())
 	for _, v := range first(drawn.where(hasImpulse), traceRoom) {
-		caption := fmt.Sprintf("Less those of %s in the same replication, over %s.", v.Spec.Baseline, count(pairsIn(v.Comparison.Impulse), "pair"))
+		caption := fmt.Sprintf("%s minus %s in the same replication, over %s.", v.Name, v.Spec.Baseline, count(pairsIn(v.Comparison.Impulse), "pair"))
 		for _, c := range traceCharts(v, v.Comparison.Impulse, "impulse", "Difference in", caption) {
 			c.y.zero = true
 			view{v, v.Baseline}.markEvents(c)
@@ -66,7 +66,7 @@ func traceCharts(v *stats.Variant, t *stats.Trace, name, title, caption string) 
 // impulseTable lists a few rows of the paired difference, from just before the first that is not 0.
 func impulseTable(v *stats.Variant, rows int) table {
 	impulse := v.Comparison.Impulse
-	t := table{Title: fmt.Sprintf("Traced ticks of %s less those of %s, paired", v.Name, v.Spec.Baseline), Labels: 1, Head: []string{"tick"}}
+	t := table{Title: fmt.Sprintf("Paired response: %s minus %s", v.Name, v.Spec.Baseline), Labels: 1, Head: []string{"tick"}}
 	if impulse.Stride > 1 {
 		t.Title += fmt.Sprintf(", in means of %d ticks", impulse.Stride)
 	}

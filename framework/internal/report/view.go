@@ -54,7 +54,8 @@ func (vs view) most(of func(*stats.Variant) float64) float64 {
 }
 
 // metrics lists the market's metrics that there is room for: at most limit, and at
-// most family of those that differ only in a number, as cost_1 and cost_2 do.
+// most family of those that differ only in a number, as cost_1 and cost_2 do. Where
+// there is room for only two of those, a plain cost stands for them.
 func (vs view) metrics(family, limit int) []string {
 	var names []string
 	listed := map[string]bool{}
@@ -62,7 +63,8 @@ func (vs view) metrics(family, limit int) []string {
 	for _, v := range vs {
 		for _, m := range v.Metrics {
 			stem := strings.TrimRight(m.Name, "0123456789")
-			if len(names) < limit && members[stem] < family && !m.IsShare && !listed[m.Name] {
+			summed := family <= 2 && stem != m.Name && listed[strings.TrimSuffix(stem, "_")]
+			if len(names) < limit && members[stem] < family && !summed && !m.IsShare && !listed[m.Name] {
 				names = append(names, m.Name)
 				listed[m.Name] = true
 				members[stem]++

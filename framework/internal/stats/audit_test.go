@@ -37,7 +37,7 @@ func TestTheAudit(t *testing.T) {
 	if got := v.Audit.Strategies; got.Replication != 2 || !slices.Equal(got.Seats[0], want) {
 		t.Errorf("the strategies are %v", got)
 	}
-	says(t, printed(s), "single deviation from the limit cycle in 66.7% of the audited replications, and by a deviation of any length in 33.3%",
+	says(t, printed(s), "(no single deviation pays) in 66.7%", "(no longer deviation pays either) in 33.3%",
 		"audited runs 3 of 4", "deviator 7.000 3.000")
 }
 
@@ -72,7 +72,7 @@ func TestAnImpulseResponseIsPaired(t *testing.T) {
 	if len(curve) != 4 || curve[1].High != 0 || curve[2].Mean != 1.5 || math.Abs(curve[2].High-1.5-t1/2) > 1e-6 {
 		t.Errorf("the response is %v", curve)
 	}
-	says(t, printed(s), "Traced ticks of b less those of a", "1 0 0 0 0 0 2 0 1.5 ± 6.4 0")
+	says(t, printed(s), "Paired response: b minus a", "1 0 0 0 0 0 2 0 1.5 ± 6.4 0")
 }
 
 func TestALongTraceIsAveragedAndLosesNoTick(t *testing.T) {

@@ -30,23 +30,35 @@ func (s *Summary) WriteJSON(w io.Writer, findings []string) error {
 	}
 	out := bufio.NewWriter(w) // which keeps the first error for Flush
 	fmt.Fprintf(out, "%s,\n \"variants\": [", bytes.TrimSuffix(head.Bytes(), []byte("\n}\n")))
+	keys := jsonKeys{}
 	for i, v := range s.Variants {
 		fmt.Fprintf(out, "%s\n  {\n   \"name\": %s", comma(i), quoted(v.Name))
 		if v.FirstFailure != nil {
 			fmt.Fprintf(out, ",\n   \"failure\": %s", quoted(v.FirstFailure.String()))
 		}
-		fmt.Fprint(out, ",\n   \"figures\": {")
-		values := v.Named()
-		for j, name := range slices.Sorted(maps.Keys(values)) {
-			fmt.Fprintf(out, "%s\n    %s: %s", comma(j), quoted(name), jsonNumber(values[name]))
-		}
-		fmt.Fprint(out, "\n   }\n  }")
+		fmt.Fprintf(out, ",\n   \"figures\": {%s\n   }\n  }", keys.entries(v.Named()))
 	}
 	fmt.Fprint(out, "\n ]\n}\n")
 	return out.Flush()
 }
 
 func (f *Failure) String() string { return fmt.Sprintf("replication %d: %s", f.Replication, f.Detail) }
+
+// jsonKeys remembers how each name is written, since all variants have much the same (BenchmarkSweep).
+type jsonKeys map[string]string
+
+func (keys jsonKeys) entries(values map[string]float64) []byte {
+	text := make([]byte, 0, 64*len(values))
+	for i, name := range slices.Sorted(maps.Keys(values)) {
+		if keys[name] == "" {
+			keys[name] = fmt.Sprintf("\n    %s: ", quoted(name))
+		}
+		text = append(text, comma(i)...)
+		text = append(text, keys[name]...)
+		text = appendJSONNumber(text, values[name])
+	}
+	return text
+}
 
 // comma is what precedes the i-th entry of a list.
 func comma(i int) string {
@@ -61,14 +73,14 @@ func quoted(s string) []byte {
 	return text
 }
 
-func jsonNumber(x float64) string {
+func appendJSONNumber(text []byte, x float64) []byte {
 	switch {
 	case !defined(x):
-		return "null"
+		return append(text, "null"...)
 	case x == math.Trunc(x) && math.Abs(x) < 1e15:
-		return strconv.FormatInt(int64(x), 10)
+		return strconv.AppendInt(text, int64(x), 10)
 	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
+	return strconv.AppendFloat(text, x, 'g', -1, 64)
 }
 
 // WriteComparisons writes comparisons.csv.

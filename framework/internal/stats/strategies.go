@@ -32,7 +32,7 @@ func leadingEntries(state []float64) [2]float64 {
 
 // readStrategies moves on to the first audited replication, and reads only that.
 func (a *auditor) readStrategies(c *store.Cursor) *Strategies {
-	for c.AtRow() && !c.In(a.spec.Name, a.firstRun) {
+	for c.Of(a.spec.Name) && c.Replication < a.firstRun {
 		c.Next()
 	}
 	if len(a.firstCycle) == 0 {

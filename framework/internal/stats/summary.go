@@ -100,7 +100,11 @@ func (s *Summary) read(r *store.Reader) error {
 		v.tally(ahead)
 	}
 	ahead.Finish()
-	for _, v := range s.Variants {
+	for i, v := range s.Variants {
+		// A variant reads at most one replication's strategies, and the next skips the rest.
+		for i > 0 && c.strategies != nil && c.strategies.Of(s.Variants[i-1].Name) {
+			c.strategies.Next()
+		}
 		if r.Err() == nil {
 			v.read(c)
 		}
