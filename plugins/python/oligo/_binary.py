@@ -150,6 +150,9 @@ class _Bar:
         self.task = ""
         self.since = 0.0
         self.width = 0
+        self.drawn = -1.0
+        is_watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+        self.least_step = 0.0 if is_watched else 0.1  # a log file keeps every redrawing
 
     def show(self, task: str, share: float) -> None:
         if task != self.task:
@@ -160,6 +163,9 @@ class _Bar:
             self.clear()
         if not self.shown or spent < 0.15 or not 0 < share < 1:
             return
+        if self.width and abs(share - self.drawn) < self.least_step:
+            return
+        self.drawn = share
         seconds = spent * (1 - share) / share
         line = f"{share:4.0%} |{'#' * int(30 * share):30}| {task}, about {seconds:.0f} s left"
         self.width = max(self.width, len(line))

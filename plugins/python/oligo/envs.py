@@ -226,7 +226,8 @@ def as_agent(env: Any, policy: Callable[[Any], Any], *, batched: bool = False, n
         result = oligo.run("pricing", agents={1: oligo.envs.as_agent(env, policy)})
 
     policy maps an observation to an action, in the spaces of the unwrapped env,
-    and must draw nothing. If batched, it maps an array of them, which is faster.
+    and must draw nothing. If batched, it maps an array of them. That is faster, but
+    a neural network's last digits may then depend on how many it is given.
     """
     play: _Play = env.unwrapped._play
     observations = play.observations
