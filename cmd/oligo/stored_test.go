@@ -1,51 +1,83 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"strconv"
 	"testing"
 )
 
-func TestWhatFormat1StoredStillOpens(t *testing.T) {
-	t.Parallel()
-	w := newWorkspace(t)
-	stored := workspace{TB: t, dir: "testdata/format-1"}
-	w.must(os.CopyFS(w.dir, os.DirFS(stored.dir)))
-	// A later release may add columns, and another architecture may round otherwise.
-	same := func(folder, original, table string) {
-		t.Helper()
-		got, want := w.table(folder, table), stored.table(original, table)
-		if len(got) != len(want) || len(want) == 0 {
-			t.Fatalf("%s/%s has %d rows, want %d", folder, table, len(got), len(want))
-		}
-		for i := range want {
-			for column, cell := range want[i] {
-				if got[i][column] == cell {
-					continue
-				}
-				number, err := strconv.ParseFloat(cell, 64)
-				if err != nil || !(math.Abs(got[i].number(column)-number) <= 1e-9*(1+math.Abs(number))) {
-					t.Errorf("%s/%s: %s in row %d is %q, want %q", folder, table, column, i+1, got[i][column], cell)
-				}
+// stored is a folder that a release wrote, which is never rewritten, and a copy of it to work in.
+type stored struct {
+	workspace
+	original workspace
+}
+
+func openStored(t *testing.T, dir string) stored {
+	s := stored{workspace: newWorkspace(t), original: workspace{TB: t, dir: dir}}
+	s.must(os.CopyFS(s.dir, os.DirFS(dir)))
+	return s
+}
+
+// keeps compares a table with the original's. A later release may add columns, and
+// another architecture may round otherwise.
+func (s stored) keeps(folder, original, table string) {
+	s.Helper()
+	got := s.table(folder, table)
+	want := s.original.table(original, table)
+	if len(got) != len(want) || len(want) == 0 {
+		s.Fatalf("%s/%s has %d rows, want %d", folder, table, len(got), len(want))
+	}
+	for i := range want {
+		for column, cell := range want[i] {
+			if got[i][column] == cell {
+				continue
+			}
+			number, err := strconv.ParseFloat(cell, 64)
+			if err != nil || !(math.Abs(got[i].number(column)-number) <= 1e-9*(1+math.Abs(number))) {
+				s.Errorf("%s/%s: %s in row %d is %q, want %q", folder, table, column, i+1, got[i][column], cell)
 			}
 		}
 	}
+}
 
-	w.must(os.Remove(w.path("run", "comparisons.csv")))
-	w.says(w.exits(0, "report", "run"), "Stored in format 1: 3 variants, 6 replications", "[0.5324]")
-	w.says(w.exits(0, "run", "stored.toml", "--out", "run"), "already holds 6 of 6")
-	w.exits(0, "merge", "shard-1", "shard-2", "--out", "merged")
-	for _, table := range []string{"policies.csv", "metrics.csv", "scores.csv", "outcomes.csv", "comparisons.csv"} {
-		same("run", "run", table)
-		same("merged", "run", table)
+// opens redraws, resumes and merges the folders, which must keep the given tables, and runs their scenario again.
+func (s stored) opens(tables []string, summary ...string) {
+	s.must(os.Remove(s.path("run", "comparisons.csv")))
+	s.says(s.exits(0, "report", "run"), summary...)
+	finished := fmt.Sprintf("already holds %d of %[1]d", len(s.original.table("run", "outcomes.csv")))
+	s.says(s.exits(0, "run", "stored.toml", "--out", "run"), finished)
+	s.exits(0, "merge", "shard-1", "shard-2", "--out", "merged")
+	for _, table := range tables {
+		s.keeps("run", "run", table+".csv")
+		s.keeps("merged", "run", table+".csv")
 	}
 
-	w.must(os.Remove(w.path("bench", "leaderboard.csv")))
-	w.exits(0, "report", "bench")
-	same("bench", "bench", "leaderboard.csv")
+	s.must(os.Remove(s.path("bench", "leaderboard.csv")))
+	s.exits(0, "report", "bench")
+	s.keeps("bench", "bench", "leaderboard.csv")
 
-	w.exits(0, "run", "stored.toml", "--in-process", "--out", "written")
-	w.exits(0, "run", "run/scenario.toml", "--in-process", "--out", "resolved")
-	w.sameTables("written", "resolved")
+	s.exits(0, "run", "stored.toml", "--in-process", "--out", "written")
+	s.exits(0, "run", "run/scenario.toml", "--in-process", "--out", "resolved")
+	s.sameTables("written", "resolved")
+}
+
+func TestWhatFormat1StoredStillOpens(t *testing.T) {
+	t.Parallel()
+	tables := []string{"policies", "metrics", "scores", "outcomes", "comparisons"}
+	openStored(t, "testdata/format-1").opens(tables, "Stored in format 1: 3 variants, 6 replications", "[0.5324]")
+}
+
+func TestWhatRelease1_1StoredStillOpens(t *testing.T) {
+	t.Parallel()
+	s := openStored(t, "testdata/format-1-release-1.1")
+	tables := []string{"metrics", "scores", "outcomes", "comparisons", "variants", "trace", "strategies", "cycles", "responses"}
+	s.opens(tables, "Stored by release 1.1: 2 variants, 4 replications")
+
+	s.exits(0, "run", "stored.toml", "--out", "frozen", "--set", "until_stable=0",
+		"--set", `agents.1={plugin = "frozen", from = "run", variant = "calm/discount=0.9"}`)
+	if got, want := s.table("frozen", "strategies.csv")[0], s.table("run", "strategies.csv")[0]; got["action_1"] != want["action_1"] {
+		t.Errorf("frozen plays %v, want %v", got, want)
+	}
 }
