@@ -190,7 +190,7 @@ func (q *queue) resize(cohort store.Span, u usage) bool {
 	size := q.sizeFor(cohort.Variant, replications)
 	early := u.timeFor(u.share) < u.timeFor(1)/4
 	s.onTrial = early && 4*size >= 5*cohort.Count
-	return s.onTrial || early && 3*size <= 2*cohort.Count
+	return s.onTrial || early && 5*size <= 4*cohort.Count
 }
 
 // giveBack puts a cohort that was given up at the head of the queue.
