@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/oligo-sim/oligo/framework/study"
 )
@@ -57,7 +58,7 @@ func scenariosIn(dir string) (files []string) {
 	}
 	entries, _ := os.ReadDir(dir) // what is no folder holds none
 	for _, entry := range entries {
-		if filepath.Ext(entry.Name()) == ".toml" {
+		if filepath.Ext(entry.Name()) == ".toml" && !strings.HasPrefix(entry.Name(), "._") { // macOS leaves such files on shared drives
 			files = append(files, filepath.Join(dir, entry.Name()))
 		}
 	}
