@@ -166,8 +166,9 @@ class _Bar:
         if self.width and abs(share - self.drawn) < self.least_step:
             return
         self.drawn = share
-        seconds = spent * (1 - share) / share
-        line = f"{share:4.0%} |{'#' * int(30 * share):30}| {task}, about {seconds:.0f} s left"
+        line = f"{int(100 * share):3}% |{'#' * int(30 * share):30}| {task}"
+        if share >= 0.01:
+            line += f", about {spent * (1 - share) / share:.0f} s left"
         self.width = max(self.width, len(line))
         print("\r" + line.ljust(self.width), end="", file=sys.stderr, flush=True)
 

@@ -103,7 +103,7 @@ def test_a_real_kernel_shows_results_and_progress_and_can_be_stopped(workspace: 
         [shown] = [output["data"] for output in outputs if "data" in output]
         assert "2 replications" in shown["text/plain"] and "<iframe" in shown["text/html"]
         endless = 'oligo.run("duopoly", set={**SMALL, "ticks": 1e9}, agents={1: PLUGIN})'
-        assert execute(endless, interrupt_at="s left")["ename"] == "KeyboardInterrupt"
+        assert execute(endless, interrupt_at="| duopoly")["ename"] == "KeyboardInterrupt"
         execute('oligo.run("duopoly", set=SMALL, agents={1: {"plugin": PLUGIN, "stop": True}})')
         assert any("50.0" in output.get("text", "") for output in outputs)
         assert execute(CELL)["status"] == "ok"
