@@ -72,8 +72,10 @@ class Cohort:
         used = self._used[who]
         self._used[who] = used + count
         if not shape:
-            return self._drawn[who, used]
-        return self._drawn[np.asarray(who)[:, None], used[:, None] + np.arange(count)].reshape(len(used), *shape)
+            single: Array = self._drawn[who, used]
+            return single
+        rows: Array = self._drawn[np.asarray(who)[:, None], used[:, None] + np.arange(count)]
+        return rows.reshape(len(used), *shape)
 
     def _draw_ahead(self, count: int) -> None:
         self._counters += self._used.astype(np.uint64) * _INCREMENT

@@ -109,6 +109,9 @@ class Command:
         self._guests.close()
         if status == 0:
             return None
+        if any("_relay.py" in line for line in self._message):
+            self._message.append("(_relay.py stands for a plugin of this Python session, and the word after its name "
+                                 "changes with its code and data)")
         kind = BadInput if status == 2 else Error
         return kind("\n".join(self._message) or f"oligo ended with status {status}")
 
