@@ -118,7 +118,7 @@ func auditFinding(all view) string {
 		return strings.Join(slices.Compact([]string{percent(slices.Min(values)), percent(slices.Max(values))}), " to ")
 	}
 	text := fmt.Sprintf("The limit cycle is a one-shot equilibrium (no single deviation pays) in %s of the audited replications, "+
-		"and an exact one (no longer deviation pays either) in %s.",
+		"and an exact one (no deviation of any length pays) in %s.",
 		shares(func(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean }),
 		shares(func(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }))
 	index := rangeText(audited.values(func(v *stats.Variant) float64 { return v.Scores.Of[stats.FinalCollusionIndex].Mean }), 3)

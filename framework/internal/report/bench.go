@@ -23,7 +23,7 @@ func PrintLeaderboard(w io.Writer, l *stats.Leaderboard) {
 		if !m.Standings[0].Of[index].Defined() {
 			index = stats.CollusionIndex
 		}
-		standingsTable(m, leadingWith(l.RankBy, append(slices.Clone(mainScores), index)), true).print(w)
+		standingsTable(m, leadingWith(l.RankBy, append(slices.Clone(mainScores), index))).print(w)
 		for _, text := range marketRemarks(m, l.RankBy) {
 			paragraph(w, text)
 		}
@@ -61,7 +61,7 @@ func WriteBench(dir string, l *stats.Leaderboard) error {
 		part := section{
 			ID: fmt.Sprint("market-", i+1), Title: m.Name, Bullets: marketRemarks(m, l.RankBy),
 			charts: []*chart{standingChart(m, charted[0]), standingChart(m, charted[1])},
-			Tables: []table{standingsTable(m, leadingWith(l.RankBy, allScores), false)}, Folded: []table{pairingsTable(m)},
+			Tables: []table{standingsTable(m, leadingWith(l.RankBy, allScores))}, Folded: []table{pairingsTable(m)},
 		}
 		if len(m.Pairings) > 0 {
 			part.Links = []link{reportLink("Full report of every pairing", m.Name)}

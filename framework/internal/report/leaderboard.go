@@ -159,16 +159,18 @@ func leadingWith(by stats.Score, scores []stats.Score) []stats.Score {
 	return append([]stats.Score{by}, filter(scores, func(s stats.Score) bool { return s != by })...)
 }
 
-// standingsTable has the score that ranks first. If brief, the others have no interval.
-func standingsTable(m *stats.Market, scores []stats.Score, brief bool) table {
+// standingsTable has the score that ranks first. The others have no interval, for lack of room.
+func standingsTable(m *stats.Market, scores []stats.Score) table {
 	t := table{
 		Title: strings.Join(nonEmpty(m.Name, m.Title), ": "), Labels: 2,
 		Head: slices.Concat([]string{"rank", "agent", "information", "lost runs"}, scoreHead(scores)),
 	}
 	for _, s := range m.Standings {
 		cells := scoreCells(s.Scores, scores, s.Replications)
-		for i := 1; brief && i < len(scores); i++ {
-			cells[i] = digits(withoutRounding(s.Of[scores[i]]).Mean, 3)
+		for i := 1; i < len(scores); i++ {
+			if scores[i] != stats.TicksToOnePercent { // whose cell says how many runs got there
+				cells[i] = digits(withoutRounding(s.Of[scores[i]]).Mean, 3)
+			}
 		}
 		t.add(append([]string{rankText(s), marked(s.Name, s.Scores), s.Information, lossesCell(s.Losses)}, cells...)...)
 	}

@@ -37,7 +37,7 @@ func TestTheAudit(t *testing.T) {
 	if got := v.Audit.Strategies; got.Replication != 2 || !slices.Equal(got.Seats[0], want) {
 		t.Errorf("the strategies are %v", got)
 	}
-	says(t, printed(s), "(no single deviation pays) in 66.7%", "(no longer deviation pays either) in 33.3%",
+	says(t, printed(s), "(no single deviation pays) in 66.7%", "(no deviation of any length pays) in 33.3%",
 		"audited runs 3 of 4", "deviator 7.000 3.000")
 }
 
