@@ -22,6 +22,8 @@ const (
 	hostBytes = 64 << 20
 	// An agent that holds for fewer than shortHold ticks spends most of its time on decisions.
 	shortHold = 100
+	// busyCall is about what a call to another process takes when no core is free.
+	busyCall = 20 * time.Microsecond
 )
 
 // queue hands out the missing replications, in cohorts.
@@ -87,6 +89,9 @@ func newSizer(v *plan.Variant, workers int) *sizer {
 		s.deadline = time.Minute
 	}
 	s.remote = callsOut(v)
+	if v.ShortestHold == 1 {
+		s.busyCalls = float64(v.Ticks) * busyCall.Seconds()
+	}
 	// The share of its updates that a run has made says little about the time that is left.
 	s.onTrial = s.remote && v.Ticks > 0
 	return s

@@ -43,6 +43,9 @@ type sizer struct {
 	// remote says that calls cross to another process, within deadline.
 	remote   bool
 	deadline time.Duration
+	// busyCalls is the least that a run's calls are taken to cost, in seconds. A trial
+	// may find a core free for the plugin, which is gone once every worker plays.
+	busyCalls float64
 	// memory is a worker's budget, in bytes.
 	memory int64
 
@@ -102,12 +105,13 @@ func (s *sizer) fit(u usage, share float64) int {
 	}
 	took := u.timeFor(share)
 	alone := min(took, s.single.timeFor(share))
+	calls := max(alone, share*s.busyCalls)
 	target := shortTime.Seconds()
 	if s.remote {
-		target = max(target, min(sharing*alone, longTime.Seconds()), 2*alone)
+		target = max(target, min(sharing*calls, longTime.Seconds()), 2*alone)
 	}
 	if s.remote && u.size > 1 {
-		s.breakEven = scale(u.size, min(maxGrowth, alone/(took-alone)))
+		s.breakEven = scale(u.size, min(maxGrowth, calls/(took-alone)))
 	}
 	growth := max(1, target/took)
 	if took > 1.2*target && took > 3*alone { // little is shared, so a small cohort loses little

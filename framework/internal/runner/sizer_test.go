@@ -61,6 +61,20 @@ func TestWorkersSplitACohortOnlyIfItsOwnWorkOutweighsItsCalls(t *testing.T) {
 	}
 }
 
+// With a core to itself a plugin answers in half a microsecond, and 16 replications add five.
+func TestATrialOnIdleCoresDoesNotSplitCheapTicks(t *testing.T) {
+	h := newHarness()
+	q := newQueue(h.job(t, static, "replications=32", "ticks=1e6", "agents.*.hold=1").Plan.Variants, h.Missing(), 2)
+	q.largest[0] = largestRemoteCohort
+	s := q.sizers[0]
+	s.remote = true
+	s.tried(usage{size: 1, playing: 8 * time.Millisecond, share: 0.01, longestCall: time.Millisecond})
+	s.tried(usage{size: 16, playing: 55 * time.Millisecond, share: 0.01, longestCall: time.Millisecond})
+	if cohort, _, _ := q.take(); cohort.Count != 32 {
+		t.Errorf("the first worker takes %d of 32", cohort.Count)
+	}
+}
+
 func TestFinishedWorkIsStoredAboutEveryMinute(t *testing.T) {
 	for _, m := range []*machine{
 		{roundTrip: 200 * time.Millisecond, perAgent: 20 * time.Millisecond},
