@@ -46,7 +46,7 @@ var fraction = regexp.MustCompile(`[=,\[]\s*([+-]?[\d.]+\s*/\s*[\d.]+)\s*([,\]}]
 
 // advise words a syntax error, with its likely cause.
 func (s *source) advise(syntax toml.ParseError) error {
-	at := min(syntax.Position.Start, len(s.text))
+	at := min(max(0, syntax.Position.Start), len(s.text)) // the parser gives −1 for a control character at the start
 	start := strings.LastIndexByte(s.text[:at], '\n') + 1
 	line, _, _ := strings.Cut(s.text[start:], "\n")
 	message := syntax.Message

@@ -321,6 +321,7 @@ func TestResolvedKeepsValues(t *testing.T) {
 func FuzzScenario(f *testing.F) {
 	f.Add(example, "seed=2")
 	f.Add(crossed, "agents.*={plugin='still'}")
+	f.Add("\x10", "seed=2")
 	f.Add(eventful, "events.*.tick=7.000")
 	f.Add("\xff\xfea\x00", "a.b=[")
 	f.Fuzz(func(t *testing.T, text, flag string) {
