@@ -13,7 +13,9 @@ type gridded struct {
 	learner               *learner
 	seat                  game.Seat
 	stateGrid, actionGrid grid.Grid
-	chosen                int
+	// action is its last, and number that action's on the grid.
+	action []float64
+	number int
 	// visited sums up (1, x) over the warm-up.
 	visited game.Moments
 }
@@ -23,19 +25,13 @@ func (g *gridded) Act(action, state []float64, cost float64) error {
 	if l.tick <= l.warmUp {
 		g.layGrids(state)
 	}
-	number := 0
-	if l.tick >= l.warmUp {
-		number = g.stateGrid.Nearest(state)
-	}
-	played := g.chosen
-	if !slices.Equal(action, l.actions[played]) { // an event has forced another
-		played = g.actionGrid.Nearest(action)
+	if !slices.Equal(action, g.action) { // an event has forced another
+		g.number = g.actionGrid.Nearest(action)
 	}
 	var err error
-	g.chosen, err = l.Choose(number, played, cost)
-	for i, u := range l.actions[g.chosen] {
-		action[i] = u
-	}
+	g.number, err = l.Choose(g.stateGrid.Nearest(state), g.number, cost)
+	g.action = l.actions[g.number]
+	copy(action, g.action)
 	return err
 }
 

@@ -78,7 +78,7 @@ func unlessListed(points []int, list game.List) []int {
 
 func newLearner(seat game.Seat, p params, states, actions int) (*learner, error) {
 	l := &learner{
-		rate: p.Rate, discount: seat.Discount, width: actions, best: make([]best, states),
+		rate: p.Rate, discount: seat.Discount, width: actions, rows: make([]row, states),
 		explorer: explorer{rand: seat.Rand, decay: p.Decay, fade: math.Exp(-p.Decay), bound: 1},
 	}
 	if p.Discount != nil {
@@ -109,16 +109,16 @@ func (l *learner) prepare(seat game.Seat, p params) error {
 		l.trials = make([]trial, l.width)
 		return nil
 	}
-	row := make([]float64, l.width)
+	values := make([]float64, l.width)
 	if firstValues == uniformRivals {
 		if seat.MeanCosts == nil {
 			return game.Refuse("first_values", "%q needs a market that is tabulated, and this one is not finite or is too large; use %q",
 				uniformRivals, fromWarmUp)
 		}
 		for action, cost := range seat.MeanCosts {
-			row[action] = cost / (1 - l.discount)
+			values[action] = cost / (1 - l.discount)
 		}
 	}
-	l.fill(row)
+	l.fill(values)
 	return nil
 }

@@ -44,6 +44,7 @@ type Turns struct {
 	// Costs are those of the tick before.
 	Costs []float64
 	// States and Actions serve a game.Actor. On entry Actions holds what was played.
+	// The columns of the other kind of agent mean nothing.
 	States, Actions []float64
 	// StateNumbers and ActionNumbers serve a game.Chooser, likewise.
 	StateNumbers, ActionNumbers []int32

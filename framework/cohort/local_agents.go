@@ -121,10 +121,9 @@ func (g *localGroup) Act(who []int, turns *Turns) (err error) {
 	if g.abilities.Chooser {
 		return g.choose(who, turns)
 	}
-	states, actions := g.seat.States, g.seat.Actions
-	for i, agent := range who {
-		err := g.actors[agent].Act(row(turns.Actions, i, actions), row(turns.States, i, states), turns.Costs[i])
-		if err != nil {
+	n, d := g.seat.States, g.seat.Actions
+	for i, cost := range turns.Costs[:len(who)] {
+		if err := g.actors[who[i]].Act(row(turns.Actions, i, d), row(turns.States, i, n), cost); err != nil {
 			return failure(err)
 		}
 	}

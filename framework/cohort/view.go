@@ -11,6 +11,8 @@ import (
 type View struct {
 	// sources lists, for each position of the view, the positions of z that add up to it.
 	sources [][]int
+	// own holds the first few of those, which every seat sees and which are no sums.
+	own []int
 }
 
 // NewView makes the view of player m at a level of information.
@@ -21,6 +23,7 @@ func NewView(spec *game.Spec, m int, level game.Information) *View {
 	v.show(game.One, 1+states)
 	v.show(z.Action(m, 0), actions)
 	v.show(z.Next(0), states)
+	v.own = slices.Concat(v.sources...)
 	if level >= game.Aggregate {
 		summable := !slices.ContainsFunc(spec.Players, func(p game.Player) bool { return p.Actions != actions })
 		for i := range actions {
@@ -48,12 +51,15 @@ func (v *View) Project(into, ticks *game.Moments) {
 	size, whole := len(v.sources), len(ticks.Mean)
 	into.Count = ticks.Count
 	into.Mean = resize(into.Mean, size)
-	for i, sources := range v.sources {
-		sum := 0.0
-		for _, s := range sources {
-			sum += ticks.Mean[s]
+	mean := into.Mean[:len(v.own)]
+	for i, s := range v.own {
+		mean[i] = ticks.Mean[s]
+	}
+	for i := len(v.own); i < size; i++ {
+		into.Mean[i] = 0
+		for _, s := range v.sources[i] {
+			into.Mean[i] += ticks.Mean[s]
 		}
-		into.Mean[i] = sum
 	}
 	if ticks.Count < 2 {
 		return

@@ -9,25 +9,35 @@ const longestBacklog = 64
 // and into every listening seat's sum would cost more than to play it.
 type backlog struct {
 	rows  []float64 // a row z a tick
-	costs []float64 // each seat's total over them, unless the market is quadratic
+	costs []float64 // each seat's total over them, which counts only if the market is not quadratic
 }
 
-// record traces the tick just played, and puts it in the backlog.
-func (k *kernel) record(r *replication) {
-	if r.tracing {
-		r.Observer.Traced(r.Tick, r.z, r.costs)
-	}
+// addToBacklog makes room for a tick, which the caller fills in.
+func (k *kernel) addToBacklog(r *replication) (z []float64) {
 	b := &r.backlog
-	if b.rows == nil {
+	if len(b.rows) == cap(b.rows) {
+		k.makeRoom(r)
+	}
+	held := len(b.rows)
+	b.rows = b.rows[:held+len(r.z)]
+	return b.rows[held:]
+}
+
+func (k *kernel) makeRoom(r *replication) {
+	k.catchUp(r)
+	if b := &r.backlog; b.rows == nil {
 		b.rows = k.numbers.take(longestBacklog * len(r.z))[:0]
 		b.costs = k.numbers.take(len(r.costs))
 	}
-	b.rows = append(b.rows, r.z...)
-	for m := 0; m < len(r.costs) && !k.quadratic; m++ {
-		b.costs[m] += r.costs[m]
+}
+
+// noteCosts adds the costs of the replication's last tick to the backlog, and traces that tick.
+func (*kernel) noteCosts(r *replication) {
+	for m, cost := range r.costs {
+		r.backlog.costs[m] += cost
 	}
-	if len(b.rows) == cap(b.rows) {
-		k.catchUp(r)
+	if r.tracing {
+		r.Observer.Traced(r.Tick, r.z, r.costs)
 	}
 }
 

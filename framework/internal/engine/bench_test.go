@@ -11,7 +11,7 @@ import (
 	"github.com/oligo-sim/oligo/markets/bertrand"
 )
 
-// BenchmarkTick times one tick of two Q-learners in a cohort of 4, without scores or rows.
+// BenchmarkTick times one tick of two Q-learners, without scores or rows.
 func BenchmarkTick(b *testing.B) {
 	pricing, err := cohort.Local(bertrand.Plugin).Market(map[string]any{"discount": 0.95, "costs": []any{1, 1}, "prices": 15})
 	if err != nil {
@@ -32,15 +32,19 @@ func BenchmarkTick(b *testing.B) {
 		name   string
 		regime engine.Regime
 		agent  contestant
+		cohort int
 	}{
-		{"tabulated", engine.Regime{Market: pricing, Table: cells}, learner},
-		{"finite-stepped", engine.Regime{Market: pricing}, learner},
-		{"affine", engine.Regime{Market: duopoly}, learner},
-		{"affine-by-Decide", engine.Regime{Market: duopoly}, byDecide(learner)},
+		{"tabulated", engine.Regime{Market: pricing, Table: cells}, learner, 8},
+		{"finite-stepped", engine.Regime{Market: pricing}, learner, 8},
+		{"affine", engine.Regime{Market: duopoly}, learner, 32},
+		{"affine-by-Decide", engine.Regime{Market: duopoly}, byDecide(learner), 32},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			const ticks = 2_000_000
-			tr := trial{Setup: engine.Setup{Ticks: ticks, Regimes: []engine.Regime{c.regime}}, seeds: []uint64{1, 2, 3, 4}}
+			tr := trial{Setup: engine.Setup{Ticks: ticks, Regimes: []engine.Regime{c.regime}}}
+			for seed := range c.cohort {
+				tr.seeds = append(tr.seeds, uint64(seed))
+			}
 			for b.Loop() {
 				if _, _, err := tr.play(b, c.agent, c.agent); err != nil {
 					b.Fatal(err)

@@ -11,12 +11,11 @@ func (k *kernel) decide(live []*replication) error {
 	for _, s := range k.seats {
 		if s.abilities.EveryTick() {
 			s.askAll(live)
-			s.writeTurns()
 		} else {
 			k.askDue(s, live)
 		}
 	}
-	if err := k.ask(); err != nil {
+	if err := k.ask(live[0].Tick); err != nil {
 		return err
 	}
 	for _, s := range k.seats {
@@ -80,13 +79,9 @@ func (k *kernel) observe(o *game.Observation, r *replication, p *player) {
 
 func (k *kernel) takeAnswers(s *seat) error {
 	if s.abilities.EveryTick() {
-		if err := s.readTurns(); err != nil {
-			return err
-		}
-		for _, r := range s.asked {
-			p := &r.players[s.index]
-			p.noteAction(r.Tick)
-			r.hasNews = r.hasNews || p.Update >= p.Wanted
+		for i, r := range s.asked {
+			s.noteAction(r, i, r.Tick)
+			r.hasNews = r.hasNews || r.Tick >= r.Seats[s.index].Wanted
 		}
 		return nil
 	}
@@ -99,19 +94,6 @@ func (k *kernel) takeAnswers(s *seat) error {
 	}
 	s.asked = s.asked[:0] // so that the tick loop's calls leave it out
 	return nil
-}
-
-// noteAction brings the status of an agent that acts every tick up to its action at a tick.
-func (p *player) noteAction(tick int64) {
-	action := p.action
-	if p.seat.abilities.Chooser {
-		action = p.seat.list[p.number]
-	}
-	p.policy.Offset = append(p.policy.Offset[:0], action...)
-	p.Update = tick
-	p.Since = tick
-	p.Due = tick + 1
-	p.holdsOneTick = true
 }
 
 // adopt puts a decision into effect.
@@ -160,7 +142,7 @@ func (k *kernel) afterDecisions(r *replication) error {
 	for m := range r.players {
 		p := &r.players[m]
 		due := p.Due
-		if p.seat.abilities.EveryTick() && k.Updates == 0 {
+		if p.seat.abilities.EveryTick() {
 			due = max(due, p.Wanted) // the tick loop asks it until then
 		}
 		r.nextDecision = min(r.nextDecision, due)

@@ -7,6 +7,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"slices"
 )
 
@@ -14,6 +15,9 @@ import (
 // With an error it still returns how far they got.
 func Run(ctx context.Context, setup *Setup, replications []Replication) ([]*Status, error) {
 	k := newKernel(setup, replications)
+	if len(k.actors) > 0 && setup.Updates > 0 {
+		return k.statuses(), errors.New("a run with an agent that acts every tick must end by its ticks")
+	}
 	for regime := range setup.Regimes {
 		k.enter(regime)
 		if err := k.loop(ctx); err != nil {

@@ -69,7 +69,7 @@ func (k *kernel) enter(index int) {
 		k.runner = stretch.ForAffine(k.spec, k.Leap)
 	}
 	if k.regime.Table != nil {
-		k.board = &tabulatedBoard{k}
+		k.board = newTabulatedBoard(k)
 	} else {
 		k.board = newSteppedBoard(k)
 	}

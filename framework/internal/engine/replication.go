@@ -39,7 +39,7 @@ type player struct {
 	*SeatStatus
 	seat   *seat
 	policy *game.Policy
-	// action is what it plays in the tick at hand, and number that action's in its list.
+	// action is what it played in the replication's z, and number that action's in its list.
 	action []float64
 	number int
 	// forced, if set, replaces its action.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
@@ -20,151 +21,140 @@ type seat struct {
 	// call is its part in the round at hand, and asked the replications in that.
 	call  cohort.Call
 	asked []*replication
-}
-
-// host is the seats that one message reaches: all those of a cohort.Asker, or else a single one.
-type host struct {
-	asker cohort.Asker
-	seats []*seat
-	calls []*cohort.Call
+	// turns is its columns in the tick loop. If its agents act every tick, their answers arrive there.
+	turns cohort.Turns
+	// isForced says that its action is forced in some row.
+	isForced bool
 }
 
 func (k *kernel) takeSeats(cohortSize int) {
 	var numbers slab[int32]
 	for m, given := range k.Seats {
+		player := &k.spec.Players[m]
 		s := &seat{
-			Seat: given, index: m, states: len(k.spec.Start), actions: k.spec.Players[m].Actions,
-			list: k.spec.Players[m].ActionList, abilities: given.Group.Abilities(),
-			view: cohort.NewView(k.spec, m, given.Information), call: cohort.Call{Group: given.Group},
+			Seat: given, index: m, states: len(k.spec.Start), actions: player.Actions, list: player.ActionList,
+			abilities: given.Group.Abilities(), view: cohort.NewView(k.spec, m, given.Information),
+		}
+		s.call.Group = given.Group
+		s.turns.Costs = k.numbers.take(cohortSize)
+		s.turns.Actions = k.numbers.take(cohortSize * s.actions)
+		s.turns.ActionNumbers = numbers.take(cohortSize)
+		if s.abilities.Chooser {
+			s.turns.StateNumbers = numbers.take(cohortSize)
+		} else if s.abilities.Actor {
+			s.turns.States = k.numbers.take(cohortSize * s.states)
+		}
+		if s.abilities.EveryTick() {
+			s.call.Turns = &s.turns
+			k.actors = append(k.actors, s)
 		}
 		k.seats = append(k.seats, s)
 		k.addToHost(s)
-		if !s.abilities.EveryTick() {
-			continue
-		}
-		k.actors = append(k.actors, s)
-		turns := &cohort.Turns{Costs: k.numbers.take(cohortSize)}
-		if s.abilities.Chooser {
-			turns.StateNumbers = numbers.take(cohortSize)
-			turns.ActionNumbers = numbers.take(cohortSize)
-		} else {
-			turns.States = k.numbers.take(cohortSize * s.states)
-			turns.Actions = k.numbers.take(cohortSize * s.actions)
-		}
-		s.call.Turns = turns
 	}
 }
 
-func (k *kernel) addToHost(s *seat) {
-	asker, _ := s.Plugin.(cohort.Asker)
-	i := slices.IndexFunc(k.hosts, func(h host) bool { return asker != nil && h.asker == asker })
-	if i < 0 {
-		i = len(k.hosts)
-		k.hosts = append(k.hosts, host{asker: asker})
+// setRows gives the columns so many rows, which keep what they held.
+func (s *seat) setRows(count int) {
+	t := &s.turns
+	t.Costs = t.Costs[:count]
+	t.Actions = t.Actions[:count*s.actions]
+	t.ActionNumbers = t.ActionNumbers[:count]
+	if s.abilities.Chooser {
+		t.StateNumbers = t.StateNumbers[:count]
+	} else if s.abilities.Actor {
+		t.States = t.States[:count*s.states]
 	}
-	k.hosts[i].seats = append(k.hosts[i].seats, s)
 }
 
-// ask makes the calls of the seats that have somebody to ask.
-func (k *kernel) ask() error {
-	for i := range k.hosts {
-		if err := k.hosts[i].ask(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (h *host) ask() error {
-	h.calls = h.calls[:0]
-	for _, s := range h.seats {
-		if len(s.asked) > 0 {
-			h.calls = append(h.calls, &s.call)
-		}
-	}
-	if len(h.calls) == 0 {
-		return nil
-	}
-	if h.asker == nil {
-		return h.blame(0, h.calls[0].Do())
-	}
-	return h.blame(h.asker.Ask(h.calls))
-}
-
-// blame turns the error of a call, if there is one, into its seat's fault.
-func (h *host) blame(failed int, err error) error {
-	if err == nil {
-		return nil
-	}
-	i := slices.IndexFunc(h.seats, func(s *seat) bool { return &s.call == h.calls[failed] })
-	return &Fault{Seat: h.seats[i].index, Tick: h.seats[i].asked[0].Tick, Err: err}
-}
-
-// askAll makes the seat's call one of Act, for all the given replications.
+// askAll makes the seat's call one of Act, for all the given replications. Each is
+// shown its state, and the seat's last action and cost.
 func (s *seat) askAll(live []*replication) {
 	s.asked = live
 	s.call.Who = s.call.Who[:0]
-	for _, r := range live {
+	s.setRows(len(live))
+	for i, r := range live {
+		p := &r.players[s.index]
 		s.call.Who = append(s.call.Who, r.index)
-	}
-	turns := s.call.Turns
-	turns.Costs = turns.Costs[:len(live)]
-	if s.abilities.Chooser {
-		turns.StateNumbers = turns.StateNumbers[:len(live)]
-		turns.ActionNumbers = turns.ActionNumbers[:len(live)]
-	} else {
-		turns.States = turns.States[:len(live)*s.states]
-		turns.Actions = turns.Actions[:len(live)*s.actions]
-	}
-}
-
-// writeTurns fills the columns with each replication's state, and the seat's last action and cost.
-func (s *seat) writeTurns() {
-	turns, m := s.call.Turns, s.index
-	turns.Tick = s.asked[0].Tick
-	if s.abilities.Chooser {
-		for i, r := range s.asked {
-			turns.Costs[i] = r.costs[m]
-			turns.StateNumbers[i] = int32(r.stateNumber)
-			turns.ActionNumbers[i] = int32(r.players[m].number)
+		s.turns.Costs[i] = r.costs[s.index]
+		if s.abilities.Chooser {
+			s.turns.StateNumbers[i] = int32(r.stateNumber)
+			s.turns.ActionNumbers[i] = int32(p.number)
+		} else {
+			copy(row(s.turns.States, i, s.states), r.State)
+			copy(s.action(i), p.action)
 		}
-		return
-	}
-	for i, r := range s.asked {
-		turns.Costs[i] = r.costs[m]
-		assign(turns.States[i*s.states:], r.State)
-		assign(turns.Actions[i*s.actions:], r.players[m].action)
 	}
 }
 
-// readTurns checks the answers, and makes them the players' actions or their numbers.
-func (s *seat) readTurns() error {
-	turns, m := s.call.Turns, s.index
+// action is row i of the column of actions.
+func (s *seat) action(i int) []float64 { return row(s.turns.Actions, i, s.actions) }
+
+// checkAnswers says what is wrong with the actions in the columns.
+func (s *seat) checkAnswers() error {
 	if s.abilities.Chooser {
-		for i, r := range s.asked {
-			number := int(turns.ActionNumbers[i])
-			if number < 0 || number >= len(s.list) {
-				return &Fault{Seat: m, Tick: r.Tick, Err: s.list.CheckNumber(number)}
+		for _, number := range s.turns.ActionNumbers {
+			if number < 0 || int(number) >= len(s.list) {
+				return s.list.CheckNumber(int(number))
 			}
-			r.players[m].number = number
 		}
 		return nil
 	}
-	if !numeric.Finite(turns.Actions...) {
-		bad := slices.IndexFunc(turns.Actions, func(u float64) bool { return !numeric.Finite(u) })
-		err := fmt.Errorf("the action %v is not finite", row(turns.Actions, bad/s.actions, s.actions))
-		return &Fault{Seat: m, Tick: turns.Tick, Err: err}
+	if numeric.Finite(s.turns.Actions...) {
+		return nil
 	}
-	for i, r := range s.asked {
-		assign(r.players[m].action, row(turns.Actions, i, s.actions))
-	}
-	return nil
+	bad := slices.IndexFunc(s.turns.Actions, func(u float64) bool { return !numeric.Finite(u) })
+	return fmt.Errorf("the action %v is not finite", s.action(bad/s.actions))
 }
 
-// assign is copy for the one or two numbers of a usual state, for which a call costs more than the work.
-func assign(into, from []float64) {
-	into = into[:len(from)]
-	for i, v := range from { //nolint:staticcheck // see above
-		into[i] = v
+// noteAction brings the status of an agent that acts every tick up to the action in row i.
+func (s *seat) noteAction(r *replication, i int, tick int64) {
+	p := &r.players[s.index]
+	action := s.action(i)
+	if s.abilities.Chooser {
+		action = s.list[s.turns.ActionNumbers[i]]
 	}
+	p.policy.Offset = append(p.policy.Offset[:0], action...)
+	p.Update = tick
+	p.Since = tick
+	p.Due = tick + 1
+	p.holdsOneTick = true
+}
+
+// load readies the columns for the tick loop.
+func (s *seat) load(rows []*replication) {
+	s.setRows(len(rows))
+	s.isForced = slices.ContainsFunc(rows, func(r *replication) bool { return r.players[s.index].forced != nil })
+}
+
+// settle stores in row i what the seat really plays in a state: its own action or
+// a forced one, on its list if it has one.
+func (s *seat) settle(r *replication, i int, state []float64) {
+	p := &r.players[s.index]
+	action := s.action(i)
+	switch {
+	case p.forced != nil:
+		copy(action, p.forced)
+	case s.abilities.Chooser:
+		copy(action, s.list[s.turns.ActionNumbers[i]])
+		return
+	case !s.abilities.Actor:
+		p.policy.Act(action, state)
+		for j := 0; j < len(action) && p.policy.Exploration != 0; j++ {
+			action[j] += p.policy.Exploration * r.key.Tick(r.Tick).Exploration(s.index, j)
+		}
+	}
+	if len(s.list) == 0 {
+		return
+	}
+	number := s.list.Nearest(action)
+	if !slices.EqualFunc(action, s.list[number], agreeToSixDigits) {
+		p.OffList++
+	}
+	copy(action, s.list[number])
+	s.turns.ActionNumbers[i] = int32(number)
+}
+
+// agreeToSixDigits holds for a listed action that was typed in.
+func agreeToSixDigits(given, listed float64) bool {
+	return math.Abs(given-listed) <= 5e-6*math.Abs(listed)+1e-12
 }

@@ -3,14 +3,14 @@ package engine
 // followTwins plays the equilibrium's path under the shocks of the tick at hand,
 // in the replications whose next sampled tick is within a run-up. In the others
 // it rests at the real state.
-func (b *steppedBoard) followTwins(rows []*replication) error {
+func (b *steppedBoard) followTwins() error {
 	t := &b.twins
 	t.States = t.States[:0]
 	t.Actions = t.Actions[:0]
 	t.Shocks = t.Shocks[:0]
-	for i, r := range rows {
+	for i, r := range b.rows {
 		if !b.twinRuns(r) {
-			assign(r.twinState, r.State)
+			b.next.pick(r.twinState, i)
 			continue
 		}
 		t.States = append(t.States, r.twinState...)
@@ -29,7 +29,7 @@ func (b *steppedBoard) followTwins(rows []*replication) error {
 		return err
 	}
 	i := 0
-	for _, r := range rows {
+	for _, r := range b.rows {
 		if b.twinRuns(r) {
 			b.moveTwin(r, i)
 			i++
@@ -46,10 +46,10 @@ func (b *steppedBoard) twinRuns(r *replication) bool {
 func (b *steppedBoard) moveTwin(r *replication, i int) {
 	w := &r.window
 	next := row(b.twins.Next, i, len(r.State))
-	if r.Tick == w.nextSample() && within(r.State, b.Limit) {
+	if r.Tick == w.nextSample() && !r.Exploded {
 		w.TwinSamples = append(w.TwinSamples, 1)
 		w.TwinSamples = append(w.TwinSamples, r.twinState...)
-		w.TwinSamples = append(w.TwinSamples, row(b.twins.Actions, i, len(b.actions(r)))...)
+		w.TwinSamples = append(w.TwinSamples, row(b.twins.Actions, i, len(b.actions))...)
 		w.TwinSamples = append(w.TwinSamples, next...)
 	}
 	copy(r.twinState, next)

@@ -3,6 +3,7 @@ package stretch
 import (
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/engine/random"
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // Key is the source of the draws of a replication's stepped ticks.
@@ -41,10 +42,10 @@ func shock(noise game.Noise, word uint64) float64 {
 // Ticker plays single ticks of a market, with the draws and the arithmetic of a
 // stepped stretch. It belongs to one goroutine.
 type Ticker struct {
-	affine   *affine // nil unless the market is
-	isScalar bool    // whether it has one state, and one action a player
-	drawn    []float64
-	noise    game.Noise
+	affine        *affine // nil unless the market is
+	isScalar      bool    // whether it has one state, and one action a player
+	drawn, column []float64
+	noise         game.Noise
 }
 
 // NewTicker plays the market that has the description.
@@ -81,4 +82,37 @@ func (t *Ticker) StepAffine(next, state, actions []float64, key TickKey) {
 		x += loading * shock(t.noise, key.shockWord(i))
 	}
 	next[0] = x
+}
+
+// StepColumns is StepAffine for many replications at once, up to rounding. Each
+// column holds one entry of the state or of the actions, with a row for each key.
+func (t *Ticker) StepColumns(next, state, actions [][]float64, keys []TickKey) {
+	a := t.affine
+	for i, column := range next {
+		for row := range column {
+			column[row] = a.drift[i]
+		}
+		for j, weight := range a.transition.Row(i) {
+			addColumn(column, weight, state[j])
+		}
+		for j, weight := range a.control.Row(i) {
+			addColumn(column, weight, actions[j])
+		}
+	}
+	shocks := numeric.Resize(&t.column, len(keys))
+	for j := range a.noise.Cols {
+		for row, key := range keys {
+			shocks[row] = shock(t.noise, key.shockWord(j))
+		}
+		for i, column := range next {
+			addColumn(column, a.noise.At(i, j), shocks)
+		}
+	}
+}
+
+// addColumn rounds every row alike, which vector code need not.
+func addColumn(sum []float64, weight float64, column []float64) {
+	for row, v := range column[:len(sum)] {
+		sum[row] += weight * v
+	}
 }
