@@ -12,9 +12,9 @@ import (
 
 const (
 	// Beyond these sizes a cohort gains nothing, and falls out of the cache.
-	largestRemoteCohort    = 512
-	largestLocalCohort     = 64
-	largestEveryTickCohort = 4 // in this process
+	largestRemoteCohort = 512
+	largestLocalCohort  = 64
+	largestFiniteCohort = 8 // in this process, where learners' tables are large
 	// The plugins of all workers share pluginBytes, but each worker gets workerBytes at least.
 	pluginBytes = 512 << 20
 	workerBytes = 128 << 20
@@ -108,8 +108,8 @@ func largestCohort(v *plan.Variant) int {
 	largest := largestLocalCohort
 	if callsOut(v) {
 		largest = largestRemoteCohort
-	} else if v.ShortestHold == 1 {
-		largest = largestEveryTickCohort
+	} else if v.ShortestHold == 1 && len(v.Outline.StateList) > 0 {
+		largest = largestFiniteCohort
 	}
 	if v.MaxCohort > 0 {
 		largest = min(largest, v.MaxCohort)
