@@ -31,9 +31,12 @@ const (
 	watchLimit = 64
 	// On a busy machine, giving way can lose a whole time slice, which shows as a wait above longWatch.
 	longWatch = time.Millisecond
-	// After a watch that was in vain or long, a reader sleeps at once for restFactor times as long.
+	// A watch that was in vain or long runs up a debt of restFactor times its length, at
+	// most largestDebt, which passing time pays off. While the debt is above allowance, a
+	// reader sleeps without watching. So a rare loss costs nothing, and losses stay a small share.
 	restFactor  = 16
-	longestRest = 200 * time.Millisecond
+	largestDebt = 200 * time.Millisecond
+	allowance   = 200 * time.Millisecond
 )
 
 type box struct {
@@ -119,8 +122,15 @@ func (e *end) watch() {
 			waited = time.Since(start)
 		}
 		if waited >= longWatch || e.isWaiting() {
-			e.restUntil = start.Add(waited + min(restFactor*waited, longestRest))
+			e.rest(start, waited)
 		}
 	}
 	e.in.word.CompareAndSwap(open|uint32(e.taken), uint32(e.taken))
+}
+
+func (e *end) rest(now time.Time, lost time.Duration) {
+	if earliest := now.Add(-allowance); e.restUntil.Before(earliest) {
+		e.restUntil = earliest
+	}
+	e.restUntil = e.restUntil.Add(min(restFactor*lost, largestDebt))
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"path/filepath"
 	"testing"
+	"time"
 )
 
 // ends gives both ends of a pair, over one buffer that stands for the connection.
@@ -62,5 +63,16 @@ func TestAFalseSizeIsAnError(t *testing.T) {
 	host.in.word.Store(boxSize)
 	if _, err := host.Read(make([]byte, 8)); !errors.Is(err, errOverwritten) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestOnlyRepeatedLossesStopTheWatching(t *testing.T) {
+	var e end
+	now := time.Now()
+	for loss := 1; loss <= 3; loss++ {
+		e.rest(now, allowance/restFactor*2/5)
+		if rests := e.restUntil.After(now); rests != (loss == 3) {
+			t.Errorf("after %d losses of two fifths of the allowance, resting is %v", loss, rests)
+		}
 	}
 }
