@@ -30,12 +30,14 @@ class Bandits:
     def act(self, turns: oligo.Turns) -> oligo.Array:
         who = turns.who
         if turns.tick > 0:
-            pulled = who, self.borders.searchsorted(turns.played[:, 0])
-            estimates = self.estimates[pulled]
-            self.estimates[pulled] = estimates + self.params.rate * (turns.costs - estimates)
+            pulled = who * self.params.arms + self.borders.searchsorted(turns.played[:, 0])
+            estimates = self.estimates.take(pulled)
+            self.estimates.put(pulled, estimates + self.params.rate * (turns.costs - estimates))
         arms = self.estimates.argmin(axis=1)[who]
-        explores = self.cohort.random(who) < self.params.epsilon
-        arms[explores] = self.cohort.integers(who[explores], self.params.arms)
+        # Each call of NumPy counts, so one draw says both whether to explore and where.
+        draws = self.cohort.random(who)
+        explores = draws < self.params.epsilon
+        arms[explores] = draws[explores] / self.params.epsilon * self.params.arms
         return self.actions[arms]
 
     def strategy(self, member: int) -> oligo.Policy:

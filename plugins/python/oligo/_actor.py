@@ -59,8 +59,9 @@ class Cohort:
         self.size = len(seeds)
         self.replications = list(replications)
         self._counters = _mix(np.array(seeds, dtype=np.uint64))
-        self._drawn: Array = np.empty((self.size, 0))  # the next numbers of each member's stream
-        self._used = np.zeros(self.size, np.int64)
+        self._drawn: Array = np.empty(0)  # the next numbers of each member's stream, one member after another
+        self._firsts = np.zeros(self.size, np.int64)
+        self._next = self._firsts.copy()
         self._spare = 0  # every member has at least so many left
 
     def random(self, who: Integers, *shape: int) -> Array:
@@ -69,19 +70,18 @@ class Cohort:
         if count > self._spare:
             self._draw_ahead(max(count, _AHEAD))
         self._spare -= count
-        used = self._used[who]
-        self._used[who] = used + count
-        if not shape:
-            single: Array = self._drawn[who, used]
-            return single
-        rows: Array = self._drawn[np.asarray(who)[:, None], used[:, None] + np.arange(count)]
-        return rows.reshape(len(used), *shape)
+        places = self._next[who]
+        self._next[who] = places + count
+        if shape:
+            places = (places[:, None] + np.arange(count)).reshape(len(places), *shape)
+        return self._drawn[places]
 
     def _draw_ahead(self, count: int) -> None:
-        self._counters += self._used.astype(np.uint64) * _INCREMENT
+        self._counters += (self._next - self._firsts).astype(np.uint64) * _INCREMENT
         steps = np.arange(1, count + 1, dtype=np.uint64) * _INCREMENT
-        self._drawn = (_mix(self._counters[:, None] + steps) >> _SPARE_BITS).astype(np.float64) * 2.0**-53
-        self._used[:] = 0
+        self._drawn = (_mix(self._counters[:, None] + steps) >> _SPARE_BITS).astype(np.float64).ravel() * 2.0**-53
+        self._firsts = np.arange(self.size) * count
+        self._next = self._firsts.copy()
         self._spare = count
 
     def integers(self, who: Integers, count: int, *shape: int) -> Integers:

@@ -12,6 +12,7 @@ import threading
 import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import IO, Any, cast
 
 import numpy as np
@@ -73,7 +74,7 @@ class Games:
         self.settings = settings
         self._process: _Process | None = None
         self.description = self._start()
-        self._starts = np.cumsum([0] + [seat["actions"] for seat in self.description["seats"]])
+        self._starts = list(accumulate((seat["actions"] for seat in self.description["seats"]), initial=0))
         self._message = np.zeros((settings.games, _ACTIONS + self._starts[-1]), "<f8")
         self._episodes = np.zeros(settings.games)
         self._width = 1 + self.description["states"] + len(settings.seats) + self._starts[-1]
@@ -117,14 +118,17 @@ class Games:
 
     def play(self, actions: Sequence[Array], restarts: NDArray[np.bool_]) -> None:
         """Plays each seat's actions, but starts the next episode of the games marked in restarts."""
-        self._episodes += restarts
-        self._message[:, _EPISODE] = self._episodes * restarts
+        self._message[:, _EPISODE] = 0
+        self.tick += 1
+        if np.count_nonzero(restarts):
+            self._episodes += restarts
+            self._message[:, _EPISODE] = self._episodes * restarts
+            self.tick[restarts] = 0
         for start, action in zip(self._starts, actions):
             self._message[:, _ACTIONS + start:_ACTIONS + start + action.shape[1]] = action
         rows = self._exchange()
         costs = 1 + self.description["states"]
         played = costs + len(self.settings.seats)
-        self.tick = np.where(restarts, 0, self.tick + 1)
         self.exploded = rows[:, 0] > 0
         self.truncated = self.tick >= self.description["ticks"]
         self.states = rows[:, 1:costs]

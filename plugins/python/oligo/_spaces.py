@@ -30,6 +30,7 @@ class Observations:
     def __init__(self, size: int, listed: list[list[float]] | None, bounds: Bounds | None, numbers: bool) -> None:
         if numbers and (not listed or bounds is not None):
             raise BadInput("state_numbers needs a market that lists its states, and no state_bounds")
+        self._clips = bounds is not None
         if bounds is None and listed:
             bounds = np.min(listed, axis=0), np.max(listed, axis=0)
         self.size = size
@@ -40,6 +41,8 @@ class Observations:
     def encode(self, states: Array) -> NDArray[Any]:
         if self._numbers:
             return np.array([self._numbers[tuple(state)] for state in states.tolist()], np.int64)
+        if not self._clips:
+            return states.copy()
         clipped: Array = np.minimum(np.maximum(states, self._box.low), self._box.high)
         return clipped
 
@@ -66,8 +69,8 @@ class Actions:
                 raise ValueError("an action is not finite")
             clipped: Array = np.minimum(np.maximum(values, self._box.low), self._box.high)
             return clipped
-        numbers = np.where(ignored, 0, given.ravel())
+        numbers = np.where(ignored, 0, given.ravel()) if np.count_nonzero(ignored) else given.ravel()
         if numbers.dtype.kind not in "iu" or numbers.min() < 0 or numbers.max() >= len(self.listed):
             raise ValueError(f"an action is not in {self.space}; give a whole number from 0 to {len(self.listed) - 1}")
-        rows: Array = self.listed[numbers]
+        rows: Array = self.listed.take(numbers, axis=0)
         return rows

@@ -8,11 +8,14 @@ import numpy as np
 
 from .._actor import Turns
 from .._agent import FOREVER, Decision, Observation, Seat
-from .._form import EMPTY, Moments, shaped
+from .._form import EMPTY, Array, Moments, shaped
 from .._group import Group
 from .._policy import Curve, Policy
 from . import plugin_pb2 as pb
 from .messages import PolicyReader, floats, integers, pack_floats, pack_integers, spread
+
+_FLOAT = np.dtype("<f8")
+_INTEGER = np.dtype("<i4")
 
 
 class ServedGroup:
@@ -23,24 +26,25 @@ class ServedGroup:
 
     def act(self, columns: bytes) -> bytes:
         if self.group.abilities.chooser:
-            return self.group.act(self.chooser_turns(columns)).astype("<i4").tobytes()
+            return self.group.act(self.chooser_turns(columns)).astype(_INTEGER).tobytes()
         return pack_floats(self.group.act(self.actor_turns(columns)))
 
     def chooser_turns(self, columns: bytes) -> Turns:
         k = (len(columns) - 8) // 20
-        costs = np.frombuffer(columns, "<f8", k, 8).copy()
-        states, played, who = np.frombuffer(columns, "<i4", 3 * k, 8 + 8 * k).astype(np.int64).reshape(3, k)
+        costs = np.frombuffer(columns, _FLOAT, k, 8).copy()
+        states, played, who = np.frombuffer(columns, _INTEGER, 3 * k, 8 + 8 * k).astype(np.int64).reshape(3, k)
         return Turns(int.from_bytes(columns[:8], "little"), who, states, played, costs)
 
     def actor_turns(self, columns: bytes) -> Turns:
         n = self.seat.states
         width = 1 + n + self.seat.actions
         k = (len(columns) - 8) // (8 * width + 4)
-        numbers = np.frombuffer(columns, "<f8", k * width, 8).copy()
-        who = np.frombuffer(columns, "<i4", k, 8 + numbers.nbytes).astype(np.int64)
-        states = numbers[k:k + k * n].reshape(k, n)
-        played = numbers[k + k * n:].reshape(k, self.seat.actions)
-        return Turns(int.from_bytes(columns[:8], "little"), who, states, played, numbers[:k])
+        own = bytearray(columns)
+        costs: Array = np.ndarray(k, _FLOAT, own, 8)
+        states: Array = np.ndarray((k, n), _FLOAT, own, 8 + costs.nbytes)
+        played: Array = np.ndarray((k, self.seat.actions), _FLOAT, own, 8 + costs.nbytes + states.nbytes)
+        who = np.frombuffer(own, _INTEGER, k, 8 + 8 * k * width).astype(np.int64)
+        return Turns(int.from_bytes(columns[:8], "little"), who, states, played, costs)
 
     def decide(self, message: pb.Observations) -> pb.Decisions:
         answers = _Answers(self.seat)
@@ -77,7 +81,7 @@ class ServedGroup:
         if isinstance(strategy, Policy):
             answers = _Answers(self.seat)
             answers.add(Decision(Policy(strategy.offset, strategy.gain, curve=strategy.curve), 1))
-            return pb.Strategy(policy=answers.message().policies)
+            return pb.Strategy(policy=answers.policies())
         assert strategy.states is not None
         return pb.Strategy(states=pack_floats(strategy.states), actions=pack_floats(strategy.actions))
 
@@ -124,8 +128,11 @@ class _Answers:
             raise ValueError(f"the hold is {hold}; give a whole number, or oligo.FOREVER")
         self.holds.append(int(hold) if hold < FOREVER else FOREVER)
 
-    def message(self) -> pb.Decisions:
+    def policies(self) -> pb.Policies:
         curves = [pb.Curve(state=curve.state.tolist(), action=curve.action.ravel().tolist()) for curve in self.curves]
-        policies = pb.Policies(shapes=pack_integers(self.shapes, "i"), numbers=pack_floats(self.numbers), curves=curves)
-        return pb.Decisions(policies=policies, holds=pack_integers(self.holds, "q"), diagnostic_names=list(self.names),
-                            diagnostic_keys=pack_integers(self.keys, "i"), diagnostic_values=pack_floats(self.values))
+        return pb.Policies(shapes=pack_integers(self.shapes, "i"), numbers=pack_floats(self.numbers), curves=curves)
+
+    def message(self) -> pb.Decisions:
+        return pb.Decisions(
+            policies=self.policies(), holds=pack_integers(self.holds, "q"), diagnostic_names=list(self.names),
+            diagnostic_keys=pack_integers(self.keys, "i"), diagnostic_values=pack_floats(self.values))

@@ -22,11 +22,13 @@ class Channel:
             self._socket.close()
             raise
         self._reader = self._socket.makefile("rb", buffering=1 << 16)
-        loop.watch(self._socket, self._answer_message)
+        loop.watch(self._socket, self._serve)
 
-    def _answer_message(self) -> None:
+    def _serve(self) -> None:
         try:
             self._answer(self._read_message())
+            while not self._session.in_notebook:  # the loop has no other caller, so it need not be asked
+                self._answer(self._read_message())
         except (EOFError, ConnectionError):
             self._reader.close()
             self._loop.forget(self._socket)
