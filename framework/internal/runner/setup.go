@@ -5,6 +5,7 @@ import (
 
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/internal/engine"
+	"github.com/oligo-sim/oligo/framework/internal/engine/stretch"
 	"github.com/oligo-sim/oligo/framework/internal/scenario/plan"
 )
 
@@ -59,7 +60,22 @@ func (w *worker) openMarket(a *attempt, participant plan.Participant) (cohort.Ma
 		return nil, err
 	}
 	a.open = append(a.open, market)
+	if market.Spec().Affine != nil {
+		return affineMarket{market, stretch.NewTicker(market.Spec())}, nil
+	}
 	return market, nil
+}
+
+// affineMarket takes its steps in this process. Scoring a table or a curve takes
+// thousands, each of which would be a call.
+type affineMarket struct {
+	cohort.Market
+	ticker *stretch.Ticker
+}
+
+func (m affineMarket) Step(next, states, actions, shocks []float64) error {
+	m.ticker.StepRows(next, states, actions, shocks)
+	return nil
 }
 
 // seat makes the cohort's agents.

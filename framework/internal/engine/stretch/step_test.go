@@ -265,3 +265,23 @@ func TestTickerPlaysTheSteppedTicks(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsAndRowsTakeTheSameStep(t *testing.T) {
+	c := uneven(1)
+	ticker := NewTicker(&c.spec)
+	key := NewKey(c.Seed).Tick(7)
+	actions := []float64{3, -1, 4, 1, -5, 9, 2, -6}[:c.spec.Layout().Actions()]
+	want := make([]float64, len(c.State))
+	ticker.StepAffine(want, c.State, actions, key)
+
+	asColumns := func(row []float64) [][]float64 { return slices.Collect(slices.Chunk(row, 1)) }
+	byColumns := make([]float64, len(want))
+	ticker.StepColumns(asColumns(byColumns), asColumns(c.State), asColumns(actions), []TickKey{key})
+	shocks := make([]float64, len(c.State))
+	ticker.Draw(shocks, key)
+	byRows := make([]float64, 2*len(want))
+	ticker.StepRows(byRows, slices.Repeat(c.State, 2), slices.Repeat(actions, 2), slices.Repeat(shocks, 2))
+	if diff := cmp.Diff(slices.Repeat(want, 3), append(byRows, byColumns...), cmpopts.EquateApprox(0, 1e-12)); diff != "" {
+		t.Error(diff)
+	}
+}

@@ -116,3 +116,16 @@ func addColumn(sum []float64, weight float64, column []float64) {
 		sum[row] += weight * v
 	}
 }
+
+// StepRows takes many steps of an affine market under given shocks, as cohort.Market's
+// Step does. Normal shocks may move the state in another way, with the same law.
+func (t *Ticker) StepRows(next, states, actions, shocks []float64) {
+	a := t.affine
+	n, d := len(a.drift), a.control.Cols
+	count := len(states) / n
+	for i := range count {
+		clear(t.drawn)
+		copy(t.drawn, shocks[i*len(shocks)/count:(i+1)*len(shocks)/count])
+		a.step(next[i*n:][:n], states[i*n:][:n], actions[i*d:][:d], t.drawn)
+	}
+}
