@@ -137,7 +137,8 @@ func replicationBytes(v *plan.Variant) int {
 func (q *queue) take() (cohort store.Span, onTrial, ok bool) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	for len(q.spans) > 0 {
+	// A cohort on trial may hold all that is left, and yet be given back.
+	for len(q.spans) > 0 || slices.ContainsFunc(q.sizers, func(s *sizer) bool { return s.held }) {
 		i := slices.IndexFunc(q.spans, func(span store.Span) bool { return !q.sizers[span.Variant].held })
 		if i < 0 {
 			q.released.Wait()
