@@ -31,7 +31,7 @@ func (s *search) boundedResponses(profile rule) (rule, bool) {
 		if !s.active() {
 			return rule{}, false
 		}
-		best, err := s.responseProblem(m, profile).boundedOptimum(from, seat.of(profile).gain, nil)
+		best, err := s.bestResponse(m, profile, from, nil)
 		if err != nil {
 			return rule{}, false
 		}
@@ -86,7 +86,7 @@ func (s *search) admissibleStart(start int) rule {
 	profile := rule{s.stableGains.Clone(), numeric.Zeros(s.actions, 1)}
 	switch {
 	case start < len(s.inadmissible):
-		profile = rule{s.inadmissible[start].gain.Clone(), s.inadmissible[start].offset.Clone()}
+		profile = s.inadmissible[start].clone()
 	case start > 0:
 		profile = rule{s.randomGains().Clone(), fromUnits(randomMatrix(s.actions, 1, s.rng), s.unit.offset)}
 	}
@@ -111,10 +111,10 @@ func (s *search) iterateBoundedResponses(start rule, rounds int, global bool) ru
 	if global {
 		rng = s.rng
 	}
-	profile := rule{start.gain.Clone(), start.offset.Clone()}
+	profile := start.clone()
 	for i := 0; i < rounds*len(s.seats) && s.active(); i++ {
 		m := i % len(s.seats)
-		if best, err := s.responseProblem(m, profile).boundedOptimum(s.referenceLaw(profile), s.seats[m].of(profile).gain, rng); err == nil {
+		if best, err := s.bestResponse(m, profile, s.referenceLaw(profile), rng); err == nil {
 			s.seats[m].set(profile, best)
 		}
 	}
@@ -158,7 +158,7 @@ func (s *search) verifyBoundCandidate(root rule) bool {
 	if slope.Plus(4, backwards).Norm() <= 1e-2*max(slope.Norm(), 1) {
 		spectrum = responseSpectrum(jacobian, x.Rows, 1e-5)
 	}
-	s.addEquilibrium(equilibrium{proof, profile, spectralRadius(spectrum)}, gapFromOne(spectrum) < 1e-5)
+	s.addEquilibrium(equilibrium{proof, profile, numeric.SpectralRadius(spectrum)}, gapFromOne(spectrum) < 1e-5)
 	return true
 }
 

@@ -3,6 +3,7 @@ package lq
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
@@ -38,7 +39,7 @@ func (c control) withNoise(from law) *control {
 	return &c
 }
 
-// searchBounds searches within the bounds, from those starts that are not empty.
+// searchBounds is the paper's greedy step within the bounds, from those starts that are not empty.
 // convex says that an unconstrained optimum exists, so that the cost has a floor.
 func (c *control) searchBounds(from law, starts []matrix, convex bool, rng *rand.Rand) (rule, error) {
 	c = c.withNoise(from)
@@ -47,11 +48,6 @@ func (c *control) searchBounds(from law, starts []matrix, convex bool, rng *rand
 		gain, offset, err := c.scalar().searchBounds(from.mean.Data[0], from.covariance.Data[0])
 		return scalarRule(gain, offset), err
 	}
-	return c.multistart(from, starts, convex, rng)
-}
-
-// multistart is the paper's greedy step in many dimensions.
-func (c *control) multistart(from law, starts []matrix, convex bool, rng *rand.Rand) (rule, error) {
 	gains := c.stableStarts(starts, rng)
 	if len(gains) == 0 {
 		return rule{}, errUnstable
@@ -116,10 +112,7 @@ func (c *control) stableStarts(starts []matrix, rng *rand.Rand) []matrix {
 	return stable
 }
 
-func (c *control) stabilises(gain matrix) bool {
-	_, ok := closeLoop(c.rho, c.a.PlusMul(-1, c.b, gain))
-	return ok
-}
+func (c *control) stabilises(gain matrix) bool { return stabilises(c.rho, c.a, c.b, gain) }
 
 func (c *control) randomGain(norm float64, rng *rand.Rand) matrix {
 	gain := randomMatrix(c.b.Cols, c.b.Rows, rng)
@@ -138,7 +131,7 @@ func (c *control) reduceRadius(gain matrix) matrix {
 		maxGain: c.maxGain, maxOffset: 1, meter: c.meter,
 	}
 	for i := 0; i < 30 && !c.stabilises(gain); i++ {
-		r := spectralRadius(c.a.PlusMul(-1, c.b, gain).Eigenvalues())
+		r := numeric.SpectralRadius(c.a.PlusMul(-1, c.b, gain).Eigenvalues())
 		room := 1/(r*r) - damped.rho
 		if !(room > 0.01*(c.rho-damped.rho)) {
 			break
@@ -184,8 +177,8 @@ func (c *control) withBestOffset(gain matrix, from law) candidate {
 		x.mean.Dot(c.xx.Mul(x.mean)), 2 * u.Dot(c.ux.Mul(x.mean)), u.Dot(c.uu.Mul(u)),
 		2 * x.mean.Dot(c.x1), 2 * u.Dot(c.u1), v.stage.Dot(x.covariance),
 	} {
-		found.cost = found.cost + term
-		found.rounding = found.rounding + 1e-12*math.Abs(term)
+		found.cost += term
+		found.rounding += 1e-12 * math.Abs(term)
 	}
 	if binds {
 		found.gradient.AddProduct(-1, g.PlusMul(1, h, offset), x.mean.T())
@@ -211,11 +204,8 @@ func (c *control) unboundedBelow(free matrix, rng *rand.Rand) bool {
 		// To end at ξ costs at least ξᵀW⁻¹ξ in advantages, and saves ξᵀPξ.
 		v, _ := c.evaluate(free)
 		w := v.covariance(c.b.Mul(factorise(v.d).solve(c.b.T())).Scaled(c.rho))
-		pays := false
-		for _, value := range w.Mul(v.p).Eigenvalues() {
-			pays = pays || real(value) > 1+1e-9
-		}
-		if !pays {
+		pays := func(value complex128) bool { return real(value) > 1+1e-9 }
+		if !slices.ContainsFunc(w.Mul(v.p).Eigenvalues(), pays) {
 			return false
 		}
 	}

@@ -78,7 +78,7 @@ func (s *search) acceptRoot(c *coupled, e equilibrium, offsetJacobian operator) 
 	}
 	s.roots = append(s.roots, gain)
 	if len(s.seats) > 1 { // a lone player's is 0, but for rounding
-		e.radius = max(spectralRadius(gains), spectralRadius(offsets))
+		e.radius = max(numeric.SpectralRadius(gains), numeric.SpectralRadius(offsets))
 	}
 	freeGains := gap < max(1e-9, 1e6*residual) && residual <= roundingResidual
 	freeOffsets := gapFromOne(offsets) < 1e-9

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/oligo-sim/oligo/framework/internal/numeric"
 )
 
 // certificate is the evidence that a profile is an equilibrium.
@@ -13,12 +15,15 @@ type certificate struct {
 	indifferent bool // some player has other best responses
 }
 
-var errInadmissible = errors.New("policy is beyond its bounds")
+var (
+	errInadmissible = errors.New("policy is beyond its bounds")
+	errNoValue      = errors.New("value is not finite, since the state is at the edge of stability")
+)
 
 // certify checks a profile without the search's equations. It takes stability from
 // eigenvalues, and then each player's own problem against the others.
-func (g *model) certify(profile rule, unit rule) (certificate, error) {
-	r := math.Sqrt(g.rho) * spectralRadius(g.closedLoop(profile.gain).Eigenvalues())
+func (g *model) certify(profile, unit rule) (certificate, error) {
+	r := math.Sqrt(g.rho) * numeric.SpectralRadius(g.closedLoop(profile.gain).Eigenvalues())
 	if !(r < 1) {
 		return certificate{}, errors.New("the state is not stable under the discount")
 	}
@@ -26,21 +31,21 @@ func (g *model) certify(profile rule, unit rule) (certificate, error) {
 	gains := magnitude(toUnits(profile.gain, unit.gain))
 	offsets := magnitude(toUnits(profile.offset, unit.offset))
 	for m, s := range g.seats {
-		t := playerCheck{control: g.responseProblem(m, profile), own: s.of(profile)}
-		t.unit = rule{s.of(unit).gain.Scaled(gains), s.of(unit).offset.Scaled(offsets)}
-		err := t.checkBellman()
-		if err != nil && t.touchesBound() {
+		p := playerCheck{control: g.responseProblem(m, profile), own: s.of(profile)}
+		p.unit = rule{s.of(unit).gain.Scaled(gains), s.of(unit).offset.Scaled(offsets)}
+		err := p.checkBellman()
+		if err != nil && p.touchesBound() {
 			proof.bound[m] = true
-			err = t.checkOnBound(g.referenceLaw(profile))
+			err = p.checkOnBound(g.referenceLaw(profile))
 		}
-		if !withinNorm(t.own.gain, s.maxGain*(1+boundTolerance)) || !withinNorm(t.own.offset, s.maxOffset*(1+boundTolerance)) {
+		if !withinNorm(p.own.gain, s.maxGain*(1+boundTolerance)) || !withinNorm(p.own.offset, s.maxOffset*(1+boundTolerance)) {
 			err = errInadmissible
 		}
 		if err != nil {
 			return certificate{}, fmt.Errorf("player %d's %w", m+1, err)
 		}
-		proof.residual = max(proof.residual, t.residual)
-		proof.indifferent = proof.indifferent || t.indifferent
+		proof.residual = max(proof.residual, p.residual)
+		proof.indifferent = proof.indifferent || p.indifferent
 	}
 	return proof, nil
 }
@@ -56,39 +61,39 @@ type playerCheck struct {
 	indifferent bool
 }
 
-func (t *playerCheck) measure(step rule) {
-	t.residual = max(toUnits(step.gain, t.unit.gain).MaxAbs(), toUnits(step.offset, t.unit.offset).MaxAbs())
+func (p *playerCheck) measure(step rule) {
+	p.residual = max(toUnits(step.gain, p.unit.gain).MaxAbs(), toUnits(step.offset, p.unit.offset).MaxAbs())
 }
 
 // checkBellman checks that the policy is the least point of its own Bellman equation.
 // Rounding in the value grows with the horizon, and so does the tolerance.
-func (t *playerCheck) checkBellman() error {
-	v, ok := t.evaluate(t.own.gain)
+func (p *playerCheck) checkBellman() error {
+	v, ok := p.evaluate(p.own.gain)
 	if !ok {
-		return errors.New("value is not finite, since the state is at the edge of stability")
+		return errNoValue
 	}
 	d := factorise(v.d)
-	step := rule{d.solve(v.e), d.solve(t.offsetGradient(v, t.own.offset))}
-	t.measure(step)
-	t.indifferent = d.singular
+	step := rule{d.solve(v.e), d.solve(p.offsetGradient(v, p.own.offset))}
+	p.measure(step)
+	p.indifferent = d.singular
 	switch {
 	case !d.convex:
 		return errors.New("problem is not convex in its action")
-	case d.singular && t.hasCostlyActions():
+	case d.singular && p.hasCostlyActions():
 		return errors.New("value is so large that rounding hides what its actions cost")
-	case d.singular && t.hasLinearDescent(v, d, t.own.offset):
+	case d.singular && p.hasLinearDescent(v, d, p.own.offset):
 		return errors.New("cost falls without limit along an action in which it is linear")
-	case !(t.residual <= 1e-8+1e-16*v.horizon):
-		return fmt.Errorf("policy misses its Bellman equation by %.2g", t.residual)
-	case !t.hasStabilityMargin(v, d):
+	case !(p.residual <= 1e-8+1e-16*v.horizon):
+		return fmt.Errorf("policy misses its Bellman equation by %.2g", p.residual)
+	case !p.hasStabilityMargin(v, d):
 		return errors.New("cost keeps falling as the state nears instability")
 	}
 	return nil
 }
 
 // hasCostlyActions says that no action is free in itself, so that one can only seem to be.
-func (t *playerCheck) hasCostlyActions() bool {
-	own := factorise(t.uu)
+func (p *playerCheck) hasCostlyActions() bool {
+	own := factorise(p.uu)
 	return own.convex && !own.singular
 }
 
@@ -96,41 +101,41 @@ func touches(a matrix, bound float64) bool {
 	return bound > 0 && math.Abs(a.Norm()-bound) <= boundTolerance*bound
 }
 
-func (t *playerCheck) touchesBound() bool {
-	return touches(t.own.gain, t.maxGain) || touches(t.own.offset, t.maxOffset)
+func (p *playerCheck) touchesBound() bool {
+	return touches(p.own.gain, p.maxGain) || touches(p.own.offset, p.maxOffset)
 }
 
 // checkOnBound checks that a projected gradient step leaves the policy where it
 // is, and that a search over all admissible policies finds none that is better.
-func (t *playerCheck) checkOnBound(from law) error {
-	c := t.withNoise(from)
-	v, ok := c.evaluate(t.own.gain)
+func (p *playerCheck) checkOnBound(from law) error {
+	c := p.withNoise(from)
+	v, ok := c.evaluate(p.own.gain)
 	if !ok {
-		return errors.New("value is not finite, since the state is at the edge of stability")
+		return errNoValue
 	}
-	x := c.occupancy(v.closedLoop, t.own.offset, from)
-	byOffset := c.offsetGradient(v, t.own.offset).AddProduct(-1, v.e, x.mean)
+	x := c.occupancy(v.closedLoop, p.own.offset, from)
+	byOffset := c.offsetGradient(v, p.own.offset).AddProduct(-1, v.e, x.mean)
 	byGain := v.e.Mul(x.covariance)
 	spread := x.covariance.Trace()
-	if touches(t.own.offset, c.maxOffset) { // otherwise byOffset must be zero, and would only add rounding
+	if touches(p.own.offset, c.maxOffset) { // otherwise byOffset must be zero, and would only add rounding
 		byGain = byGain.AddProduct(-1, byOffset, x.mean.T())
 		spread += x.mean.Dot(x.mean)
 	}
 	const tiny = 1e-100 // any step length has the same fixed points
 	stiffness := max(v.d.Norm(), tiny)
-	t.measure(rule{
-		clipNorm(t.own.gain.Plus(-1/max(stiffness*spread, tiny), byGain), c.maxGain).Plus(-1, t.own.gain),
-		clipNorm(t.own.offset.Plus(-1/stiffness, byOffset), c.maxOffset).Plus(-1, t.own.offset),
+	p.measure(rule{
+		clipNorm(p.own.gain.Plus(-1/max(stiffness*spread, tiny), byGain), c.maxGain).Plus(-1, p.own.gain),
+		clipNorm(p.own.offset.Plus(-1/stiffness, byOffset), c.maxOffset).Plus(-1, p.own.offset),
 	})
-	if !(t.residual <= 1e-7) {
-		return fmt.Errorf("policy misses the conditions for an optimum on its bound by %.2g", t.residual)
+	if !(p.residual <= 1e-7) {
+		return fmt.Errorf("policy misses the conditions for an optimum on its bound by %.2g", p.residual)
 	}
-	best, err := c.boundedOptimum(from, t.own.gain, fixedRand())
+	best, err := c.boundedOptimum(from, p.own.gain, fixedRand())
 	if err != nil {
 		return errors.New("cost has no minimum within its bounds")
 	}
-	rounding := c.withBestOffset(t.own.gain, from).rounding
-	if !(c.excessCost(t.own, best, from) <= 100*rounding+tiny) {
+	rounding := c.withBestOffset(p.own.gain, from).rounding
+	if !(c.excessCost(p.own, best, from) <= 100*rounding+tiny) {
 		return errors.New("policy is only a local optimum within its bounds")
 	}
 	return nil

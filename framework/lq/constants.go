@@ -62,7 +62,7 @@ func (g *model) foldConstants() {
 		for _, t := range s.cost {
 			for _, position := range []*int{&t.I, &t.J} {
 				if value, ok := values[*position]; ok {
-					t.Coefficient = t.Coefficient * value
+					t.Coefficient *= value
 					*position = game.One
 				}
 			}

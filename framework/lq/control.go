@@ -24,6 +24,8 @@ var (
 // rule is the policy u = offset − gain·x, of one player or of all, stacked.
 type rule struct{ gain, offset matrix }
 
+func (u rule) clone() rule { return rule{u.gain.Clone(), u.offset.Clone()} }
+
 func (u rule) policy() game.Policy {
 	// Adding to zero turns −0 into 0, and copies.
 	return game.Policy{
@@ -100,7 +102,8 @@ func (c *control) offsetGradient(v evaluation, offset matrix) matrix {
 // is none. It needs no inverse of R, and cannot reach a root that does not stabilise.
 func (c *control) optimum(hint matrix) (rule, error) {
 	if c.isScalar() {
-		return c.scalar().optimalRule()
+		gain, offset, err := c.scalar().optimum()
+		return scalarRule(gain, offset), err
 	}
 	v, ok := evaluation{}, false
 	if hint.Data != nil {

@@ -29,14 +29,14 @@ type coupled struct {
 type actionEffect struct{ tick, bt, own matrix }
 
 func (g *model) actionEffects() []actionEffect {
-	levers := make([]actionEffect, len(g.seats))
+	effects := make([]actionEffect, len(g.seats))
 	for m, s := range g.seats {
 		u := numeric.Zeros(g.actions, s.actions)
 		u.SetBlock(s.first, 0, numeric.Identity(s.actions))
 		tick := g.tick(matrix{}, matrix{}, u)
-		levers[m] = actionEffect{tick, g.next(tick).T(), s.cost.between(tick, tick)}
+		effects[m] = actionEffect{tick, g.next(tick).T(), s.cost.between(tick, tick)}
 	}
-	return levers
+	return effects
 }
 
 // coupledAt gives nil if the gains do not stabilise under the discount rho.

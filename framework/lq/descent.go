@@ -53,21 +53,21 @@ type probe struct {
 // is infinite outside the stable gains, and the last digits need steps that are
 // judged by the slope alone.
 func (c *control) descend(gain matrix, from law, iterations int) candidate {
-	ch := gainChart{c.maxGain, c.maxGain > 0}
-	if !ch.bounded {
-		ch.scale = max(gain.MaxAbs(), min(1, 1/c.b.MaxAbs()))
+	chart := gainChart{c.maxGain, c.maxGain > 0}
+	if !chart.bounded {
+		chart.scale = max(gain.MaxAbs(), min(1, 1/c.b.MaxAbs()))
 	}
 	at := func(x matrix) probe {
-		f, pull := ch.gain(numeric.View(gain.Rows, gain.Cols, x.Data))
+		f, pull := chart.gain(numeric.View(gain.Rows, gain.Cols, x.Data))
 		p := probe{candidate: c.withBestOffset(f, from), x: x}
 		if numeric.Finite(p.cost) {
 			p.slope = numeric.Column(pull(p.gradient).Data)
 		}
 		return p
 	}
-	here := at(numeric.Column(ch.point(gain, 1e-3).Data))
+	here := at(numeric.Column(chart.point(gain, 1e-3).Data))
 	if math.IsInf(here.cost, 1) {
-		here = at(numeric.Column(ch.point(gain, 1e-12).Data))
+		here = at(numeric.Column(chart.point(gain, 1e-12).Data))
 	}
 	var inverse matrix // of the Hessian
 	for i := 0; i < iterations && numeric.Finite(here.cost) && here.slope.MaxAbs() > 0; i++ {

@@ -150,7 +150,7 @@ func (e *enumeration) explore(k interval, live [][2]interval) {
 	default:
 		// A continuum or a double root, which would take all the budget that is left.
 		e.resolved = false
-		e.boxes = e.boxes / 2
+		e.boxes /= 2
 	}
 }
 

@@ -71,11 +71,11 @@ func (s *search) likelyCause() string {
 		return "where the first-order conditions hold, " + s.rejection.Error()
 	}
 	profile := rule{s.iterateBestResponses(s.stableGains, 2), numeric.Zeros(s.actions, 1)}
-	for m, seat := range s.seats {
+	for m := range s.seats {
 		if !s.active() {
 			break
 		}
-		if _, err := s.responseProblem(m, profile).boundedOptimum(s.referenceLaw(profile), seat.of(profile).gain, nil); err != nil {
+		if _, err := s.bestResponse(m, profile, s.referenceLaw(profile), nil); err != nil {
 			return fmt.Sprintf("player %d had no best response to the others, since %s", m+1, cause(err))
 		}
 	}
@@ -126,10 +126,11 @@ func (s *search) explainInstability() (bool, string) {
 			states = append(states, strconv.Itoa(j+1))
 		}
 	}
-	mode := "state " + strings.Join(states, "")
+	mode := "state "
 	if len(states) > 1 {
-		mode = "a combination of states " + strings.Join(states, ", ")
+		mode = "a combination of states "
 	}
+	mode += strings.Join(states, ", ")
 	summary := fmt.Sprintf("No player can steer %s, and its root of size %.6g is not stable under the discount, so no profile is. "+
 		"Give a player control over it, or set the discount below %.6g.", mode, size, min(1/(size*size), 1))
 	for i, value := range s.start {
@@ -153,7 +154,7 @@ func unreachable(a, b matrix) matrix {
 			v = v.PlusMul(-1, v.Mul(basis.T()), basis)
 		}
 		if length := v.Norm(); length > floor && basis.Rows < a.Rows {
-			basis.Rows = basis.Rows + 1
+			basis.Rows++
 			basis.Data = append(basis.Data, v.Scaled(1/length).Data...)
 		}
 	}

@@ -41,7 +41,7 @@ func randomGame(rng *rand.Rand, n int, actions []int, twist float64) Game {
 	}
 	a := normals(rng, n, n, 1)
 	g := Game{
-		Discount: []float64{0.6, 0.95, 1}[rng.IntN(3)], Transition: asRows(a.Scaled((0.3 + rng.Float64()) / spectralRadius(a.Eigenvalues()))),
+		Discount: []float64{0.6, 0.95, 1}[rng.IntN(3)], Transition: asRows(a.Scaled((0.3 + rng.Float64()) / numeric.SpectralRadius(a.Eigenvalues()))),
 		Drift: normals(rng, n, 1, 1).Data, NoiseCovariance: asRows(definite(n)), InitialState: normals(rng, n, 1, 1).Data,
 	}
 	for m, d := range actions {
@@ -143,7 +143,7 @@ func (a account) moments(rho float64, first *mat.Dense) *mat.Dense {
 	size := len(a.Transition) + 1
 	var eigen mat.Eigen
 	eigen.Factorize(a.next.Slice(0, size-1, 1, size), mat.EigenNone)
-	if math.Sqrt(rho)*spectralRadius(eigen.Values(nil)) >= 1 {
+	if math.Sqrt(rho)*numeric.SpectralRadius(eigen.Values(nil)) >= 1 {
 		return nil
 	}
 	var system, s mat.Dense

@@ -108,10 +108,10 @@ func responseSpectrum(apply operator, size int, precision float64) []complex128 
 			continue
 		}
 		values := hessenberg.Block(0, 0, k, k).Eigenvalues()
-		if done || math.Abs(spectralRadius(values)-last) <= max(precision, 1e-8)*last {
+		if done || math.Abs(numeric.SpectralRadius(values)-last) <= max(precision, 1e-8)*last {
 			return values
 		}
-		last = spectralRadius(values)
+		last = numeric.SpectralRadius(values)
 	}
 }
 

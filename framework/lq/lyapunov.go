@@ -41,8 +41,14 @@ func closeLoop(rho float64, k matrix) (closedLoop, bool) {
 			return l, false
 		}
 		l.powers = append(l.powers, [2]matrix{power, power.T()})
-		l.horizon = 2 * l.horizon
+		l.horizon *= 2
 	}
+}
+
+// stabilises says whether √ρ(A − BF) is stable.
+func stabilises(rho float64, a, b, gain matrix) bool {
+	_, ok := closeLoop(rho, a.PlusMul(-1, b, gain))
+	return ok
 }
 
 // value solves P = Q + ρKᵀPK for the symmetric part of Q.
@@ -51,6 +57,7 @@ func (l closedLoop) value(q matrix) matrix { return l.sum(q, 1) }
 // covariance solves S = W + ρKSKᵀ.
 func (l closedLoop) covariance(w matrix) matrix { return l.sum(w, 0) }
 
+// sum takes each power on the left, or its transpose if left is 1.
 func (l closedLoop) sum(first matrix, left int) matrix {
 	if l.k.Rows == 1 {
 		return first.Scaled(1 / (1 - l.rho*l.k.Data[0]*l.k.Data[0]))
@@ -103,7 +110,7 @@ func stabilisingGain(rho float64, a, b matrix) (matrix, bool) {
 			r.Row(i)[i] = price * size * size
 		}
 		gain = regulatorGain(rho, a, b, numeric.Identity(a.Rows), r)
-		if _, ok := closeLoop(rho, a.PlusMul(-1, b, gain)); ok {
+		if stabilises(rho, a, b, gain) {
 			return gain, true
 		}
 	}

@@ -1,7 +1,6 @@
 package lq
 
 import (
-	"math/cmplx"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,14 +17,6 @@ func randomMatrix(rows, cols int, rng *rand.Rand) matrix {
 		a.Data[i] = rng.NormFloat64()
 	}
 	return a
-}
-
-func spectralRadius(eigenvalues []complex128) float64 {
-	most := 0.0
-	for _, v := range eigenvalues {
-		most = max(most, cmplx.Abs(v))
-	}
-	return most
 }
 
 // mapSingularValues replaces each singular value σ by to(σ), where to(0) = 0.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -201,6 +202,11 @@ func (g *model) responseProblem(m int, profile rule) *control {
 		maxOffset: s.maxOffset,
 		meter:     g.meter,
 	}
+}
+
+// bestResponse is player m's best admissible policy from a law, sought from its own in the profile.
+func (g *model) bestResponse(m int, profile rule, from law, rng *rand.Rand) (rule, error) {
+	return g.responseProblem(m, profile).boundedOptimum(from, g.seats[m].of(profile).gain, rng)
 }
 
 // stationary is the state's stationary law under a profile and a noise, if it has one.

@@ -30,7 +30,7 @@ func BestResponse(spec *game.Spec, profile []game.Policy, seat int) (game.Policy
 	if seat < 0 || seat >= len(g.seats) {
 		return game.Policy{}, fmt.Errorf("there is no seat %d; give one from 0 to %d", seat, len(g.seats)-1)
 	}
-	best, err := g.responseProblem(seat, all).boundedOptimum(g.referenceLaw(all), g.seats[seat].of(all).gain, fixedRand())
+	best, err := g.bestResponse(seat, all, g.referenceLaw(all), fixedRand())
 	if err != nil {
 		return game.Policy{}, fmt.Errorf("player %d has no best response: %w", seat+1, err)
 	}
@@ -116,7 +116,7 @@ func Stationary(spec *game.Spec, profile []game.Policy) (mean, covariance []floa
 	x, ok := g.stationary(all, noise)
 	if !ok {
 		return nil, nil, fmt.Errorf("the state has no stationary law: the closed loop's spectral radius is %.6g",
-			spectralRadius(g.closedLoop(all.gain).Eigenvalues()))
+			numeric.SpectralRadius(g.closedLoop(all.gain).Eigenvalues()))
 	}
 	z := g.stateEffect(all.gain)
 	mean = g.tick(numeric.Identity(1), x.mean, all.offset.PlusMul(-1, all.gain, x.mean)).Data

@@ -95,7 +95,7 @@ func TestSpectralRadiusWhereEveryDimensionDiffers(t *testing.T) {
 		}
 	}
 	near(t, "the best responses", before.Data, own, 1e-10)
-	near(t, "the spectral radius", []float64{e.SpectralRadius}, []float64{spectralRadius(numeric.View(len(own), len(own), jacobian).Eigenvalues())}, 1e-5)
+	near(t, "the spectral radius", []float64{e.SpectralRadius}, []float64{numeric.SpectralRadius(numeric.View(len(own), len(own), jacobian).Eigenvalues())}, 1e-5)
 }
 
 // inUnits restates a game with z[i] counted in multiples of unit[i].

@@ -45,7 +45,7 @@ func (s *search) randomGains() matrix {
 	}
 	for range 12 {
 		gain := base.Plus(1, stray)
-		if _, ok := closeLoop(s.rho, a.PlusMul(-1, b, gain)); ok {
+		if stabilises(s.rho, a, b, gain) {
 			return fromUnits(gain, s.unit.gain)
 		}
 		stray = stray.Scaled(0.5)
@@ -124,7 +124,7 @@ func (s *search) gainsForRandomValues() matrix {
 			values[m] = random.Scaled(math.Exp(2*s.rng.NormFloat64()) * s.sizeOfValue(usual) / s.sizeOfValue(random))
 		}
 		gain := s.stageGains(values)
-		if _, ok := closeLoop(s.rho, s.closedLoop(gain)); ok {
+		if stabilises(s.rho, s.a, s.b, gain) {
 			return gain
 		}
 	}

@@ -70,11 +70,6 @@ func (s *scalar) optimum() (gain, offset float64, err error) {
 	return 0, 0, errNoOptimum
 }
 
-func (s *scalar) optimalRule() (rule, error) {
-	gain, offset, err := s.optimum()
-	return scalarRule(gain, offset), err
-}
-
 // stableGains is the open interval of gains with √ρ|A − BF| < 1.
 func (s *scalar) stableGains() (low, high float64) {
 	reach := 1 / math.Sqrt(s.rho)

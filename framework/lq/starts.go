@@ -61,7 +61,7 @@ func (s *search) discountHomotopy() matrix {
 		if y, ok := newton(s.gainEquations(next), x, 1e-5); ok {
 			x = y
 			rho = next
-			stride = 2 * stride
+			stride *= 2
 		} else {
 			stride /= 4
 		}

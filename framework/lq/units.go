@@ -75,11 +75,11 @@ func fitScales(scales []scaleEquation, none int) []float64 {
 	const small = -4 // as a logarithm
 	gather := func(value func(scaleEquation) float64) matrix {
 		sum := numeric.Zeros(none+1, 1)
-		for _, w := range scales {
-			v := w.weight * value(w)
-			sum.Data[w.first] += v
-			sum.Data[w.second] += v
-			sum.Data[w.over] -= v
+		for _, e := range scales {
+			v := e.weight * value(e)
+			sum.Data[e.first] += v
+			sum.Data[e.second] += v
+			sum.Data[e.over] -= v
 		}
 		sum.Data[none] = 0
 		return sum
@@ -87,24 +87,24 @@ func fitScales(scales []scaleEquation, none int) []float64 {
 	var logs matrix
 	for round, changed := 0, true; changed && round < 12; round++ {
 		logs = gmres(func(s matrix) matrix {
-			return gather(func(w scaleEquation) float64 { return w.shift(s) })
-		}, gather(func(w scaleEquation) float64 { return -w.log }), 1e-6)
+			return gather(func(e scaleEquation) float64 { return e.shift(s) })
+		}, gather(func(e scaleEquation) float64 { return -e.log }), 1e-6)
 		changed = false
-		for k, w := range scales {
-			weight := math.Pow(small/min(w.log+w.shift(logs), small), 3)
+		for k, e := range scales {
+			weight := math.Pow(small/min(e.log+e.shift(logs), small), 3)
 			scales[k].weight = weight
-			changed = changed || math.Abs(weight-w.weight) > 0.3*w.weight
+			changed = changed || math.Abs(weight-e.weight) > 0.3*e.weight
 		}
 	}
 	return logs.Data
 }
 
-func (w scaleEquation) shift(logs matrix) float64 {
-	return logs.Data[w.first] + logs.Data[w.second] - logs.Data[w.over]
+func (e scaleEquation) shift(logs matrix) float64 {
+	return logs.Data[e.first] + logs.Data[e.second] - logs.Data[e.over]
 }
 
 // toUnits lists a's entries as a column, each in multiples of its unit.
-func toUnits(a matrix, unit matrix) matrix {
+func toUnits(a, unit matrix) matrix {
 	x := numeric.Zeros(len(a.Data), 1)
 	for i, v := range a.Data {
 		x.Data[i] = v / unit.Data[i]
@@ -113,7 +113,7 @@ func toUnits(a matrix, unit matrix) matrix {
 }
 
 // fromUnits undoes [toUnits].
-func fromUnits(a matrix, unit matrix) matrix {
+func fromUnits(a, unit matrix) matrix {
 	b := numeric.Zeros(unit.Rows, unit.Cols)
 	for i, v := range a.Data {
 		b.Data[i] = v * unit.Data[i]

@@ -41,6 +41,15 @@ func (a Matrix) Eigenvalues() []complex128 {
 	return eigen.Values(nil)
 }
 
+// SpectralRadius is the largest modulus of some eigenvalues, or NaN if one is.
+func SpectralRadius(eigenvalues []complex128) float64 {
+	most := 0.0
+	for _, v := range eigenvalues {
+		most = max(most, cmplx.Abs(v))
+	}
+	return most
+}
+
 // EigenSym gives a symmetric matrix's eigenvalues, rising, and its eigenvectors as
 // columns. The eigenvalues are NaN if they cannot be found.
 func (a Matrix) EigenSym() ([]float64, Matrix) {

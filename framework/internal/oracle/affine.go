@@ -8,7 +8,6 @@ import (
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
-	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 	"github.com/oligo-sim/oligo/framework/lq"
 )
@@ -61,13 +60,16 @@ func (affineSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, 
 	})
 }
 
+// smoothSolver is the Bellman solver for a step that has no jumps to probe for.
+func smoothSolver(spec *game.Spec) *bellmanSolver { return &bellmanSolver{shocks: quadrature.Of(spec)} }
+
 func hasCurve(profile []game.Policy) bool {
 	return slices.ContainsFunc(profile, func(p game.Policy) bool { return p.Curve != nil })
 }
 
 func (affineSolver) exploitability(o *Oracle, market cohort.Market, profile []game.Policy) ([]float64, error) {
 	if hasCurve(profile) {
-		return (&bellmanSolver{shocks: quadrature.Of(o.spec)}).exploitability(o, market, profile)
+		return smoothSolver(o.spec).exploitability(o, market, profile)
 	}
 	gains, _ := lq.Exploitability(o.spec, profile) // nil if a fitted policy is not finite
 	return gains, nil
@@ -76,7 +78,7 @@ func (affineSolver) exploitability(o *Oracle, market cohort.Market, profile []ga
 func (affineSolver) longRunCosts(o *Oracle, market cohort.Market, profile []game.Strategy, state []float64) ([]float64, error) {
 	policies := policiesOf(profile)
 	if policies == nil || hasCurve(policies) {
-		return (&bellmanSolver{shocks: quadrature.Of(o.spec)}).longRunCosts(o, market, profile, state)
+		return smoothSolver(o.spec).longRunCosts(o, market, profile, state)
 	}
 	if l := affineLaw(o.spec, policies); l != nil {
 		return l.costs, nil
@@ -107,12 +109,12 @@ func describeAffine(ctx context.Context, market cohort.Market, policies []game.P
 	case spec.Noise == game.Normal:
 		l.samples = normalSamples(spec, l, policies)
 	default:
-		stationary, err := bellman.Game{Market: market, Shocks: quadrature.Of(spec)}.Stationary(ctx, policies)
+		stationary, err := smoothSolver(spec).game(market).Stationary(ctx, policies)
 		if err != nil && !unsolved(err) {
 			return Profile{}, nil, err
 		}
 		if stationary != nil {
-			l.samples = bellmanSamples(stationary)
+			l.samples = &samples{stationary.Rule, stationary.Draw}
 		}
 	}
 	profile, err := describe(market, policies, l)

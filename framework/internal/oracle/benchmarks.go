@@ -28,7 +28,7 @@ func verifyBenchmarks(ctx context.Context, market cohort.Market, t *table.Table)
 	if b == nil {
 		return nil
 	}
-	stage, err := newStageGame(market, someJoint(spec))
+	stage, err := newStageGame(market)
 	if err != nil {
 		return err
 	}

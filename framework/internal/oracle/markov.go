@@ -80,29 +80,23 @@ func meanOverVisits(t *table.Table, visits []engine.Visit, loss func(seat, cell 
 	return means
 }
 
-// markovPolicies gives each strategy as a constant or as a curve, or nil if one is neither.
+// markovPolicies gives the strategies as constants if all are, and otherwise as curves
+// on the same knots. It is nil if that would take a curve over a state of several entries.
 func markovPolicies(t *table.Table, profile finite.Markov) []game.Policy {
+	constant := slices.Min(profile) == slices.Max(profile)
+	if !constant && len(t.Spec.Start) > 1 {
+		return nil
+	}
 	policies := make([]game.Policy, len(t.Strides))
 	for seat, player := range t.Spec.Players {
 		actions := make(game.List, len(t.Class))
 		for state, class := range t.Class {
 			actions[state] = player.ActionList[t.Action(int(profile[class]), seat)]
 		}
-		differs := func(action []float64) bool { return !slices.Equal(action, actions[0]) }
-		switch {
-		case !slices.ContainsFunc(actions, differs):
+		if constant {
 			policies[seat] = game.Constant(actions[0]...)
-		case len(t.Spec.Start) == 1:
+		} else {
 			policies[seat].Curve = stepCurve(t.Spec.StateList, actions)
-		default:
-			return nil
-		}
-	}
-	if hasCurve(policies) { // a profile is shown as curves throughout, on the same knots
-		for seat, p := range policies {
-			if p.Curve == nil {
-				policies[seat] = game.Policy{Curve: stepCurve(t.Spec.StateList, slices.Repeat(game.List{p.Offset}, len(t.Class)))}
-			}
 		}
 	}
 	return policies

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -134,9 +133,9 @@ func (s *bellmanSolver) describe(ctx context.Context, market cohort.Market, solu
 	}
 	var l *law
 	if stationary != nil {
-		l = discreteLaw(stationary.Ticks, stationary.Weights)
+		l = discreteLaw(stationary.Points, stationary.Weights)
 		l.costs = stationary.Costs
-		l.samples = bellmanSamples(stationary)
+		l.samples = &samples{stationary.Rule, stationary.Draw}
 	}
 	profile, err := describe(market, solution.Policies, l)
 	profile.Residual = numeric.Number(solution.Residual)
@@ -146,8 +145,8 @@ func (s *bellmanSolver) describe(ctx context.Context, market cohort.Market, solu
 func discreteLaw(ticks, weights []float64) *law {
 	size := len(ticks) / len(weights)
 	mean := make([]float64, size)
-	for q, z := range slices.Collect(slices.Chunk(ticks, size)) {
-		floats.AddScaled(mean, weights[q], z)
+	for q, weight := range weights {
+		floats.AddScaled(mean, weight, ticks[q*size:][:size])
 	}
 	mean[game.One] = 1
 	return &law{mean: mean, covariance: func(i, j int) float64 {

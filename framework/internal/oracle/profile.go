@@ -53,12 +53,6 @@ func newProfile(spec *game.Spec, policies []game.Policy) Profile {
 	return p
 }
 
-func (p *Profile) setCosts(costs []float64) {
-	for seat, cost := range costs {
-		p.Costs[seat] = numeric.Number(cost)
-	}
-}
-
 // describe gives a profile's policies and its stationary statistics, which are all
 // undefined if the law is nil.
 func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, error) {
@@ -66,7 +60,9 @@ func describe(market cohort.Market, policies []game.Policy, l *law) (Profile, er
 	p := newProfile(spec, policies)
 	var sampled *samples
 	if l != nil {
-		p.setCosts(l.costs)
+		for seat, cost := range l.costs {
+			p.Costs[seat] = numeric.Number(cost)
+		}
 		sampled = l.samples
 	}
 	for _, metric := range spec.Metrics {

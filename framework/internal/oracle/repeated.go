@@ -29,7 +29,7 @@ type repeatedSolver struct {
 func (s *repeatedSolver) solve(ctx context.Context, o *Oracle, market cohort.Market, opts Options) (err error) {
 	s.table = opts.Table
 	o.Solution.Repeated = true
-	if s.stageGame, err = newStageGame(market, someJoint(o.spec)); err != nil {
+	if s.stageGame, err = newStageGame(market); err != nil {
 		return err
 	}
 	declared := *cmp.Or(o.spec.Benchmarks, &game.Benchmarks{})

@@ -7,19 +7,15 @@ import (
 	"github.com/oligo-sim/oligo/framework/cohort"
 	"github.com/oligo-sim/oligo/framework/game"
 	"github.com/oligo-sim/oligo/framework/internal/numeric"
-	"github.com/oligo-sim/oligo/framework/internal/oracle/bellman"
 	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
-// weightedTicks stand for a law. There is a row z for each weight.
-type weightedTicks struct{ ticks, weights []float64 }
-
-// samples is a stationary law, as the means of sampled metrics need it.
+// samples is a stationary law, as the means of sampled metrics need it: in rules whose points are ticks.
 type samples struct {
 	// smooth gives many digits of a smooth metric, but few of one that jumps.
-	smooth weightedTicks
+	smooth quadrature.Rule
 	// draw gives about count quasi-random ticks, which serve any metric alike.
-	draw func(count int) (weightedTicks, error)
+	draw func(count int) (quadrature.Rule, error)
 }
 
 func sampledNames(spec *game.Spec) (names []string) {
@@ -45,9 +41,9 @@ func (s *samples) means(market cohort.Market) ([]numeric.Number, error) {
 		if err != nil {
 			return nil, err
 		}
-		return ticks.estimates(market)
+		return estimateMetrics(market, ticks)
 	}
-	smooth, err := s.smooth.estimates(market)
+	smooth, err := estimateMetrics(market, s.smooth)
 	if err != nil {
 		return nil, err
 	}
@@ -88,13 +84,12 @@ func (e estimate) agrees(other estimate, share float64) bool {
 	return math.Abs(e.mean-other.mean) <= share*e.spread+1e-12*math.Abs(e.mean)
 }
 
-func (w weightedTicks) estimates(market cohort.Market) ([]estimate, error) {
-	const callNumbers = 1 << 18
+func estimateMetrics(market cohort.Market, rule quadrature.Rule) ([]estimate, error) {
 	estimates := make([]estimate, len(sampledNames(market.Spec())))
-	size := len(w.ticks) / len(w.weights)
-	values := make([]float64, len(estimates)*len(w.weights))
+	size := len(rule.Points) / len(rule.Weights)
+	values := make([]float64, len(estimates)*len(rule.Weights))
 	rest := values
-	for ticks := range slices.Chunk(w.ticks, callNumbers/size*size) {
+	for ticks := range slices.Chunk(rule.Points, callNumbers/size*size) {
 		count := len(ticks) / size * len(estimates)
 		if err := market.Sample(rest[:count], ticks); err != nil {
 			return nil, err
@@ -102,7 +97,7 @@ func (w weightedTicks) estimates(market cohort.Market) ([]estimate, error) {
 		rest = rest[count:]
 	}
 	for k := range estimates {
-		estimates[k] = newEstimate(values[k:], len(estimates), w.weights)
+		estimates[k] = newEstimate(values[k:], len(estimates), rule.Weights)
 	}
 	return estimates, nil
 }
@@ -129,20 +124,13 @@ func newEstimate(values []float64, stride int, weights []float64) estimate {
 	return estimate{mean: mean, spread: deviation + 0.02*min(most-least, 1e3*deviation)}
 }
 
-func bellmanSamples(l *bellman.Law) *samples {
-	return &samples{smooth: weightedTicks{l.Ticks, l.Weights}, draw: func(count int) (weightedTicks, error) {
-		ticks, weights, err := l.Draw(count)
-		return weightedTicks{ticks, weights}, err
-	}}
-}
-
 // normalSamples places standard normal points in a law, along a root of its covariance.
 func normalSamples(spec *game.Spec, l *law, policies []game.Policy) *samples {
 	factors := tickFactors(spec, l, policies)
-	place := func(points, weights []float64) weightedTicks {
+	place := func(points, weights []float64) quadrature.Rule {
 		ticks := numeric.View(len(weights), len(l.mean), slices.Repeat(l.mean, len(weights)))
 		ticks.AddProduct(1, numeric.View(len(weights), factors.Rows, points), factors)
-		return weightedTicks{ticks.Data, weights}
+		return quadrature.Rule{Points: ticks.Data, Weights: weights}
 	}
 	shocks := quadrature.Shocks{Count: factors.Rows}
 	size := 600
@@ -150,7 +138,7 @@ func normalSamples(spec *game.Spec, l *law, policies []game.Policy) *samples {
 		size = 2048
 	}
 	rule := shocks.Rule(size)
-	return &samples{smooth: place(rule.Points, rule.Weights), draw: func(count int) (weightedTicks, error) {
+	return &samples{smooth: place(rule.Points, rule.Weights), draw: func(count int) (quadrature.Rule, error) {
 		return place(shocks.Sequence(count), slices.Repeat([]float64{1 / float64(count)}, count)), nil
 	}}
 }

@@ -12,6 +12,9 @@ import (
 	"github.com/oligo-sim/oligo/framework/internal/oracle/quadrature"
 )
 
+// callNumbers bounds the numbers in one call of the market.
+const callNumbers = 1 << 18
+
 // stageGame is one tick of a repeated game. A joint action holds all the players'
 // actions in seat order, and a list of them is laid out in rows.
 type stageGame struct {
@@ -20,10 +23,10 @@ type stageGame struct {
 	rule   quadrature.Rule
 }
 
-// newStageGame fits its quadrature to the market under a joint action.
-func newStageGame(market cohort.Market, joint []float64) (*stageGame, error) {
+// newStageGame fits its quadrature to the market's first tick.
+func newStageGame(market cohort.Market) (*stageGame, error) {
 	spec := market.Spec()
-	point := quadrature.Point{State: spec.Start, Actions: joint}
+	point := quadrature.Point{State: spec.Start, Actions: someJoint(spec)}
 	shocks, err := quadrature.Probe(market, []quadrature.Point{point, point})
 	size := 15
 	if spec.Shocks > 1 {
@@ -61,7 +64,6 @@ func (g *stageGame) play(market cohort.Market, state, joints []float64) (*cohort
 
 // costsAt gives the mean costs in a state, with a row a joint action and a column a seat.
 func (g *stageGame) costsAt(market cohort.Market, state, joints []float64) (numeric.Matrix, error) {
-	const callNumbers = 1 << 18
 	width := g.layout.Actions()
 	points := len(g.rule.Weights)
 	costs := numeric.Zeros(len(joints)/width, len(g.spec.Players))
@@ -72,9 +74,8 @@ func (g *stageGame) costsAt(market cohort.Market, state, joints []float64) (nume
 			return numeric.Matrix{}, err
 		}
 		for block := range slices.Chunk(ticks.Costs, points*costs.Cols) {
-			for q, weight := range g.rule.Weights {
-				numeric.AddScaled(costs.Row(row), weight, block[q*costs.Cols:][:costs.Cols])
-			}
+			byPoint := numeric.View(points, costs.Cols, block)
+			numeric.AddRows(costs.Row(row), 1, g.rule.Weights, &byPoint)
 			row++
 		}
 	}
@@ -100,12 +101,7 @@ func onList(list game.List, action []float64) bool {
 
 // playable says whether each action is on its player's list, where there is one.
 func (g *stageGame) playable(joint []float64) bool {
-	for seat, p := range g.spec.Players {
-		if len(p.ActionList) > 0 && !onList(p.ActionList, g.own(joint, seat)) {
-			return false
-		}
-	}
-	return true
+	return slices.Equal(joint, g.nearestPlayable(joint))
 }
 
 // nearestPlayable moves each listed action to the nearest on its list.
@@ -122,9 +118,10 @@ func (g *stageGame) nearestPlayable(joint []float64) []float64 {
 // someJoint is a joint action that the market must accept: a benchmark if there is
 // one, and otherwise the first action on each list.
 func someJoint(spec *game.Spec) (joint []float64) {
-	if b := spec.Benchmarks; b != nil && b.Nash != nil {
+	switch b := spec.Benchmarks; {
+	case b != nil && b.Nash != nil:
 		return b.Nash
-	} else if b != nil && b.Cartel != nil {
+	case b != nil && b.Cartel != nil:
 		return b.Cartel
 	}
 	for _, p := range spec.Players {

@@ -3,7 +3,6 @@ package oracle
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/oligo-sim/oligo/framework/game"
@@ -76,13 +75,10 @@ func (o *Oracle) warnOfInstability() {
 }
 
 // openLoopRadius is the spectral radius of an affine market's transition, and else 0.
-func openLoopRadius(spec *game.Spec) (radius float64) {
+func openLoopRadius(spec *game.Spec) float64 {
 	if spec.Affine == nil {
 		return 0
 	}
 	n := len(spec.Start)
-	for _, v := range numeric.View(n, n, spec.Affine.Transition).Eigenvalues() {
-		radius = max(radius, cmplx.Abs(v))
-	}
-	return radius
+	return numeric.SpectralRadius(numeric.View(n, n, spec.Affine.Transition).Eigenvalues())
 }

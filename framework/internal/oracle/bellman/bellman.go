@@ -174,7 +174,7 @@ func (c candidate) solution() Solution { return Solution{Policies: c.curves(), R
 // where noise does not smooth them, wrinkles in rivals' policies feed on each other.
 func (c candidate) refine() (candidate, error) {
 	const negligible, maxKnots = 2e-5, 257
-	const costly = 15_000 // beyond this, an answer that passes is not qValue refining
+	const costly = 15_000 // beyond this, an answer that passes is not worth refining
 	best := candidate{stage: c.stage, wanted: c.wanted, certificate: certificate{worst: math.Inf(1)}}
 	var reason error
 	m := c.model

@@ -160,7 +160,7 @@ func TestStationaryLawByHand(t *testing.T) {
 	law := must(duopoly(t, nil).game().Stationary(t.Context(), []game.Policy{game.Constant(25), game.Constant(15)}))
 	var mean, variance float64
 	for q, weight := range law.Weights {
-		x := law.Ticks[5*q+1]
+		x := law.Points[5*q+1]
 		mean = mean + weight*x
 		variance = variance + weight*(x-48)*(x-48)
 	}

@@ -83,9 +83,9 @@ func (s *stage) certify(rule quadrature.Rule, law *stateLaw) (c certificate) {
 		mismatch[pair] = math.Abs(r.qValue-s.values[seat].level-s.grid.at(s.values[seat].relative, x)) / units[pair]
 	}
 	for seat := range s.players {
-		errors := check.column(mismatch, seat)
+		own := check.column(mismatch, seat)
 		for i := 0; i < len(states); i += window {
-			c.record(floats.Sum(errors[i:i+window])/float64(window), valueTolerance, "near state %.6g player %d's value does not match its policy",
+			c.record(floats.Sum(own[i:i+window])/float64(window), valueTolerance, "near state %.6g player %d's value does not match its policy",
 				states[i+window/2], seat+1)
 		}
 	}

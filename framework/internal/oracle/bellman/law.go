@@ -15,8 +15,7 @@ import (
 // Law is a stationary law as a quadrature rule over ticks. The weights sum to 1.
 // Some may be negative, which is the price of exact moments in a linear market.
 type Law struct {
-	// Ticks has a row z for each of the Weights.
-	Ticks, Weights []float64
+	quadrature.Rule
 	// Costs holds each seat's mean cost.
 	Costs []float64
 
@@ -41,17 +40,17 @@ func (g Game) Stationary(ctx context.Context, profile []game.Policy) (*Law, erro
 	law := &Law{Costs: p.meanCosts(l.masses), model: m, profile: profile, state: l}
 	for i := range p.states {
 		for q, next := range l.row(i) {
-			law.Ticks = p.appendTick(law.Ticks, i, next)
+			law.Points = p.appendTick(law.Points, i, next)
 			law.Weights = append(law.Weights, l.masses[i]*rule.Weights[q])
 		}
 	}
 	return law, m.err
 }
 
-// Draw gives about count ticks that stand for the law, with their weights. They are
+// Draw gives about count ticks that stand for the law. They are
 // quasi-random steps on from the knots, so a function that jumps is not at the
 // mercy of where those lie.
-func (l *Law) Draw(count int) (ticks, weights []float64, err error) {
+func (l *Law) Draw(count int) (ticks quadrature.Rule, err error) {
 	m := l.model
 	knots := l.state.grid.states()
 	total := floats.Norm(l.state.masses, 1)
@@ -62,7 +61,7 @@ func (l *Law) Draw(count int) (ticks, weights []float64, err error) {
 		for float64(len(states)+1) < reached*float64(count) {
 			weight := math.Copysign(total/float64(count), mass)
 			states = append(states, knots[i], knots[i]) // a draw and its mirror image
-			weights = append(weights, weight, weight)
+			ticks.Weights = append(ticks.Weights, weight, weight)
 		}
 	}
 	steps := 2
@@ -82,9 +81,9 @@ func (l *Law) Draw(count int) (ticks, weights []float64, err error) {
 		states = batch.Next
 	}
 	for i, next := range states {
-		ticks = p.appendTick(ticks, i, next)
+		ticks.Points = p.appendTick(ticks.Points, i, next)
 	}
-	return ticks, weights, m.err
+	return ticks, m.err
 }
 
 // LongRunCosts is each seat's mean cost under the stationary law to which a profile

@@ -234,6 +234,7 @@ func (p *play) step(trials []trial) {
 			actions[j] += shift
 		}
 		actions[t.pair%p.players] = t.action
+		// The same actions serve every point, and doubling fills them in with few copies.
 		for filled := p.players; filled < len(actions); filled *= 2 {
 			copy(actions[filled:], actions[:filled])
 		}

@@ -2,12 +2,10 @@ package bellman
 
 import (
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/oligo-sim/oligo/framework/cohort"
@@ -47,7 +45,7 @@ func (m *model) spectralRadius(profile []game.Policy, law *stateLaw) float64 {
 		return best
 	}
 	before := responses()
-	jacobian := mat.NewDense(2*m.players, 2*m.players, nil)
+	jacobian := numeric.Zeros(2*m.players, 2*m.players)
 	for column := range 2 * m.players {
 		rival := column / 2
 		s.actions = slices.Clone(own)
@@ -59,20 +57,12 @@ func (m *model) spectralRadius(profile []game.Policy, law *stateLaw) float64 {
 		for seat := range m.players {
 			if seat != rival {
 				level, slope := stat.LinearRegression(tilt, s.column(change, seat), weights, false)
-				jacobian.Set(2*seat, column, level)
-				jacobian.Set(2*seat+1, column, slope)
+				jacobian.Row(2 * seat)[column] = level
+				jacobian.Row(2*seat + 1)[column] = slope
 			}
 		}
 	}
-	var eigen mat.Eigen
-	if !numeric.Finite(mat.Sum(jacobian)) || !eigen.Factorize(jacobian, mat.EigenNone) {
-		return math.NaN()
-	}
-	radius := 0.0
-	for _, v := range eigen.Values(nil) {
-		radius = max(radius, cmplx.Abs(v))
-	}
-	return radius
+	return numeric.SpectralRadius(jacobian.Eigenvalues())
 }
 
 func (m *model) draw(random *rand.Rand) float64 {

@@ -74,22 +74,19 @@ func (s *stage) column(byPair []float64, seat int) []float64 {
 // qValues is E[c + ρW(x')] for the seat that makes each trial, or +Inf where the
 // market's step is undefined.
 func (s *stage) qValues(trials []trial) []float64 {
-	qValue := make([]float64, len(trials))
+	values := make([]float64, len(trials))
 	s.run(trials, func(k int, o *outcome) {
-		qValue[k] = s.qValue(trials[k].pair%s.players, o)
+		seat := trials[k].pair % s.players
+		future := 0.0
+		for q, x := range o.next {
+			future += s.rule.Weights[q] * s.grid.at(s.values[seat].relative, x)
+		}
+		values[k] = s.cost(seat, o) + s.discount*future
+		if math.IsNaN(values[k]) {
+			values[k] = math.Inf(1)
+		}
 	})
-	return qValue
-}
-
-func (s *stage) qValue(seat int, o *outcome) float64 {
-	future := 0.0
-	for q, x := range o.next {
-		future += s.rule.Weights[q] * s.grid.at(s.values[seat].relative, x)
-	}
-	if sum := s.cost(seat, o) + s.discount*future; !math.IsNaN(sum) {
-		return sum
-	}
-	return math.Inf(1)
+	return values
 }
 
 // tabulate steps the profile, and gives its chain and the expected costs, a row a knot.

@@ -37,7 +37,7 @@ func Probe(market cohort.Market, points []Point) (Shocks, error) {
 				return s, err
 			}
 			for _, at := range found {
-				if holds(seen, at) && !holds(jumps[shock], at) {
+				if isAmong(at, seen) && !isAmong(at, jumps[shock]) {
 					jumps[shock] = append(jumps[shock], at)
 					s.jumps = jumps
 				}
@@ -48,7 +48,7 @@ func Probe(market cohort.Market, points []Point) (Shocks, error) {
 	return s, nil
 }
 
-func holds(list []float64, x float64) bool {
+func isAmong(x float64, list []float64) bool {
 	return slices.ContainsFunc(list, func(v float64) bool { return math.Abs(v-x) < 1e-8 })
 }
 

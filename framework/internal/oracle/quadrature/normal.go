@@ -17,22 +17,19 @@ import (
 // normalRule serves independent standard normals. Small rules are Gauss–Hermite;
 // large ones are lattices, which are as good for a smooth function and better at a kink.
 func normalRule(dimension, size int) Rule {
-	var r Rule
 	switch {
 	case dimension == 1 && size > 16:
-		r = lattice(size, 1)
+		return lattice(size, 1)
 	case dimension == 2 && size > 300:
 		small, large := 1, 2
 		for large < size {
 			small, large = large, small+large
 		}
-		r = lattice(large, 1, small) // Fibonacci's, the most even in the plane
-	case dimension <= 3:
-		r = product(slices.Repeat([]Rule{hermite(axisSize(dimension, size))}, dimension))
-	default:
-		r = halton(game.Normal, dimension, size)
+		return lattice(large, 1, small) // Fibonacci's, the most even in the plane
+	case dimension <= maxProductAxes:
+		return product(slices.Repeat([]Rule{hermite(axisSize(dimension, size))}, dimension))
 	}
-	return r
+	return halton(game.Normal, dimension, size)
 }
 
 // lattice is the trapezoid rule on the points i·strides/size of a periodic box. The
@@ -78,9 +75,7 @@ func halton(noise game.Noise, dimension, size int) (r Rule) {
 		for _, x := range points.RawMatrix().Data {
 			r.Points = append(r.Points, sign*math.Sqrt(float64(pairs))*x)
 		}
-		for range pairs {
-			r.Weights = append(r.Weights, 1)
-		}
 	}
+	r.Weights = slices.Repeat([]float64{1}, 2*pairs)
 	return r
 }

@@ -16,7 +16,7 @@ const maxProductAxes = 3
 
 // Rule is a quadrature rule.
 type Rule struct {
-	// Points has a row for each of the Weights, which are positive and sum to 1.
+	// Points has a row for each of the Weights, which sum to 1.
 	Points, Weights []float64
 }
 
@@ -32,7 +32,7 @@ type Shocks struct {
 func Of(spec *game.Spec) Shocks { return Shocks{Noise: spec.Noise, Count: spec.Shocks} }
 
 // Rule makes a fixed rule of about the given size, or larger where that is too few
-// for the shocks and their jumps. Every rule integrates cubics to about eight digits.
+// for the shocks and their jumps. It has positive weights, and integrates cubics to about eight digits.
 func (s Shocks) Rule(size int) Rule {
 	var r Rule
 	switch {
