@@ -50,14 +50,12 @@ func (vs view) audit() table {
 	audited := vs.where(isAudited)
 	for _, v := range audited {
 		a := v.Audit
-		row := []string{
-			v.Name, fmt.Sprintf("%d of %d", a.Runs, v.Runs), estimateCell(v.Scores.Of[stats.FinalCollusionIndex]),
-			cited(a.IndexSD, digits(a.IndexSD.Mean, 3)),
-		}
+		t.add(v.Name, fmt.Sprintf("%d of %d", a.Runs, v.Runs))
+		t.extend(estimateCell(v.Scores.Of[stats.FinalCollusionIndex]), digitsCell(a.IndexSD, 3))
 		for _, share := range append(a.PercentByCycle[:], a.PercentOneShot, a.PercentExact) {
-			row = append(row, shareCell(share))
+			t.extend(shareCell(share))
 		}
-		t.add(append(row, estimateCell(v.Scores.Of[stats.Exploitability]), estimateCell(v.TicksToConverge))...)
+		t.extend(estimateCell(v.Scores.Of[stats.Exploitability]), estimateCell(v.TicksToConverge))
 	}
 	t = t.tidy()
 	if len(audited) == 0 || len(audited) > auditRoom {
@@ -91,15 +89,14 @@ func (vs view) responses() table {
 		t.Head = append(t.Head, strconv.Itoa(step))
 	}
 	add := func(v *stats.Variant, who string, curve []stats.Point) {
-		row := []string{v.Name, who}
+		t.add(v.Name, who)
 		for _, step := range steps {
 			value := stats.Undefined
 			if step < len(curve) {
 				value = curve[step].Statistic
 			}
-			row = append(row, cited(value, digits(value.Mean, 4)))
+			t.extend(digitsCell(value, 4))
 		}
-		t.add(row...)
 	}
 	for _, v := range vs.where(isAudited) {
 		add(v, "deviator", v.Audit.Deviator)
@@ -108,19 +105,23 @@ func (vs view) responses() table {
 	return vs.tidy(t)
 }
 
+func oneShotShare(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean }
+
+func exactShare(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }
+
+func percentRange(values []float64) string {
+	ends := []string{percent(slices.Min(values)), percent(slices.Max(values))}
+	return strings.Join(slices.Compact(ends), " to ")
+}
+
 func auditFinding(all view) string {
 	audited := all.where(isAudited)
 	if len(audited) == 0 {
 		return ""
 	}
-	shares := func(of func(*stats.Variant) float64) string {
-		values := audited.values(of)
-		return strings.Join(slices.Compact([]string{percent(slices.Min(values)), percent(slices.Max(values))}), " to ")
-	}
 	text := fmt.Sprintf("The limit cycle is a one-shot equilibrium (no single deviation pays) in %s of the audited replications, "+
 		"and an exact one (no deviation of any length pays) in %s.",
-		shares(func(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean }),
-		shares(func(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }))
+		percentRange(audited.values(oneShotShare)), percentRange(audited.values(exactShare)))
 	index := rangeText(audited.values(func(v *stats.Variant) float64 { return v.Scores.Of[stats.FinalCollusionIndex].Mean }), 3)
 	if index == "" {
 		return text
@@ -148,8 +149,8 @@ func (vs view) indexChart() *chart {
 			outline = append(outline, level(float64(bin)*stats.IndexBin, float64(bin+1)*stats.IndexBin, share)...)
 		}
 		outline = append(outline, point(float64(to)*stats.IndexBin, 0))
-		for k := range outline {
-			if len(vs) == 1 { // the band fills the bars
+		if len(vs) == 1 { // the band fills the bars
+			for k := range outline {
 				outline[k].Low, outline[k].High = 0, outline[k].Mean
 			}
 		}
@@ -175,9 +176,9 @@ func (vs view) equilibriumChart() *chart {
 		caption: "One-shot: no seat gains by a single deviation. Exact: nor by a longer one.",
 	}
 	return vs.where(isAudited).stack(c, []segment{
-		{"exact", palette[0], func(v *stats.Variant) float64 { return v.Audit.PercentExact.Mean }},
-		{"one-shot only", palette[5], func(v *stats.Variant) float64 { return v.Audit.PercentOneShot.Mean - v.Audit.PercentExact.Mean }},
-		{"neither", silver, func(v *stats.Variant) float64 { return 100 - v.Audit.PercentOneShot.Mean }},
+		{"exact", palette[0], exactShare},
+		{"one-shot only", palette[5], func(v *stats.Variant) float64 { return oneShotShare(v) - exactShare(v) }},
+		{"neither", silver, func(v *stats.Variant) float64 { return 100 - oneShotShare(v) }},
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 func comparisonsSection(s *stats.Summary, vs view) section {
 	part := section{
 		ID: "comparisons", Title: "Comparisons", charts: sweepCharts(s, vs.metrics(2, 4)),
-		Tables: []table{vs.comparisons(vs.metrics(2, 5), false), vs.comparisons(vs.metrics(2, 5), true), vs.scoreDifferences()},
+		Tables: []table{vs.comparisons(vs.metrics(2, 5)), vs.lastComparisons(vs.metrics(2, 5)), vs.scoreDifferences()},
 	}
 	keys := len(s.Manifest.Sweep)
 	if keys > 2 {
@@ -26,7 +26,7 @@ func comparisonsSection(s *stats.Summary, vs view) section {
 func isCompared(v *stats.Variant) bool { return v.Comparison != nil }
 
 // paired has a row for each variant that is compared, and a column a name.
-func (vs view) paired(title string, names []string, cell func(c *stats.Comparison, column int) string) table {
+func (vs view) paired(title string, names []string, of func(c *stats.Comparison, column int) stats.Statistic) table {
 	compared := vs.where(isCompared)
 	against := "its baseline"
 	if len(compared) > 0 && !compared.any(func(v *stats.Variant) bool { return v.Baseline != compared[0].Baseline }) {
@@ -37,11 +37,10 @@ func (vs view) paired(title string, names []string, cell func(c *stats.Compariso
 		Note: "A pair is excluded if either run exploded or failed.",
 	}
 	for _, v := range compared {
-		row := []string{v.Name, pairsText(v.Comparison)}
+		t.add(v.Name, pairsText(v.Comparison))
 		for i := range names {
-			row = append(row, cell(v.Comparison, i))
+			t.extend(estimateCell(of(v.Comparison, i)))
 		}
-		t.add(row...)
 	}
 	return t.tidy()
 }
@@ -54,18 +53,17 @@ func withLoss(metrics []string) []string {
 	return append(slices.Clone(metrics), store.NashLoss)
 }
 
-// comparisons lists the paired differences from the baseline, over all the shared ticks or in the last window.
-func (vs view) comparisons(metrics []string, last bool) table {
+// comparisons lists the paired differences from the baseline, over all the shared ticks.
+func (vs view) comparisons(metrics []string) table {
 	names := withLoss(metrics)
-	if last {
-		names = append(names, store.Distance)
-		return vs.paired("in the last window that all runs completed", names, func(c *stats.Comparison, i int) string {
-			return estimateCell(c.Of(names[i]).Last)
-		})
-	}
-	return vs.paired("over "+vs.sharedText(), names, func(c *stats.Comparison, i int) string {
-		return estimateCell(c.Of(names[i]).Shared)
-	})
+	shared := func(c *stats.Comparison, i int) stats.Statistic { return c.Of(names[i]).Shared }
+	return vs.paired("over "+vs.sharedText(), names, shared)
+}
+
+func (vs view) lastComparisons(metrics []string) table {
+	names := append(withLoss(metrics), store.Distance)
+	last := func(c *stats.Comparison, i int) stats.Statistic { return c.Of(names[i]).Last }
+	return vs.paired("in the last window that all runs completed", names, last)
 }
 
 // sharedText names the ticks that the variants are compared over.
@@ -83,9 +81,8 @@ func (vs view) sharedText() string {
 // scoreDifferences compares the runs as they ended, however long each was.
 func (vs view) scoreDifferences() table {
 	scores := []stats.Score{stats.NashLoss, stats.LastNashLoss, stats.Exploitability, stats.FinalCollusionIndex}
-	return vs.paired("in the seats' mean scores", scoreHead(scores), func(c *stats.Comparison, i int) string {
-		return estimateCell(c.Scores[scores[i]])
-	})
+	difference := func(c *stats.Comparison, i int) stats.Statistic { return c.Scores[scores[i]] }
+	return vs.paired("in the seats' mean scores", scoreHead(scores), difference)
 }
 
 func pairsText(c *stats.Comparison) string {

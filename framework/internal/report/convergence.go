@@ -64,7 +64,7 @@ func errorRow(v *stats.Variant, part stats.Part) []string {
 		speedup = cited(e.Speedup, digits(e.Speedup.Mean, 2)+"×")
 	}
 	return []string{
-		v.Name, label, cited(e.Theta0, theta0), cited(e.Theta1, theta1), cited(e.Last, digits(e.Last.Mean, 3)),
+		v.Name, label, cited(e.Theta0, theta0), cited(e.Theta1, theta1), digitsCell(e.Last, 3),
 		cited(e.TicksToOnePercent, ticksUntil(e.TicksToOnePercent.Mean)), speedup,
 	}
 }

@@ -52,8 +52,7 @@ func isRepeated(v *stats.Variant) bool { return v.Solution.Repeated }
 type regime struct {
 	variant string
 	// from is empty for a market that never changes.
-	from     string
-	solution *oracle.Solution
+	from string
 	stats.Theory
 }
 
@@ -61,17 +60,16 @@ type regime struct {
 func (vs view) regimes(repeated bool) []regime {
 	var all []regime
 	for _, v := range vs {
-		start := regime{v.Name, "", v.Solution, v.Theory}
+		start := regime{v.Name, "", v.Theory}
 		if len(v.Changes) > 0 {
 			start.from = "0"
 		}
 		all = append(all, start)
 		for i, theory := range first(v.Changes, equilibriumRoom) {
-			change := &v.Solution.Changes[i]
-			all = append(all, regime{v.Name, tickText(change.Tick), &change.Solution, theory})
+			all = append(all, regime{v.Name, tickText(v.Solution.Changes[i].Tick), theory})
 		}
 	}
-	return filter(all, func(r regime) bool { return r.solution.Repeated == repeated })
+	return filter(all, func(r regime) bool { return r.Solution.Repeated == repeated })
 }
 
 // placeOf is an equilibrium's place among the regime's, and is empty for the only one.
@@ -90,16 +88,15 @@ func (vs view) equilibria() table {
 			"of the best-response map: above 1, best responses lead away from the equilibrium.",
 	}
 	for _, r := range vs.regimes(false) {
-		if r.solution.Skipped {
+		if r.Solution.Skipped {
 			t.add(r.variant, r.from, "", "", "", "", "", "the oracle was skipped")
 		} else if len(r.Equilibria) == 0 {
 			t.add(r.variant, r.from, "", "", "", "", "", "no equilibrium is known")
 		}
 		for i, e := range first(r.Equilibria, equilibriumRoom) {
-			profile := r.solution.Equilibria[i]
-			gains := policyText(profile, e.Policies[stats.Gain])
-			offsets := policyText(profile, e.Policies[stats.Offset])
-			t.add(r.variant, r.from, r.placeOf(i), gains, offsets, exactCell(r.Zeta), exactCell(e.SpectralRadius), profileRemark(profile))
+			gains := policyText(e, stats.Gain)
+			offsets := policyText(e, stats.Offset)
+			t.add(r.variant, r.from, r.placeOf(i), gains, offsets, exactCell(r.Zeta), exactCell(e.SpectralRadius), equilibriumRemark(e))
 		}
 	}
 	return vs.tidy(t)
@@ -109,52 +106,51 @@ func (vs view) equilibria() table {
 func (vs view) benchmarks(metrics []string) table {
 	t := table{Title: "Benchmarks of the stage game", Labels: 2, Head: append([]string{"variant", "profile", "from tick", "actions"}, metrics...)}
 	for _, r := range vs.regimes(true) {
-		add := func(label string, profile oracle.Profile, e stats.Equilibrium) {
-			row := []string{r.variant, label, r.from, policyText(profile, e.Policies[stats.Offset])}
+		add := func(label string, e stats.Equilibrium) {
+			t.add(r.variant, label, r.from, policyText(e, stats.Offset))
 			for _, name := range metrics {
-				row = append(row, exactCell(e.Metric(name)))
+				t.extend(exactCell(e.Metric(name)))
 			}
-			t.add(row...)
 		}
 		if r.Nash != nil {
-			add("Nash", *r.solution.Nash, *r.Nash)
+			add("Nash", *r.Nash)
 		} else {
 			for i, e := range first(r.Equilibria, equilibriumRoom) {
-				add(strings.TrimSpace("Nash "+r.placeOf(i)), r.solution.Equilibria[i], e)
+				add(strings.TrimSpace("Nash "+r.placeOf(i)), e)
 			}
 		}
 		if r.Cartel != nil {
-			add("cartel", *r.solution.Cartel, *r.Cartel)
+			add("cartel", *r.Cartel)
 		}
 	}
 	return vs.tidy(t)
 }
 
 // policyText writes one part of the first few seats' policies. A matrix is too long for a cell.
-func policyText(profile oracle.Profile, bySeat []stats.Statistic) string {
+func policyText(e stats.Equilibrium, part stats.Part) string {
 	const most = 4
 	var seats []string
-	for m, value := range first(bySeat, most) {
+	for m, value := range first(e.Policies[part], most) {
 		switch {
-		case profile.Players[m].Curve != nil:
+		case e.Players[m].Curve != nil:
 			return "curves"
 		case !value.Defined():
 			return "see " + store.SolutionsFile
 		}
 		seats = append(seats, exactCell(value))
 	}
-	if len(bySeat) > most {
+	if len(e.Players) > most {
 		seats = append(seats, "…")
 	}
 	return strings.Join(seats, ", ")
 }
 
-func profileRemark(profile oracle.Profile) string {
+func equilibriumRemark(e stats.Equilibrium) string {
 	var remarks []string
-	if profile.SpectralRadius > 1 {
+	if e.SpectralRadius.Mean > 1 {
 		remarks = append(remarks, "unstable")
 	}
-	if slices.ContainsFunc(profile.Players, func(p oracle.Player) bool { return p.Bound }) {
+	if slices.ContainsFunc(e.Players, func(p oracle.Player) bool { return p.Bound }) {
 		remarks = append(remarks, "a bound binds")
 	}
 	return strings.Join(remarks, "; ")
@@ -168,11 +164,10 @@ func (vs view) indicators(metrics []string) table {
 	}
 	for _, r := range vs.regimes(false) {
 		for i, e := range first(r.Equilibria, equilibriumRoom) {
-			row := []string{r.variant, r.from, r.placeOf(i)}
+			t.add(r.variant, r.from, r.placeOf(i))
 			for _, name := range t.Head[3:] {
-				row = append(row, exactCell(e.Metric(name)))
+				t.extend(exactCell(e.Metric(name)))
 			}
-			t.add(row...)
 		}
 	}
 	return vs.tidy(t)

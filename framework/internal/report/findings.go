@@ -115,8 +115,7 @@ func errorFinding(s *stats.Summary) string {
 	if falling := all.where(hasRate); len(falling) > 0 {
 		return start + rateClause(falling, len(all)) + "."
 	}
-	distances := all.values(func(v *stats.Variant) float64 { return withoutRounding(v.Scores.Of[stats.Distance]).Mean })
-	if last := rangeText(distances, 2); last != "" && !all.any(isAudited) {
+	if last := rangeText(all.meanScores(stats.Distance), 2); last != "" && !all.any(isAudited) {
 		return start + "seats' mean distance to the nearest equilibrium ends at " + last + "."
 	}
 	return ""

@@ -114,9 +114,10 @@ func cited(s stats.Statistic, measured string) string {
 }
 
 // These write a statistic as a table's cell.
-func estimateCell(s stats.Statistic) string { return cited(s, plusMinus(s)) }
-func exactCell(s stats.Statistic) string    { return cited(s, decimals(s.Mean)) }
-func percentCell(s stats.Statistic) string  { return cited(s, percent(s.Mean)) }
+func estimateCell(s stats.Statistic) string      { return cited(s, plusMinus(s)) }
+func exactCell(s stats.Statistic) string         { return cited(s, decimals(s.Mean)) }
+func percentCell(s stats.Statistic) string       { return cited(s, percent(s.Mean)) }
+func digitsCell(s stats.Statistic, n int) string { return cited(s, digits(s.Mean, n)) }
 
 // tickText writes a tick in full unless it is long.
 func tickText(tick int64) string {

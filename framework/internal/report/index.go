@@ -210,15 +210,15 @@ func exhibitCharts(drawn view, e scenario.Exhibit) []*chart {
 	var charts []*chart
 	switch e.Show {
 	case "gain_error":
-		charts = append(charts, drawn.errorChart(stats.Gain))
+		return []*chart{drawn.errorChart(stats.Gain)}
 	case "offset_error":
-		charts = append(charts, drawn.errorChart(stats.Offset))
+		return []*chart{drawn.errorChart(stats.Offset)}
 	case "metric":
-		charts = append(charts, drawn.metricChart(e.Metric, drawn[0].Metric(e.Metric).HasBias))
+		return []*chart{drawn.metricChart(e.Metric, drawn[0].Metric(e.Metric).HasBias)}
 	case "trajectory":
-		charts = append(charts, drawn.trajectoryChart())
+		return []*chart{drawn.trajectoryChart()}
 	case "index_distribution":
-		charts = append(charts, drawn.indexChart())
+		return []*chart{drawn.indexChart()}
 	case "gain_path":
 		for _, v := range first(drawn.where(hasPath), 1) {
 			charts = append(charts, pathChart(v, stats.Gain, e.Seat))

@@ -145,11 +145,10 @@ func ranksTable(l *stats.Leaderboard) table {
 		t.Head = append(t.Head, m.Name)
 	}
 	for _, e := range l.Bench.Entrants {
-		row := []string{e.Name, e.Information}
+		t.add(e.Name, e.Information)
 		for _, m := range l.Markets {
-			row = append(row, rankText(m.Standing(e.Name)))
+			t.extend(rankText(m.Standing(e.Name)))
 		}
-		t.add(row...)
 	}
 	return t
 }
@@ -172,7 +171,8 @@ func standingsTable(m *stats.Market, scores []stats.Score) table {
 				cells[i] = digits(withoutRounding(s.Of[scores[i]]).Mean, 3)
 			}
 		}
-		t.add(append([]string{rankText(s), marked(s.Name, s.Scores), s.Information, lossesCell(s.Losses)}, cells...)...)
+		t.add(rankText(s), marked(s.Name, s.Scores), s.Information, lossesCell(s.Losses))
+		t.extend(cells...)
 	}
 	return t.tidy()
 }
@@ -209,8 +209,8 @@ func pairingsTable(m *stats.Market) table {
 		return cmp.Or(cmp.Compare(a.Agent, b.Agent), cmp.Compare(a.Opponent, b.Opponent), a.Seat-b.Seat)
 	}
 	for _, p := range slices.SortedStableFunc(slices.Values(m.Matches), inOrder) {
-		row := []string{marked(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat), lossesCell(p.Losses)}
-		t.add(append(row, scoreCells(p.Scores, allScores, p.Runs)...)...)
+		t.add(marked(p.Agent, p.Scores), p.Opponent, strconv.Itoa(p.Seat), lossesCell(p.Losses))
+		t.extend(scoreCells(p.Scores, allScores, p.Runs)...)
 	}
 	return t.tidy()
 }

@@ -4,10 +4,11 @@ import (
 	"image/color"
 	"slices"
 
-	"github.com/oligo-sim/oligo/framework/internal/stats"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/oligo-sim/oligo/framework/internal/stats"
 )
 
 func (e entry) draw(area draw.Canvas, x, y vg.Length) {

@@ -33,11 +33,11 @@ func (vs view) outcomes() table {
 	}
 	t.Head = append(t.Head, "at rest", "ended by until_stable", "converged to")
 	for _, v := range vs {
-		row := []string{v.Name, strconv.Itoa(v.Runs)}
+		t.add(v.Name, strconv.Itoa(v.Runs))
 		for _, share := range v.Percent {
-			row = append(row, percentCell(share))
+			t.extend(percentCell(share))
 		}
-		t.add(append(row, percentCell(v.PercentAtRest), percentCell(v.PercentStable), reachedText(v))...)
+		t.extend(percentCell(v.PercentAtRest), percentCell(v.PercentStable), reachedText(v))
 	}
 	return vs.tidy(t)
 }

@@ -52,7 +52,7 @@ func terminalTables(s *stats.Summary, vs view) []table {
 	if s.Count(stats.Converged) < s.Count(stats.Outcomes[:]...) || view(s.Variants).most(equilibriumCount) > 1 {
 		tables = append(tables, vs.outcomes())
 	}
-	tables = append(tables, vs.comparisons(metrics, false))
+	tables = append(tables, vs.comparisons(metrics))
 	if vs.any(isAudited) {
 		tables = append(tables, vs.scoreDifferences())
 	}

@@ -56,7 +56,8 @@ func (vs view) scores(scores []stats.Score, room int) table {
 	}
 	for _, v := range vs {
 		add := func(seat, agent string, s stats.Scores) {
-			t.add(append([]string{v.Name, seat, marked(agent, s)}, scoreCells(s, scores, v.Runs)...)...)
+			t.add(v.Name, seat, marked(agent, s))
+			t.extend(scoreCells(s, scores, v.Runs)...)
 		}
 		if seats <= room {
 			for m, seat := range v.Seats {
@@ -79,7 +80,8 @@ func (vs view) indices() table {
 	t := table{Title: "Collusion, from 0 at Nash to 1 at the cartel", Labels: 1, Note: indicesNote}
 	t.Head = append([]string{"variant"}, scoreHead(indices)...)
 	for _, v := range vs {
-		t.add(append([]string{v.Name}, scoreCells(v.Scores, indices, v.Runs)...)...)
+		t.add(v.Name)
+		t.extend(scoreCells(v.Scores, indices, v.Runs)...)
 	}
 	return vs.tidy(t)
 }
@@ -132,9 +134,7 @@ func scoreText(s stats.Scores, score stats.Score, runs int) string {
 func withoutRounding(s stats.Statistic) stats.Statistic {
 	spread := s.High-s.Low > stats.Negligible
 	if math.Abs(s.Mean) < stats.Negligible && !spread {
-		n := s.N
-		s = stats.Undefined
-		s.N, s.Mean = n, 0
+		return stats.Statistic{N: s.N, Low: math.NaN(), High: math.NaN()}
 	}
 	return s
 }
@@ -167,11 +167,13 @@ func (vs view) lossChart() *chart {
 	return c
 }
 
+func (vs view) meanScores(score stats.Score) []float64 {
+	return vs.values(func(v *stats.Variant) float64 { return withoutRounding(v.Scores.Of[score]).Mean })
+}
+
 func lossFinding(all view) string {
-	means := func(score stats.Score) string {
-		return rangeText(all.values(func(v *stats.Variant) float64 { return withoutRounding(v.Scores.Of[score]).Mean }), 4)
-	}
-	whole, last := means(stats.NashLoss), means(stats.LastNashLoss)
+	whole := rangeText(all.meanScores(stats.NashLoss), 4)
+	last := rangeText(all.meanScores(stats.LastNashLoss), 4)
 	if whole == "" {
 		return ""
 	}

@@ -83,12 +83,13 @@ func columnsOf(s *oracle.Solution, shown []oracle.Profile) []column {
 	return append(equilibria, cartels...)
 }
 
-func headings(profiles []column) []string {
-	head := []string{""}
+// profileTable has a column for each profile.
+func profileTable(profiles []column) table {
+	t := table{Head: []string{""}}
 	for _, p := range profiles {
-		head = append(head, p.heading)
+		t.Head = append(t.Head, p.heading)
 	}
-	return head
+	return t
 }
 
 // printActions gives a row to each action of a repeated game.
@@ -97,18 +98,17 @@ func printActions(w io.Writer, profiles []column) {
 	if len(profiles) == 0 {
 		return
 	}
-	rows := [][]string{headings(profiles)}
+	t := profileTable(profiles)
 	for m, player := range profiles[0].Players {
 		for i := range player.Offset {
-			row := []string{actionLabel(m, player, i)}
+			t.add(actionLabel(m, player, i))
 			for _, p := range profiles {
-				row = append(row, precise(p.Players[m].Offset[i], 10))
+				t.extend(precise(p.Players[m].Offset[i], 10))
 			}
-			rows = append(rows, row)
 		}
 	}
 	fmt.Fprintln(w, "\nActions in the stage game")
-	printNumbers(w, rows)
+	t.printNumbers(w)
 }
 
 func printPolicies(w io.Writer, equilibria []oracle.Profile) {
@@ -152,21 +152,22 @@ func stability(radius numeric.Number) string {
 
 // printAffine gives a row to each action.
 func printAffine(w io.Writer, players []oracle.Player) {
-	head := []string{"u = offset - gain·x", "offset", "gain"}
+	t := table{Head: []string{"u = offset - gain·x", "offset", "gain"}}
 	if states := len(players[0].Gain[0]); states > 1 {
-		head = append(head[:2], numberedLabels("gain on x", states)...)
-	}
-	rows := [][]string{head}
-	for m, p := range players {
-		for i, offset := range p.Offset {
-			row := []string{actionLabel(m, p, i), precise(offset, 10)}
-			for _, gain := range p.Gain[i] {
-				row = append(row, precise(gain, 10))
-			}
-			rows = append(rows, row)
+		t.Head = t.Head[:2]
+		for j := range states {
+			t.Head = append(t.Head, fmt.Sprint("gain on x", j+1))
 		}
 	}
-	printNumbers(w, rows)
+	for m, p := range players {
+		for i, offset := range p.Offset {
+			t.add(actionLabel(m, p, i), precise(offset, 10))
+			for _, gain := range p.Gain[i] {
+				t.extend(precise(gain, 10))
+			}
+		}
+	}
+	t.printNumbers(w)
 }
 
 func actionLabel(m int, p oracle.Player, i int) string {
@@ -191,11 +192,11 @@ func printCurves(w io.Writer, players []oracle.Player) {
 		}
 		return cells
 	}
-	rows := [][]string{row("action at state", knots)}
+	t := table{Head: row("action at state", knots)}
 	for m, p := range players {
-		rows = append(rows, row(fmt.Sprint("player ", m+1), p.Curve.Action))
+		t.add(row(fmt.Sprint("player ", m+1), p.Curve.Action)...)
 	}
-	printNumbers(w, rows)
+	t.printNumbers(w)
 	fmt.Fprintf(w, "  The curves have %d knots; --json gives them all.\n", len(knots))
 }
 
@@ -203,13 +204,12 @@ func printLongRun(w io.Writer, profiles []column) {
 	if len(profiles) == 0 {
 		return
 	}
-	rows := [][]string{headings(profiles)}
+	t := profileTable(profiles)
 	add := func(label string, value func(oracle.Profile) numeric.Number) {
-		row := []string{clean(label)}
+		t.add(clean(label))
 		for _, p := range profiles {
-			row = append(row, precise(value(p.Profile), 10))
+			t.extend(precise(value(p.Profile), 10))
 		}
-		rows = append(rows, row)
 	}
 	for _, name := range slices.SortedFunc(maps.Keys(profiles[0].Metrics), compareNames) {
 		add(name, func(p oracle.Profile) numeric.Number { return p.Metrics[name] })
@@ -221,7 +221,7 @@ func printLongRun(w io.Writer, profiles []column) {
 		}
 	}
 	fmt.Fprintln(w, "\nStationary figures, per tick")
-	printNumbers(w, rows)
+	t.printNumbers(w)
 }
 
 // compareNames puts cost_2 before cost_10.
@@ -262,17 +262,10 @@ func precise[T ~float64](x T, n int) string {
 	return strconv.FormatFloat(float64(x)+0, 'g', n, 64) // adding 0 turns −0 into 0
 }
 
-func numberedLabels(prefix string, n int) []string {
-	labels := make([]string, n)
-	for i := range labels {
-		labels[i] = prefix + strconv.Itoa(i+1)
-	}
-	return labels
-}
-
 // printNumbers aligns all but the first column to the right. Columns that do not
 // fit go on in another block, which repeats the first.
-func printNumbers(w io.Writer, rows [][]string) {
+func (t table) printNumbers(w io.Writer) {
+	rows := t.lines()
 	widths := columnWidths(rows)
 	for from := 1; from < len(widths); {
 		to := from + 1

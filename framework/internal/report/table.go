@@ -19,7 +19,17 @@ type table struct {
 	Labels int
 }
 
+// add starts a row.
 func (t *table) add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// extend adds cells to the last row.
+func (t *table) extend(cells ...string) {
+	last := len(t.Rows) - 1
+	t.Rows[last] = append(t.Rows[last], cells...)
+}
+
+// lines lists the head and the rows.
+func (t table) lines() [][]string { return append([][]string{t.Head}, t.Rows...) }
 
 func (t *table) dropColumn(i int) {
 	t.Head = slices.Delete(t.Head, i, i+1)
@@ -48,7 +58,7 @@ func (t table) tidy() table {
 // transposed makes columns of the rows of a table that has one label.
 func (t table) transposed() table {
 	lines := make([][]string, len(t.Head))
-	for _, row := range append([][]string{t.Head}, t.Rows...) {
+	for _, row := range t.lines() {
 		for i, text := range row {
 			lines[i] = append(lines[i], text)
 		}
@@ -63,7 +73,7 @@ func (t table) print(w io.Writer) {
 		return
 	}
 	var lines [][]string
-	for _, row := range append([][]string{t.Head}, t.Rows...) {
+	for _, row := range t.lines() {
 		line := make([]string, len(row))
 		for i, text := range row {
 			line[i] = clean(text)

@@ -17,19 +17,18 @@ func tracesSection(s *stats.Summary) section {
 	part := section{ID: "traces", Title: "Traces"}
 	drawn := view(s.Drawn())
 	for _, v := range first(drawn.where(hasImpulse), traceRoom) {
-		caption := fmt.Sprintf("%s minus %s in the same replication, over %s.", v.Name, v.Spec.Baseline, count(pairsIn(v.Comparison.Impulse), "pair"))
-		for _, c := range traceCharts(v, v.Comparison.Impulse, "impulse", "Difference in", caption) {
+		impulse := v.Comparison.Impulse
+		caption := fmt.Sprintf("%s minus %s in the same replication, over %s.", v.Name, v.Spec.Baseline, count(impulse.States[0].Curve[0].N, "pair"))
+		for _, c := range traceCharts(v, impulse, "impulse", "Difference in", caption) {
 			c.y.zero = true
-			view{v, v.Baseline}.markEvents(c)
-			part.charts = append(part.charts, c)
+			part.charts = append(part.charts, view{v, v.Baseline}.markEvents(c))
 		}
 		part.Folded = append(part.Folded, impulseTable(v, tableRoom))
 	}
 	shown := first(drawn.where(func(v *stats.Variant) bool { return v.Trace != nil }), traceRoom)
 	for _, v := range shown {
 		for _, c := range traceCharts(v, v.Trace, "trace", "Traced", fmt.Sprintf("Replication %d.", v.TracedReplication)) {
-			view{v}.markEvents(c)
-			part.charts = append(part.charts, c)
+			part.charts = append(part.charts, view{v}.markEvents(c))
 		}
 	}
 	traced := view(s.Variants).where(func(v *stats.Variant) bool { return v.Spec.Trace != nil })
@@ -42,8 +41,6 @@ func tracesSection(s *stats.Summary) section {
 	}
 	return part
 }
-
-func pairsIn(impulse *stats.Trace) int { return impulse.States[0].Curve[0].N }
 
 // traceCharts draws the states, the actions and the costs.
 func traceCharts(v *stats.Variant, t *stats.Trace, name, title, caption string) []*chart {
@@ -82,11 +79,10 @@ func impulseTable(v *stats.Variant, rows int) table {
 		t.Head = append(t.Head, column.Name)
 	}
 	for k := start; k < min(len(ticks), start+rows); k++ {
-		row := []string{fmt.Sprintf("%.0f", ticks[k].X)}
+		t.add(fmt.Sprintf("%.0f", ticks[k].X))
 		for _, column := range columns {
-			row = append(row, plusMinus(column.Curve[k].Statistic))
+			t.extend(plusMinus(column.Curve[k].Statistic))
 		}
-		t.add(row...)
 	}
 	return t
 }

@@ -70,11 +70,10 @@ func (vs view) byPeriod(title string, metrics []string, periods []stats.Period, 
 	t := table{Title: title, Labels: 2, Head: append([]string{"variant", "over"}, metrics...)}
 	for _, v := range vs {
 		for _, period := range periods {
-			row := []string{v.Name, periodText(v, period)}
+			t.add(v.Name, periodText(v, period))
 			for _, name := range metrics {
-				row = append(row, estimateCell(of(v.Metric(name), period)))
+				t.extend(estimateCell(of(v.Metric(name), period)))
 			}
-			t.add(row...)
 		}
 	}
 	return vs.tidy(t)

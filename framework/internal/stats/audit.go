@@ -53,9 +53,9 @@ func newAuditor(spec *store.Variant, c *cursors) *auditor {
 		return nil
 	}
 	a := &auditor{spec: spec, cycles: c.cycles, responses: c.responses, indexCounts: map[int]int{}}
-	a.states = columnsOf(c.cycles.Table, "state", spec.States)
+	a.states = columnsOf(c.cycles.Table, store.Numbered("state", spec.States))
 	if c.responses != nil {
-		actions := columnsOf(c.responses.Table, "action", actionCount(spec.Seats))
+		actions := columnsOf(c.responses.Table, store.Numbered("action", actionCount(spec.Seats)))
 		for m := range spec.Seats {
 			a.firstActions = append(a.firstActions, actions[actionCount(spec.Seats[:m])])
 		}
@@ -63,9 +63,9 @@ func newAuditor(spec *store.Variant, c *cursors) *auditor {
 	return a
 }
 
-func columnsOf(t *store.Table, stem string, count int) []int {
+func columnsOf(t *store.Table, names []string) []int {
 	var columns []int
-	for _, name := range store.Numbered(stem, count) {
+	for _, name := range names {
 		columns = append(columns, t.Column(name))
 	}
 	return columns

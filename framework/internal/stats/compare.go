@@ -1,8 +1,6 @@
 package stats
 
-import (
-	"slices"
-)
+import "slices"
 
 // Comparison holds the differences between a variant and its baseline, paired by replication.
 type Comparison struct {

@@ -127,7 +127,7 @@ func (l *Leaderboard) WriteCSV(w io.Writer) error {
 				rank = strconv.Itoa(place)
 			}
 			for _, p := range filter(m.Matches, func(p *Match) bool { return p.Agent == entrant.Name }) {
-				for _, score := range p.storedScores() {
+				for _, score := range p.stored {
 					s := p.Of[score]
 					fmt.Fprintf(out, "%s,%s,%d,%s,%t,%d,", who, store.Text(p.Opponent), p.Seat, information, p.Fitted, p.Failed)
 					fmt.Fprintf(out, "%s%s,%d,%d,%d,,%s\n", score, s.cells(), p.Exploded, p.Runs, s.N, rank)

@@ -64,7 +64,7 @@ func (m *Market) read(dir string, by Score) error {
 		}
 		played[p.Variant] = s
 		match := &Match{Pairing: p, source: s}
-		match.samples.stored = s.rows.stored()
+		match.samples.stored = s.rows.stored
 		m.addMatch(match)
 	}
 	for advance(played) && reader.Err() == nil {

@@ -137,7 +137,7 @@ func (n names) addErrors(v *Variant) {
 }
 
 func (n names) addScores(v *Variant) {
-	for _, score := range v.Scores.storedScores() {
+	for _, score := range v.Scores.stored {
 		name := "score." + score.String()
 		n[name] = &v.Scores.Of[score]
 		for m := range v.Seats {

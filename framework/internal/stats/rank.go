@@ -102,7 +102,8 @@ func Rank(dir string, b *store.Bench) (*Leaderboard, error) {
 
 // stores says that the tables of every market have a column for the score.
 func (l *Leaderboard) stores(score Score) bool {
-	return !slices.ContainsFunc(l.Markets, func(m *Market) bool { return len(m.Matches) > 0 && !m.Matches[0].stored[score] })
+	lacks := func(m *Market) bool { return len(m.Matches) > 0 && !slices.Contains(m.Matches[0].stored, score) }
+	return !slices.ContainsFunc(l.Markets, lacks)
 }
 
 func rankBy(dir string, b *store.Bench, by Score) (*Leaderboard, error) {

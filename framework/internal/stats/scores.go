@@ -57,21 +57,11 @@ type Scores struct {
 	// Notes holds the first few reasons for which a score is empty.
 	Notes []string
 
-	stored [scoreCount]bool
+	// stored lists the scores for which the table has a column.
+	stored []Score
 }
 
 const noteRoom = 6
-
-// storedScores lists the scores for which the table has a column.
-func (s *Scores) storedScores() []Score {
-	var scores []Score
-	for score := range scoreCount {
-		if s.stored[score] {
-			scores = append(scores, score)
-		}
-	}
-	return scores
-}
 
 // Team is the seats that one kind of agent fills.
 type Team struct {
@@ -100,6 +90,7 @@ type scoreRows struct {
 	seats                                     []scoreRow
 	agent, fitted, outOfBounds, offList, note int
 	columns                                   [scoreCount]int
+	stored                                    []Score
 }
 
 func newScoreRows(t *store.Table, seats int) *scoreRows {
@@ -117,17 +108,11 @@ func newScoreRows(t *store.Table, seats int) *scoreRows {
 		} else {
 			s.columns[score] = t.Optional(score.String())
 		}
+		if s.columns[score] >= 0 {
+			s.stored = append(s.stored, score)
+		}
 	}
 	return s
-}
-
-// stored says which scores the table has.
-func (s *scoreRows) stored() [scoreCount]bool {
-	var stored [scoreCount]bool
-	for score, column := range s.columns {
-		stored[score] = column >= 0
-	}
-	return stored
 }
 
 func (s *scoreRows) read(c *store.Cursor, r run) {
@@ -223,7 +208,7 @@ type teamSamples struct {
 
 func newScorer(seats []store.Seat, rows *scoreRows) *scorer {
 	s := &scorer{seats: make([]scoreSamples, len(seats))}
-	s.all.stored = rows.stored()
+	s.all.stored = rows.stored
 	for m, seat := range seats {
 		i := slices.IndexFunc(s.teams, func(t teamSamples) bool {
 			return t.kind.Name == seat.Name && t.kind.Information == seat.Information

@@ -46,7 +46,7 @@ func (a *auditor) readStrategies(c *store.Cursor) *Strategies {
 	}
 	agentColumn := c.Column("agent")
 	actionColumn := c.Column("action_1")
-	stateColumns := columnsOf(c.Table, "state", a.spec.States)
+	stateColumns := columnsOf(c.Table, store.Numbered("state", a.spec.States))
 	s := &Strategies{Replication: a.firstRun}
 	for ; c.In(a.spec.Name, a.firstRun); c.Next() {
 		seat := readSeat(c, agentColumn, len(a.spec.Seats))

@@ -23,18 +23,6 @@ type Summary struct {
 
 // Summarise reads the tables of a folder.
 func Summarise(dir string, m *store.Manifest) (*Summary, error) {
-	s, err := newSummary(dir, m)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.read(store.NewReader(dir, m)); err != nil {
-		return nil, err
-	}
-	s.matchPublished()
-	return s, nil
-}
-
-func newSummary(dir string, m *store.Manifest) (*Summary, error) {
 	solutions, err := store.ReadSolutions(dir, m)
 	if err != nil {
 		return nil, err
@@ -50,9 +38,13 @@ func newSummary(dir string, m *store.Manifest) (*Summary, error) {
 		s.Variants = append(s.Variants, v)
 		earlier[v.Name] = v
 	}
-	for _, v := range s.Pick(Overlaid) {
+	for _, v := range s.Drawn() {
 		v.hasCurves = true
 	}
+	if err := s.read(store.NewReader(dir, m)); err != nil {
+		return nil, err
+	}
+	s.matchPublished()
 	return s, nil
 }
 

@@ -10,7 +10,8 @@ import (
 
 // Theory is what the oracle found of the market at tick 0, as statistics that published values can refer to.
 type Theory struct {
-	Zeta Statistic
+	Solution *oracle.Solution
+	Zeta     Statistic
 	// PredictedRate is the exponent with which the learners' error should fall.
 	PredictedRate Statistic
 	Equilibria    []Equilibrium
@@ -22,6 +23,7 @@ type Theory struct {
 
 // Equilibrium holds the statistics of one profile of the oracle's.
 type Equilibrium struct {
+	Players []oracle.Player
 	// Policies holds each [Part] by seat, undefined where it is not a single number.
 	Policies       [2][]Statistic
 	SpectralRadius Statistic
@@ -38,7 +40,7 @@ func (e Equilibrium) Metric(name string) Statistic {
 }
 
 func newTheory(solution *oracle.Solution) Theory {
-	t := Theory{Zeta: exactly(solution.Zeta), PredictedRate: exactly(solution.Exponent)}
+	t := Theory{Solution: solution, Zeta: exactly(solution.Zeta), PredictedRate: exactly(solution.Exponent)}
 	for _, profile := range solution.Equilibria {
 		t.Equilibria = append(t.Equilibria, newEquilibrium(profile))
 	}
@@ -55,7 +57,7 @@ func newTheory(solution *oracle.Solution) Theory {
 }
 
 func newEquilibrium(profile oracle.Profile) Equilibrium {
-	e := Equilibrium{SpectralRadius: exactly(profile.SpectralRadius), metrics: map[string]*Statistic{}}
+	e := Equilibrium{Players: profile.Players, SpectralRadius: exactly(profile.SpectralRadius), metrics: map[string]*Statistic{}}
 	for name, value := range profile.Metrics {
 		e.metrics[name] = new(exactly(value))
 	}

@@ -53,9 +53,7 @@ func newTraceRows(t *store.Table, spec *store.Variant) *traceRows {
 			store.Numbered("cost", min(len(spec.Seats), Overlaid)),
 		),
 	}
-	for _, name := range rows.names {
-		rows.columns = append(rows.columns, t.Column(name))
-	}
+	rows.columns = columnsOf(t, rows.names)
 	return rows
 }
 
@@ -113,7 +111,6 @@ func (t *traceRows) played() *Trace {
 type impulse struct {
 	ours, theirs *traceRows
 	samples      []sample // laid out as their values
-	pairs        int
 }
 
 // newImpulse is nil unless both trace the same ticks and columns.
@@ -130,10 +127,9 @@ func (p *impulse) add() {
 	if shared == 0 {
 		return
 	}
-	if p.pairs == 0 {
+	if p.samples == nil {
 		p.samples = make([]sample, shared)
 	}
-	p.pairs++
 	p.samples = p.samples[:min(shared, len(p.samples))]
 	for i := range p.samples {
 		p.samples[i].add(p.ours.values[i] - p.theirs.values[i])
@@ -141,7 +137,7 @@ func (p *impulse) add() {
 }
 
 func (p *impulse) finish() *Trace {
-	if p.pairs == 0 {
+	if p.samples == nil {
 		return nil
 	}
 	width := len(p.ours.names)

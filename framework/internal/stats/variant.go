@@ -10,9 +10,8 @@ import (
 // Variant holds the statistics of one variant of a run. Only replications that
 // finished enter a mean.
 type Variant struct {
-	Name     string
-	Spec     *store.Variant
-	Solution *oracle.Solution
+	Name string
+	Spec *store.Variant
 	// Baseline and Comparison are nil for a variant that is compared with none.
 	Baseline   *Variant
 	Comparison *Comparison
@@ -59,10 +58,7 @@ func newVariant(spec *store.Variant, solution *oracle.Solution, baseline *Varian
 	if err := checkShapes(spec, solution); err != nil {
 		return nil, err
 	}
-	v := &Variant{Name: spec.Name, Spec: spec, Solution: solution, Baseline: baseline}
-	v.Theory = newTheory(solution)
-	v.regimes = regimesOf(solution)
-	return v, nil
+	return &Variant{Name: spec.Name, Spec: spec, Baseline: baseline, Theory: newTheory(solution), regimes: regimesOf(solution)}, nil
 }
 
 // Metric is the market's metric of that name, or one in which all is undefined.

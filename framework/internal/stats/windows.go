@@ -41,9 +41,7 @@ func newWindowRows(t *store.Table, spec *store.Variant, taken metricNames) *wind
 	}
 	w.gaps = addBlock("action_gap")
 	w.losses = addBlock(store.NashLoss)
-	for _, name := range w.names {
-		w.columns = append(w.columns, t.Column(name))
-	}
+	w.columns = columnsOf(t, w.names)
 	if w.losses.count > 0 && !taken[store.NashLoss] {
 		w.names = append(w.names, store.NashLoss)
 	}
