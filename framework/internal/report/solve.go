@@ -101,7 +101,7 @@ func printActions(w io.Writer, profiles []column) {
 	t := profileTable(profiles)
 	for m, player := range profiles[0].Players {
 		for i := range player.Offset {
-			t.add(actionLabel(m, player, i))
+			t.add(actionLabel(m, i, len(player.Offset)))
 			for _, p := range profiles {
 				t.extend(precise(p.Players[m].Offset[i], 10))
 			}
@@ -161,7 +161,11 @@ func printAffine(w io.Writer, players []oracle.Player) {
 	}
 	for m, p := range players {
 		for i, offset := range p.Offset {
-			t.add(actionLabel(m, p, i), precise(offset, 10))
+			label := actionLabel(m, i, len(p.Offset))
+			if p.Bound {
+				label += " (bound binds)"
+			}
+			t.add(label, precise(offset, 10))
 			for _, gain := range p.Gain[i] {
 				t.extend(precise(gain, 10))
 			}
@@ -170,31 +174,32 @@ func printAffine(w io.Writer, players []oracle.Player) {
 	t.printNumbers(w)
 }
 
-func actionLabel(m int, p oracle.Player, i int) string {
+// actionLabel names the i-th of player m's actions, both from 0.
+func actionLabel(m, i, actions int) string {
 	label := fmt.Sprint("player ", m+1)
-	if len(p.Offset) > 1 {
+	if actions > 1 {
 		label += fmt.Sprint(", action ", i+1)
-	}
-	if p.Bound {
-		label += " (bound binds)"
 	}
 	return label
 }
 
-// printCurves gives a row to each player, and a column to a few of the knots, which all share.
+// printCurves gives a row to each action, and a column to a few of the knots, which all share.
 func printCurves(w io.Writer, players []oracle.Player) {
 	const shown = 5
 	knots := players[0].Curve.State
-	row := func(label string, values []float64) []string {
-		cells := []string{label}
-		for k := range shown {
-			cells = append(cells, precise(values[k*(len(knots)-1)/(shown-1)], 8))
-		}
-		return cells
+	knotOf := func(column int) int { return column * (len(knots) - 1) / (shown - 1) }
+	t := table{Head: []string{"action at state"}}
+	for k := range shown {
+		t.Head = append(t.Head, precise(knots[knotOf(k)], 8))
 	}
-	t := table{Head: row("action at state", knots)}
 	for m, p := range players {
-		t.add(row(fmt.Sprint("player ", m+1), p.Curve.Action)...)
+		actions := len(p.Curve.Action) / len(knots)
+		for i := range actions {
+			t.add(actionLabel(m, i, actions))
+			for k := range shown {
+				t.extend(precise(p.Curve.Action[knotOf(k)*actions+i], 8))
+			}
+		}
 	}
 	t.printNumbers(w)
 	fmt.Fprintf(w, "  The curves have %d knots; --json gives them all.\n", len(knots))
