@@ -66,6 +66,8 @@ func newSimulation(market cohort.Market, profile []game.Strategy, state []float6
 	s.ticks.States = slices.Repeat(state, s.paths)
 	s.ticks.Actions = make([]float64, s.paths*spec.Layout().Actions())
 	s.ticks.Shocks = make([]float64, s.paths*spec.Shocks)
+	s.ticks.Next = make([]float64, len(s.ticks.States))
+	s.ticks.Costs = make([]float64, s.paths*len(spec.Players))
 	return s
 }
 
@@ -123,9 +125,34 @@ func (s *simulation) playTick() error {
 		s.ticks.Shocks[i] = shock
 		s.ticks.Shocks[half+i] = -shock
 	}
-	if err := cohort.Play(s.market, &s.ticks); err != nil {
+	if err := s.step(); err != nil {
 		return err
 	}
 	copy(s.ticks.States, s.ticks.Next)
+	return nil
+}
+
+// step fills in the next states and the costs. Where those are forms it does without
+// cohort.Play, which would also call the market for its sampled metrics.
+func (s *simulation) step() error {
+	t := &s.ticks
+	if s.spec.OwnCosts {
+		return cohort.Play(s.market, t)
+	}
+	if err := s.market.Step(t.Next, t.States, t.Actions, t.Shocks); err != nil {
+		return err
+	}
+	states := len(s.spec.Start)
+	actions := len(t.Actions) / s.paths
+	z := make([]float64, 1+2*states+actions)
+	z[game.One] = 1
+	for path := range s.paths {
+		copy(z[1:], t.States[path*states:][:states])
+		copy(z[1+states:], t.Actions[path*actions:][:actions])
+		copy(z[1+states+actions:], t.Next[path*states:][:states])
+		for seat := range s.spec.Players {
+			t.Costs[path*len(s.spec.Players)+seat] = s.spec.Players[seat].Cost.At(z)
+		}
+	}
 	return nil
 }
