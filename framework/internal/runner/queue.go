@@ -89,11 +89,12 @@ func newSizer(v *plan.Variant, workers int) *sizer {
 		s.deadline = time.Minute
 	}
 	s.remote = callsOut(v)
-	if v.ShortestHold == 1 {
+	s.everyTick = v.ShortestHold == 1
+	if s.everyTick {
 		s.busyCalls = float64(v.Ticks) * busyCall.Seconds()
 	}
 	// The share of its updates that a run has made says little about the time that is left.
-	s.onTrial = s.remote && v.Ticks > 0
+	s.onTrial = s.sharesCalls() && v.Ticks > 0
 	return s
 }
 
@@ -157,11 +158,11 @@ func (q *queue) take() (cohort store.Span, onTrial, ok bool) {
 }
 
 // sizeFor is the size of the first cohort out of so many replications of a variant.
-// Workers share them unless that would mostly repeat the calls.
+// Workers share them unless repeating the calls would add over a quarter to the work.
 func (q *queue) sizeFor(variant, replications int) int {
 	s := q.sizers[variant]
 	size := min(s.next, q.largest[variant])
-	if 2*min(size, replications) > 3*s.breakEven {
+	if min(size, replications) > 3*s.breakEven {
 		size = min(size, max(q.share, s.breakEven))
 	}
 	cohorts := (replications + size - 1) / size

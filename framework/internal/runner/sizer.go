@@ -43,6 +43,8 @@ type sizer struct {
 	// remote says that calls cross to another process, within deadline.
 	remote   bool
 	deadline time.Duration
+	// everyTick says that there is a call at every tick, which is worth sharing even in this process.
+	everyTick bool
 	// busyCalls is the least that a run's calls are taken to cost, in seconds. A trial
 	// may find a core free for the plugin, which is gone once every worker plays.
 	busyCalls float64
@@ -60,6 +62,8 @@ type sizer struct {
 	// held that a worker is trying one, for which the others wait.
 	onTrial, held bool
 }
+
+func (s *sizer) sharesCalls() bool { return s.remote || s.everyTick }
 
 // finished sizes the next cohort by one that ran to its end.
 func (s *sizer) finished(u usage) {
@@ -105,12 +109,15 @@ func (s *sizer) fit(u usage, share float64) int {
 	}
 	took := u.timeFor(share)
 	alone := min(took, s.single.timeFor(share))
-	calls := max(alone, share*s.busyCalls)
-	target := shortTime.Seconds()
+	calls := alone
 	if s.remote {
+		calls = max(alone, share*s.busyCalls)
+	}
+	target := shortTime.Seconds()
+	if s.sharesCalls() {
 		target = max(target, min(sharing*calls, longTime.Seconds()), 2*alone)
 	}
-	if s.remote && u.size > 1 {
+	if s.sharesCalls() && u.size > 1 {
 		s.breakEven = scale(u.size, min(maxGrowth, calls/(took-alone)))
 	}
 	growth := max(1, target/took)
