@@ -72,6 +72,10 @@ func (f *fitter) fitPolicy(e *entry) (strategy, error) {
 	if len(e.policy.Offset) == 0 {
 		return strategy{}, errorAt(e.line, "the last policy is not affine, so it has no numbers here; give a strategies.csv")
 	}
+	if e.update > 0 && len(e.policy.Gain) == 0 {
+		return strategy{}, errorAt(e.line, "the row has no gains, as it holds an agent's last action and not its strategy; "+
+			"give the results folder or its strategies.csv or, to play that action for ever, write gains of 0")
+	}
 	if err := e.policy.Check(f.seat.States, f.seat.Actions); err != nil {
 		return strategy{}, errorAt(e.line, "the policy does not fit this seat: %v", err)
 	}

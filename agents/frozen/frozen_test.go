@@ -112,6 +112,11 @@ func TestALastActionIsNotPassedOffAsAPolicy(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	wantAnswers(t, continuous, map[string]any{"from": dir, "seat": 3}, []float64{0}, 1)
+
+	lastAction := file(t, policies+"base,1,1,999,999,0,,7\n")
+	if _, err := Plugin.Agent(continuous, map[string]any{"from": lastAction}); err == nil || !strings.Contains(err.Error(), ":5: the row has no gains") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestOffAListTheNearestRowHoldsUnlessRowsAreJoined(t *testing.T) {
