@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/oligo-sim/oligo/framework/game"
@@ -255,6 +256,47 @@ func TestEarningLessThanNashHasANegativeIndex(t *testing.T) {
 	}
 }
 
+// The best response to these policies earns less in the long run, and still gains once discounted.
+func TestExploitabilityIsADiscountedGainAndNoGainPerTick(t *testing.T) {
+	const rho, s, a, b, c = 0.8, 0.8, 60.0, 0.3, 20.0
+	own := game.Policy{Gain: []float64{-0.5949}, Offset: []float64{-6.1268}}
+	rival := game.Policy{Gain: []float64{-0.5949}, Offset: []float64{-16.1268}}
+	rows := newHarness().run(t, duopoly, "market.noise_variance=0", seatFixed(1, own, rival)).table(t, store.Scores)
+
+	// Without noise, the price that a policy leads to and its profits follow by iteration.
+	play := func(gain, offset, price float64) (discounted, lastProfit, lastPrice float64) {
+		for tick := range 150 {
+			output := offset - gain*price
+			price = s*price + (1-s)*(a-b*(output+rival.Offset[0]-rival.Gain[0]*price))
+			lastProfit = (price - c - output/2) * output
+			discounted += math.Pow(rho, float64(tick)) * lastProfit
+		}
+		return discounted, lastProfit, price
+	}
+	_, _, rest := play(own.Gain[0], own.Offset[0], 40)
+	value, profit, _ := play(own.Gain[0], own.Offset[0], rest)
+	loss := func(x []float64) float64 {
+		discounted, _, _ := play(x[0], x[1]+x[0]*rest, rest)
+		return -discounted
+	}
+	best, err := optimize.Minimize(optimize.Problem{Func: loss}, []float64{-0.6, 20}, nil, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, rows[0], 1e-5, map[string]float64{"exploitability": (1 - rho) * (-best.F - value)})
+	if _, bestProfit, _ := play(best.X[0], best.X[1]+best.X[0]*rest, rest); !(bestProfit < profit) {
+		t.Errorf("the best response ends with a profit of %v a tick, and the policy with %v", bestProfit, profit)
+	}
+}
+
+func TestWithoutAnOracleTheNoteSaysSo(t *testing.T) {
+	seats := `agents=[{plugin="fixed", offset=3, count=2}]`
+	rows := newHarness().run(t, duopoly, seats, "oracle.skip=true").table(t, store.Scores)
+	if want := "nash_loss: oracle.skip is set; exploitability: oracle.skip is set"; rows[0]["note"] != want {
+		t.Errorf("the note is %q", rows[0]["note"])
+	}
+}
+
 func TestAPolicyOutOfBoundsIsMarked(t *testing.T) {
 	seats := seatFixed(1, game.Policy{Gain: []float64{-0.9}, Offset: []float64{-5}}, game.Policy{Gain: []float64{-0.08}, Offset: []float64{8}})
 	for _, set := range []string{"agents.*.hold=1", "agents.*.hold=1000"} {
@@ -284,6 +326,7 @@ func TestOutcomesTellRestFromEquilibrium(t *testing.T) {
 		{"one policy, chosen often", "unsettled true updates", []string{`agents=[{plugin="fixed", offset=3, hold=100, count=2}]`, "updates=50"}},
 		{"the same with no oracle", "unsettled true ticks", []string{`agents=[{plugin="fixed", offset=3, hold=100, count=2}]`, "oracle.skip=true"}},
 		{"small steps that go on", "unsettled false ticks", []string{`agents=[{plugin="drifter", count=2}]`, "ticks=20000"}},
+		{"a policy that is yet to be revised", "unsettled false ticks", []string{`agents=[{plugin="fixed", offset=3, hold=60000, count=2}]`}},
 		{"an explosion", "exploded false ", []string{`agents=[{plugin="fixed", gain=100, offset=0, count=2}]`}},
 	} {
 		r := newHarness(drifter).run(t, duopoly, c.set...).table(t, store.Outcomes)[0]

@@ -142,6 +142,9 @@ func (f *policyFollower) judge(end *engine.Status, r *regime) (j judgement, err 
 		}
 		j.outOfBounds = append(j.outOfBounds, f.isExact(m) && breaksBounds(&r.Market.Spec().Players[m], &f.profile[m]))
 	}
+	if r.oracle.Solution.Skipped {
+		j.whyNoExploitability = r.oracle.WhyNoLoss(-1, 0)
+	}
 	j.exploitability, err = r.oracle.Exploitability(r.Market, f.profile)
 	if err == nil {
 		j.longRunCosts, err = r.oracle.LongRunCosts(r.Market, strategies, end.State)
@@ -195,10 +198,12 @@ func (f *policyFollower) toStore(end *engine.Status) ([]game.Strategy, error) {
 // outcome judges the last rounds, as seen from the nearest equilibrium.
 func (f *policyFollower) outcome(end *engine.Status, r *regime) Outcome {
 	learns := slices.ContainsFunc(end.Seats, func(s engine.SeatStatus) bool { return s.Due != game.Forever })
+	// A learner that has hardly had the chance to move is not at rest for that.
+	untried := slices.ContainsFunc(end.Seats, func(s engine.SeatStatus) bool { return isUntried(s, end.Tick) })
 	if f.standing.nearest < 0 {
 		outcome := unsettled(f.standing)
 		mean, covariance := stateLaw(f.spec, f.recent)
-		outcome.AtRest = !learns || f.atRest(newYardstick(f.spec, f.profile, mean, covariance), f.rule.Tolerance)
+		outcome.AtRest = !learns || !untried && f.atRest(newYardstick(f.spec, f.profile, mean, covariance), f.rule.Tolerance)
 		return outcome
 	}
 	y := r.yardsticks[f.standing.nearest]
@@ -219,8 +224,15 @@ func (f *policyFollower) outcome(end *engine.Status, r *regime) Outcome {
 		return convergedTo(f.standing.nearest, "on average, with a bound that binds")
 	}
 	outcome := unsettled(f.standing)
-	outcome.AtRest = !learns || f.atRest(y, tolerance)
+	outcome.AtRest = !learns || !untried && f.atRest(y, tolerance)
 	return outcome
+}
+
+// isUntried says that a seat will decide again, but did not in the run's last quarter,
+// and has made too few updates for a quarter of those to show a step.
+func isUntried(s engine.SeatStatus, ticks int64) bool {
+	const enoughUpdates = 8
+	return s.Due != game.Forever && s.Since < ticks-ticks/4 && s.Update < enoughUpdates
 }
 
 // atRest says whether the last quarter of the rounds, and of the run, ended near the last profile.

@@ -183,7 +183,7 @@ func (f *tableFollower) atRest(m int, end *engine.Status) (bool, error) {
 	moved := slices.ContainsFunc(f.means, func(p point) bool {
 		return floats.Distance(p[m], last, 2) > f.rule.Tolerance*floats.Norm(last, 2)
 	})
-	return end.Seats[m].Due == game.Forever || len(f.means) > 1 && !moved, nil
+	return end.Seats[m].Due == game.Forever || len(f.means) > 1 && !moved && !isUntried(end.Seats[m], end.Tick), nil
 }
 
 // distanceToNearest measures another profile against the nearest equilibrium, in the path's states.
