@@ -125,13 +125,33 @@ func TestFailedReplicationsAreRetriedOnRequest(t *testing.T) {
 	if err := study.Run(t.Context(), s, opts); err == nil || len(ran) > 0 {
 		t.Errorf("unasked, it ran %v and gave %v", ran, err)
 	}
+	must(t, os.CopyFS("slow", os.DirFS("out")))
 	opts.RetryFailed = true
+	must(t, study.Run(t.Context(), s, opts))
+
+	// A longer deadline asks for the same.
+	opts.Out = "slow"
+	opts.RetryFailed = false
 	s.Set = append(s.Set, "agents.1.host.deadline=600")
 	must(t, study.Run(t.Context(), s, opts))
-	if !slices.Equal(ran, []int{3}) {
+	if !slices.Equal(ran, []int{3, 3}) {
 		t.Errorf("it ran %v", ran)
 	}
 	same(t, ".csv", snapshot(t, "out"), snapshot(t, "whole"))
+	same(t, ".csv", snapshot(t, "slow"), snapshot(t, "whole"))
+}
+
+func TestAnotherSpanNeedsNoNewRun(t *testing.T) {
+	t.Chdir(t.TempDir())
+	s := source(duopoly, seatHooked)
+	must(t, study.Run(t.Context(), s, into("out", steady)))
+	s.Set = append(s.Set, "span=[100, 200]")
+	must(t, study.Run(t.Context(), s, into("whole", steady)))
+	broken := hooked(func(int) error { return errors.New("it was run again") })
+	must(t, study.Run(t.Context(), s, into("out", broken)))
+	for _, file := range []string{".csv", "summary.json", "scenario.toml"} {
+		same(t, file, snapshot(t, "out"), snapshot(t, "whole"))
+	}
 }
 
 func TestARebuiltProgramGetsNoResultsOfItsEarlierAgent(t *testing.T) {

@@ -14,9 +14,9 @@ import (
 )
 
 // Differences compares two files from [Scenario.Resolve], and words each way in
-// which they would give different rows. The number of replications, the host's
-// keys, the heading and the folders that programs are in make no difference, and
-// nor do variants that one file has after all those of the other.
+// which they would give different rows. The number of replications, the span, the
+// host's keys, the heading and the folders that programs are in make no difference,
+// and nor do variants that one file has after all those of the other.
 //
 // With the built-ins' descriptions, nor does a key at its default that an earlier
 // release lacked, or the folder of a file that a parameter names.
@@ -42,6 +42,7 @@ func Differences(there, here []byte, builtins ...game.Description) ([]string, er
 		was, is := stored[i].essentials(builtins), asked[i].essentials(builtins)
 		paths := maps.Clone(was)
 		maps.Copy(paths, is)
+		delete(paths, "span") // only the summary follows it
 		for _, path := range slices.Sorted(maps.Keys(paths)) {
 			if was[path] != is[path] && !reported[path] {
 				reported[path] = true
@@ -54,6 +55,39 @@ func Differences(there, here []byte, builtins ...game.Description) ([]string, er
 		differences = append(differences, difference("the ticks of the events", fmt.Sprint(was), fmt.Sprint(is)))
 	}
 	return differences, nil
+}
+
+// RaisesDeadline says whether the second of two files without [Differences] gives
+// some plugin a longer host.deadline than the first.
+func RaisesDeadline(there, here []byte) bool {
+	if bytes.Equal(there, here) {
+		return false
+	}
+	stored, _ := resolvedVariants(there) // Differences has read both
+	asked, _ := resolvedVariants(here)
+	for i := range min(len(stored), len(asked)) {
+		was, is := stored[i].deadlines(), asked[i].deadlines()
+		for j := range min(len(was), len(is)) {
+			if is[j] > was[j] {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// deadlines lists the market's, and then each seat's.
+func (v *Variant) deadlines() []float64 {
+	seconds := []float64{v.Market.keys.Host.Deadline}
+	owners, _ := seating(v.agents, 0)
+	for _, owner := range owners {
+		t := v.agents[owner]
+		t.take("count")
+		if seat, err := newEntry(t, "", true); err == nil {
+			seconds = append(seconds, seat.keys.Host.Deadline)
+		}
+	}
+	return seconds
 }
 
 func resolvedVariants(data []byte) ([]*Variant, error) {

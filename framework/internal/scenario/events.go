@@ -84,6 +84,9 @@ func readEvent(t table) (Event, error) {
 	if err != nil {
 		return Event{}, err
 	}
+	if t.values["seat"] != nil {
+		return Event{}, t.errorf("seat", "an event names its seat by the key agent; rename this one")
+	}
 	if err := t.decode(&keys, "set"); err != nil {
 		return Event{}, err
 	}

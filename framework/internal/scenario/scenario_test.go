@@ -251,6 +251,9 @@ func TestErrors(t *testing.T) {
 		{"", "", "trace.first_tick=1", "trace.ticks: missing"},
 		{"", "", "events.1.tick=5", "there is no list to take entry 1 of"},
 		{"", "", "events=[] events.*.tick=5", "there is no entry at all"},
+		{"", "", "slope=1", `--set slope=1: no key "slope" at the top; the market's is market.slope`},
+		{"", "", "rate=1", "the agents' is agents.*.rate"},
+		{"", "", "events=[{tick=1,seat=1,action=1}]", "names its seat by the key agent"},
 		{"", "", "seed", "--set seed: write KEY=VALUE"},
 		{"", "", "seed=inf", "+Inf is not a finite number"},
 	} {
@@ -266,6 +269,7 @@ func TestDifferences(t *testing.T) {
 		"replications=9":                           nil,
 		"agents.2.host.deadline=5":                 nil,
 		"agents.1.rate=[1.0]":                      nil,
+		"span=[5, 50]":                             nil,
 		"title=Another":                            nil,
 		"agents.2.host.cohort=5":                   nil,
 		"market.host.in_process=false":             nil,
@@ -279,6 +283,20 @@ func TestDifferences(t *testing.T) {
 		_, here := mustLoad(t, example, flag)
 		if got, err := Differences(there, here); err != nil || !cmp.Equal(got, want) {
 			t.Errorf("--set %s: got %q, %v; want %q", flag, got, err, want)
+		}
+	}
+}
+
+func TestRaisesDeadline(t *testing.T) {
+	_, there := mustLoad(t, example)
+	for flag, want := range map[string]bool{
+		"agents.3.host.deadline=61": true,
+		"market.host.deadline=600":  true,
+		"agents.*.host.deadline=59": false,
+		"agents.2.host.cohort=100":  false,
+	} {
+		if _, here := mustLoad(t, example, flag); RaisesDeadline(there, here) != want {
+			t.Errorf("--set %s: want %v", flag, want)
 		}
 	}
 }

@@ -1,7 +1,12 @@
 package scenario
 
 import (
+	"cmp"
+	"maps"
 	"slices"
+	"strings"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario/params"
 )
 
 // Variant is one version of a scenario.
@@ -58,7 +63,7 @@ func newVariant(top table, dir string, overrides []override) (*Variant, error) {
 		delete(top.values, "trace")
 	}
 	if err := top.decode(&v.Settings, slices.Concat(headingKeys, []string{"market", "agents", "events", "sweep", "variants"})...); err != nil {
-		return nil, err
+		return nil, cmp.Or(misplaced(top, tables), err)
 	}
 	if v.Trace != nil {
 		v.Trace.Replications = max(1, v.Trace.Replications)
@@ -82,6 +87,23 @@ func newVariant(top table, dir string, overrides []override) (*Variant, error) {
 	}
 	v.agents, err = tables.children("agents")
 	return v, err
+}
+
+// misplaced reports a key at the top that the market or an agent has, or is nil.
+func misplaced(top, tables table) error {
+	market, _ := tables.child("market") // a fault in these is reported in its turn
+	agents, _ := tables.children("agents")
+	for _, key := range slices.Sorted(maps.Keys(top.values)) {
+		fault := params.Decode(new(Settings), map[string]any{key: top.values[key]})
+		switch {
+		case fault == nil || !strings.HasPrefix(fault.Reason, "no key "):
+		case market.values[key] != nil:
+			return top.errorf(key, "no key %q at the top; the market's is market.%[1]s", key)
+		case slices.ContainsFunc(agents, func(t table) bool { return t.values[key] != nil }):
+			return top.errorf(key, "no key %q at the top; the agents' is agents.*.%[1]s, or agents.1.%[1]s for one seat", key)
+		}
+	}
+	return nil
 }
 
 // Errorf reports on a top-level key.

@@ -25,7 +25,7 @@ type Run struct {
 	Builtins []game.Description
 	// MayAddVariants lets the run go on from a folder that holds only its first variants.
 	MayAddVariants bool
-	// RetryFailed counts failed replications as missing.
+	// RetryFailed counts failed replications as missing. So does a longer deadline than the stored run's.
 	RetryFailed bool
 }
 

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/oligo-sim/oligo/framework/internal/scenario"
 )
 
 // resume takes over what an earlier run left, if it was the same run.
@@ -39,6 +41,8 @@ func (f *Folder) resume() error {
 	if !holdsRows {
 		return nil
 	}
+	// That is the advice which comes with a missed deadline, so following it must be enough.
+	f.run.RetryFailed = f.run.RetryFailed || scenario.RaisesDeadline(stored.Scenario, f.run.Scenario)
 	return f.takeOverRows()
 }
 
