@@ -270,6 +270,7 @@ func TestDifferences(t *testing.T) {
 		"agents.2.host.deadline=5":                 nil,
 		"agents.1.rate=[1.0]":                      nil,
 		"span=[5, 50]":                             nil,
+		"start={}":                                 nil,
 		"title=Another":                            nil,
 		"agents.2.host.cohort=5":                   nil,
 		"market.host.in_process=false":             nil,

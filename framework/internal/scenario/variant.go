@@ -59,8 +59,10 @@ func newVariant(top table, dir string, overrides []override) (*Variant, error) {
 		}
 	}
 	tables := top.take("market", "agents", "events")
-	if trace, ok := top.values["trace"].(map[string]any); ok && len(trace) == 0 {
-		delete(top.values, "trace")
+	for _, key := range []string{"trace", "start"} {
+		if optional, ok := top.values[key].(map[string]any); ok && len(optional) == 0 {
+			delete(top.values, key)
+		}
 	}
 	if err := top.decode(&v.Settings, slices.Concat(headingKeys, []string{"market", "agents", "events", "sweep", "variants"})...); err != nil {
 		return nil, cmp.Or(misplaced(top, tables), err)
