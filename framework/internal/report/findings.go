@@ -84,7 +84,11 @@ func stableFinding(all view) string {
 	if stable == 0 {
 		return "until_stable ended no run: all reached the cap first."
 	}
-	text := "until_stable ended " + count(stable, "run") + ", whose strategies last changed at tick " +
+	text := "until_stable ended " + count(stable, "run")
+	if len(waiting.where(func(v *stats.Variant) bool { return v.Stable > 0 && v.TicksToConverge.N == 0 })) > 0 {
+		return text + ", but an event or a trace kept some going, so their lengths do not say when they converged."
+	}
+	text += ", whose strategies last changed at tick " +
 		rangeText(waiting.values(func(v *stats.Variant) float64 { return v.TicksToConverge.Mean }), 4) + " on average"
 	if capped > 0 {
 		text += fmt.Sprintf("; that leaves out the %d that reached the cap first", capped)

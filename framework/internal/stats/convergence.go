@@ -42,6 +42,7 @@ type errorSamples struct {
 	part                    Part
 	absolute, marketChanges bool
 	lastUpdate              int64 // the last that counts, or 0
+	lastRegime              int64 // the tick at which that starts
 	runs                    int
 	constant                []int // the seats of a replication that have their first policy at every update
 	steps                   []step
@@ -55,6 +56,7 @@ type step struct {
 
 func newErrorSamples(part Part, all regimes, lastUpdate int64) *errorSamples {
 	e := &errorSamples{part: part, lastUpdate: lastUpdate, marketChanges: len(all) > 1}
+	e.lastRegime = all[len(all)-1].From
 	isZero := func(seat [2][]float64) bool { return floats.Norm(seat[part], 2) < zeroNorm }
 	for _, regime := range all {
 		for _, t := range regime.targets {
@@ -113,9 +115,10 @@ func (e *errorSamples) add(p policyRows, learners []int, targetAt func(tick int6
 	}
 }
 
-// finish is nil if no replication was added.
+// finish is nil if no replication was added. So it is if the market changes after the
+// last update, whose error is then against an equilibrium that no longer holds.
 func (e *errorSamples) finish(keepCurve bool) *Error {
-	if len(e.steps) == 0 {
+	if len(e.steps) == 0 || e.steps[len(e.steps)-1].tick.mean < float64(e.lastRegime) {
 		return nil
 	}
 	curve := make([]Point, len(e.steps))

@@ -38,7 +38,7 @@ type Tally struct {
 	PercentAtRest Statistic
 	RestingAway   int
 	// Stable counts the replications that until_stable ended, and TicksToConverge is
-	// their mean length without that wait.
+	// their mean length without that wait, unless an event or a trace set some run's length.
 	Stable                         int
 	PercentStable, TicksToConverge Statistic
 	// FirstFailure is nil if no replication failed.
@@ -136,12 +136,30 @@ type tallier struct {
 	atRest             int
 	length, converging sample
 	samples, leftOut   float64
+	// heldUntil is the result of [heldEnds], and held says that some run ended there.
+	heldUntil map[int64]bool
+	held      bool
+}
+
+// heldEnds finds the ends of all the variants' events and traces. until_stable waits for those
+// as it does for a change, so a run that ends by one may have been stable long before.
+func heldEnds(variants []*Variant) map[int64]bool {
+	ends := map[int64]bool{}
+	for _, v := range variants {
+		for _, event := range v.Spec.Events {
+			ends[event.Tick+event.Ticks] = true
+		}
+		if trace := v.Spec.Trace; trace != nil {
+			ends[trace.FirstTick+trace.Ticks] = true
+		}
+	}
+	return ends
 }
 
 // tally reads a variant's outcomes ahead of its other rows, since they settle
 // which windows all its replications share.
-func (v *Variant) tally(c *outcomeCursor) {
-	t := tallier{Variant: v}
+func (v *Variant) tally(c *outcomeCursor, heldUntil map[int64]bool) {
+	t := tallier{Variant: v, heldUntil: heldUntil}
 	for _, regime := range v.regimes {
 		if n := len(regime.solution.Equilibria); n > len(t.reached) {
 			t.reached = make([]int, n)
@@ -166,7 +184,10 @@ func (v *Variant) tally(c *outcomeCursor) {
 	if v.Spec.UntilStable > 0 {
 		v.PercentStable = percentage(v.Stable, v.Runs)
 	}
-	v.TicksToConverge = t.converging.estimate()
+	v.TicksToConverge = Undefined
+	if !t.held {
+		v.TicksToConverge = t.converging.estimate()
+	}
 }
 
 func (t *tallier) add(c *outcomeCursor, r run) {
@@ -203,6 +224,8 @@ func (t *tallier) add(c *outcomeCursor, r run) {
 	}
 	if r.stable {
 		t.Stable++
-		t.converging.add(float64(r.ticks - t.Spec.UntilStable))
+		lastChange := r.ticks - t.Spec.UntilStable
+		t.converging.add(float64(lastChange))
+		t.held = t.held || t.heldUntil[lastChange] || t.heldUntil[r.ticks]
 	}
 }

@@ -44,6 +44,34 @@ func TestRunsOfUnequalLengthsCountAlike(t *testing.T) {
 	says(t, printed(s), "Runs last from 210 to 5000 ticks", "leaves out the 1 that reached the cap")
 }
 
+func TestARunThatAnEventOrATraceKeptGoingHasNoTimeToConverge(t *testing.T) {
+	for name, hold := range map[string]func(*store.Variant){
+		"a forced action": func(v *store.Variant) { v.Events = []store.Event{{Tick: 228, Ticks: 3, Agent: 1}} },
+		"a trace":         func(v *store.Variant) { v.Trace = &store.Traced{FirstTick: 300, Ticks: 31, Replications: 1} },
+	} {
+		t.Run(name, func(t *testing.T) {
+			folder := newStored().add("a", replication{ticks: 331, prices: []float64{40}, endedBy: store.EndedByUntilStable})
+			folder.manifest.Variants[0].UntilStable = 100
+			hold(&folder.manifest.Variants[0])
+			s, _ := folder.summary(t)
+			statistics(t, s.Variants[0], map[string]float64{"ticks_to_converge": undefined, "percent.until_stable": 100})
+			says(t, printed(s), "do not say when they converged")
+		})
+	}
+}
+
+func TestThereIsNoErrorIfTheMarketChangesAfterTheLastUpdate(t *testing.T) {
+	still := replication{outcome: store.Unsettled, prices: []float64{51, 66, 81}}
+	still.updates = [2][]update{{{0, 1, 10}}, {{0, 2, 20}}}
+	folder := newStored().add("a", still)
+	later := oracle.Solution{Equilibria: []oracle.Profile{profile(3, 80)}}
+	folder.solutions.Variants[0].Changes = []oracle.Change{{Tick: 155, Solution: later}}
+	s, _ := folder.summary(t)
+	if stale := s.Variants[0].Errors[0]; stale != nil {
+		t.Errorf("policies at the old equilibrium end with the error %v", stale.Last.Mean)
+	}
+}
+
 func TestStatisticsFollowTheEquilibriumInForce(t *testing.T) {
 	// At tick 155, halfway through the second window, the price moves to 80 or 90 and the gains treble or halve.
 	moved := replication{outcome: store.Unsettled, prices: []float64{51, 66, 81}}

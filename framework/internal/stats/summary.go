@@ -88,8 +88,9 @@ func (s *Summary) open(r *store.Reader) *cursors {
 func (s *Summary) read(r *store.Reader) error {
 	c := s.open(r)
 	ahead := newOutcomeCursor(c.outcomes.Start())
+	heldUntil := heldEnds(s.Variants)
 	for _, v := range s.Variants {
-		v.tally(ahead)
+		v.tally(ahead, heldUntil)
 	}
 	ahead.Finish()
 	for i, v := range s.Variants {
