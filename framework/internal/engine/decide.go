@@ -101,7 +101,7 @@ func (k *kernel) adopt(r *replication, p *player, d *game.Decision) {
 	if d.Hold > 1 {
 		k.catchUp(r) // while the player does not yet listen
 	}
-	if k.UntilStable > 0 && !sameStrategy(p.policy, &d.Policy) {
+	if k.UntilStable > 0 && !SamePolicy(p.policy, &d.Policy) {
 		p.lastChange = r.Tick
 	}
 	p.policy.Set(&d.Policy)
@@ -123,8 +123,8 @@ func (k *kernel) adopt(r *replication, p *player, d *game.Decision) {
 	}
 }
 
-// sameStrategy compares two policies but for their exploration.
-func sameStrategy(a, b *game.Policy) bool {
+// SamePolicy compares two policies but for their exploration.
+func SamePolicy(a, b *game.Policy) bool {
 	if a.Curve != nil && b.Curve != nil {
 		return slices.Equal(a.Curve.State, b.Curve.State) && slices.Equal(a.Curve.Action, b.Curve.Action)
 	}

@@ -77,7 +77,7 @@ func leadFinding(l *stats.Leaderboard) string {
 		}
 	}
 	if wins[""] > 0 {
-		leads = append(leads, fmt.Sprintf("no entrant is clearly first in %d", wins[""]))
+		leads = append(leads, fmt.Sprintf("first place is tied in %d", wins[""]))
 	}
 	start := "Of "
 	if slices.ContainsFunc(l.Bench.Entrants, func(e store.Entrant) bool { return e.Name == stats.Yardstick }) {

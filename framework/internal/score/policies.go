@@ -113,7 +113,7 @@ func (f *policyFollower) read(m int, r *regime) (err error) {
 	held, fitted := false, false
 	switch {
 	case strategy.Policy != nil:
-		held = !f.actsEveryTick[m] && samePolicy(strategy.Policy, &f.profile[m])
+		held = !f.actsEveryTick[m] && engine.SamePolicy(strategy.Policy, &f.profile[m])
 		f.profile[m].Set(strategy.Policy)
 	case strategy.Defined():
 		f.profile[m], fitted = asPolicy(strategy, widen(f.probes, strategy.States), f.spec.Players[m].Actions)
@@ -188,7 +188,7 @@ func (f *policyFollower) toStore(end *engine.Status) ([]game.Strategy, error) {
 		case policy.Curve != nil:
 			strategies[m].States = slices.Collect(slices.Chunk(policy.Curve.State, 1))
 			strategies[m].Actions = slices.Collect(slices.Chunk(policy.Curve.Action, f.spec.Players[m].Actions))
-		case reported.Defined() && !samePolicy(policy, &end.Policies[m]):
+		case reported.Defined() && !engine.SamePolicy(policy, &end.Policies[m]):
 			strategies[m].Policy = policy
 		}
 	}
@@ -241,12 +241,4 @@ func (f *policyFollower) atRest(y *yardstick, tolerance float64) bool {
 	rounds := f.rounds.place(y)
 	earlier := slices.Concat(rounds[len(rounds)-len(rounds)/4:], f.windows.place(y))
 	return len(earlier) > 1 && !slices.ContainsFunc(earlier, func(p point) bool { return !(p.gap(last) <= tolerance) })
-}
-
-// samePolicy compares two policies but for their exploration.
-func samePolicy(a, b *game.Policy) bool {
-	if a.Curve != nil && b.Curve != nil {
-		return slices.Equal(a.Curve.State, b.Curve.State) && slices.Equal(a.Curve.Action, b.Curve.Action)
-	}
-	return a.Curve == b.Curve && slices.Equal(a.Gain, b.Gain) && slices.Equal(a.Offset, b.Offset)
 }

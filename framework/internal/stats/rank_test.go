@@ -84,9 +84,9 @@ func TestRanks(t *testing.T) {
 		},
 		"noise ties": {
 			[]entry{{"a", []float64{1, 5, 3}}, {"b", []float64{4, 2, 4}}, {"c", []float64{50, 51, 52}}},
-			"1= a, 1= b, 3 c", "no entrant is clearly first in 1",
+			"1= a, 1= b, 3 c", "first place is tied in 1",
 		},
-		"a solver's rounding ties": {[]entry{{"a", []float64{0, 0}}, {"b", []float64{1e-12, 1e-12}}}, "1= a, 1= b", "no entrant is"},
+		"a solver's rounding ties": {[]entry{{"a", []float64{0, 0}}, {"b", []float64{1e-12, 1e-12}}}, "1= a, 1= b", "first place is tied"},
 		"one replication ties":     {[]entry{{"a", []float64{1}}, {"b", []float64{99}}}, "1= a, 1= b", "there is no interval"},
 		"survivors do not win": {
 			[]entry{{"a", []float64{1, exploded, 1}}, {"b", []float64{7, 8, 9}}, {"c", []float64{exploded, exploded, exploded}}, {"d", nil}},
@@ -105,7 +105,7 @@ func TestRanks(t *testing.T) {
 			[]entry{{"a", []float64{1, undefined, 1}}, {"b", []float64{7, 8, 9}}}, "1 b, 2 a", "1.000 ± 0 in 2 of 3",
 		},
 		"nor does exploding more often than a rival": {
-			[]entry{{"a", []float64{exploded, exploded, 1, 1}}, {"b", []float64{exploded, 7, 7, 7}}}, "1= b, 1= a", "no entrant is",
+			[]entry{{"a", []float64{exploded, exploded, 1, 1}}, {"b", []float64{exploded, 7, 7, 7}}}, "1= b, 1= a", "first place is tied",
 		},
 		"nor one disaster, which widens the interval": {
 			[]entry{{"a", []float64{1e9, 90, 80, 70, 90}}, {"b", []float64{1, 2, 1, 2, 1}}}, "1 b, 2 a", "b is clearly first",
@@ -116,7 +116,7 @@ func TestRanks(t *testing.T) {
 		},
 		"is not among the many pairs of three": {
 			[]entry{{"a", []float64{10, 10, 10, 10}}, {"b", []float64{11, 11, 12, 12}}, {"c", []float64{90, 90, 90, 90}}},
-			"1= a, 1= b, 3 c", "no entrant is",
+			"1= a, 1= b, 3 c", "first place is tied",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
