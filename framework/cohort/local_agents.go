@@ -131,18 +131,15 @@ func (g *localGroup) Act(who []int, turns *Turns) (err error) {
 }
 
 func (g *localGroup) choose(who []int, turns *Turns) error {
-	states := turns.StateNumbers[:len(who)]
-	actions := turns.ActionNumbers[:len(who)]
-	costs := turns.Costs[:len(who)]
 	for i, agent := range who {
-		action, err := g.choosers[agent].Choose(int(states[i]), int(actions[i]), costs[i])
+		action, err := g.choosers[agent].Choose(int(turns.StateNumbers[i]), int(turns.ActionNumbers[i]), turns.Costs[i])
 		if err != nil {
 			return failure(err)
 		}
 		if action != int(int32(action)) {
 			return g.seat.ActionList.CheckNumber(action)
 		}
-		actions[i] = int32(action)
+		turns.ActionNumbers[i] = int32(action)
 	}
 	return nil
 }

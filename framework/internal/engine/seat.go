@@ -92,8 +92,9 @@ func (s *seat) action(i int) []float64 { return row(s.turns.Actions, i, s.action
 // checkAnswers says what is wrong with the actions in the columns.
 func (s *seat) checkAnswers() error {
 	if s.abilities.Chooser {
+		count := uint32(len(s.list))
 		for _, number := range s.turns.ActionNumbers {
-			if number < 0 || int(number) >= len(s.list) {
+			if uint32(number) >= count { // as is any negative number
 				return s.list.CheckNumber(int(number))
 			}
 		}
