@@ -116,7 +116,7 @@ func (w *worker) play(ctx context.Context, a *attempt) error {
 	if err == nil {
 		m.opened()
 		a.setup.Progress = m.progress
-		ends, err = engine.Run(ctx, &a.setup, recorder.Replications())
+		ends, err = engine.Run(ctx, &a.setup, m.timeObservers(recorder.Replications()))
 	}
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		return context.Cause(ctx)

@@ -71,6 +71,42 @@ func (m *meter) progress(share float64) {
 	}
 }
 
+// timeObservers keeps the time taken by recording out of a trial's projection.
+// Rows and windows crowd a run's first ticks, which are all that a trial plays.
+func (m *meter) timeObservers(replications []engine.Replication) []engine.Replication {
+	if m.onTrial {
+		for i := range replications {
+			replications[i].Observer = timedObserver{replications[i].Observer, m}
+		}
+	}
+	return replications
+}
+
+type timedObserver struct {
+	engine.Observer
+	meter *meter
+}
+
+func (o timedObserver) Decided(now *engine.Status) {
+	if o.meter.onTrial {
+		defer o.meter.countAsFixed(o.meter.now())
+	}
+	o.Observer.Decided(now)
+}
+
+func (o timedObserver) Closed(now *engine.Status, window *engine.Window) error {
+	if o.meter.onTrial {
+		defer o.meter.countAsFixed(o.meter.now())
+	}
+	return o.Observer.Closed(now, window)
+}
+
+func (m *meter) countAsFixed(since time.Time) {
+	took := m.now().Sub(since)
+	m.usage.fixed += took
+	m.usage.playing -= took
+}
+
 func (m *meter) abandon(cause error) {
 	m.giveUp(cause)
 	m.giveUp = nil

@@ -21,7 +21,8 @@ const (
 // usage is what a cohort has used, so far or in all.
 type usage struct {
 	size int
-	// fixed is the time taken to make the agents and to finish them, and playing that between.
+	// fixed is the time taken to make the agents and to finish them, and in a trial
+	// to record them. playing is the rest.
 	fixed, playing time.Duration
 	// share is how much of the horizon has been played.
 	share       float64
