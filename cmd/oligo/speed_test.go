@@ -47,12 +47,12 @@ func speedCases() []speedCase {
 		{name: "nonlinear", command: "run nonlinear", loop: curvedLoop},
 		{name: "nonlinear-curves", command: curved + " --set agents.*.plugin=oracle --set agents.*.information=full --set ticks=7e8", loop: curvedLoop},
 		{name: "pricing", command: "run pricing --set replications=200", loop: pricingLoop},
-		{name: "learners-in-process", command: fmt.Sprintf(learners, 32, 1e6), loop: pricingLoop},
+		{name: "learners-in-process", command: fmt.Sprintf(learners, 64, 2e6), loop: pricingLoop},
 		{name: "learners-apart-1", command: fmt.Sprintf(apart, 1, 1e6), loop: pricingLoop},
 		{name: "learners-apart-32", command: fmt.Sprintf(apart, 32, 5e5), loop: pricingLoop},
-		{name: "learners-apart-1000", command: fmt.Sprintf(apart, 1000, 1e5), loop: pricingLoop},
+		{name: "learners-apart-1000", command: fmt.Sprintf(apart, 1000, 3e5), loop: pricingLoop},
 		{name: "decide-apart-32", command: "run every-tick.toml --set replications=32 --set ticks=3e5 --set agents.*.host.in_process=false", loop: pricingLoop},
-		{name: "numpy-256", command: "run bandit.toml --set replications=256 --set ticks=5e4", loop: pricingLoop},
+		{name: "numpy-256", command: "run bandit.toml --set replications=256 --set ticks=1e5", loop: pricingLoop},
 	}
 	for _, vector := range []string{"avx512", "avx2", "portable"} {
 		cases = append(cases,
