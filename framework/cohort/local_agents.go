@@ -86,6 +86,9 @@ func (g *localGroup) add(agent game.Agent) error {
 
 func (g *localGroup) Abilities() Abilities { return g.abilities }
 
+// Choosers lets the engine call the agents directly.
+func (g *localGroup) Choosers() []game.Chooser { return g.choosers }
+
 func (*localGroup) Close() error { return nil }
 
 // failure hides the type of an agent's error: once it plays, a refusal is no longer bad input.

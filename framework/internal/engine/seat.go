@@ -18,6 +18,7 @@ type seat struct {
 	list            game.List
 	abilities       cohort.Abilities
 	view            *cohort.View
+	choosers        []game.Chooser // its agents, if they are such and in this process
 	// call is its part in the round at hand, and asked the replications in that.
 	call  cohort.Call
 	asked []*replication
@@ -36,6 +37,7 @@ func (k *kernel) takeSeats(cohortSize int) {
 			abilities: given.Group.Abilities(), view: cohort.NewView(k.spec, m, given.Information),
 		}
 		s.call.Group = given.Group
+		s.choosers = localChoosers(given.Group)
 		s.turns.Costs = k.numbers.take(cohortSize)
 		s.turns.Actions = k.numbers.take(cohortSize * s.actions)
 		s.turns.ActionNumbers = numbers.take(cohortSize)

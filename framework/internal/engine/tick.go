@@ -28,7 +28,14 @@ func (k *kernel) tick(ctx context.Context, live []*replication) error {
 		return nil
 	}
 	k.enterTickLoop(k.ticking)
-	for left := k.nextRun(k.ticking); ; left-- {
+	left := k.nextRun(k.ticking)
+	if b, ok := k.board.(*tabulatedBoard); ok && !b.needsColumns() {
+		if err := b.playRows(ctx, left-1); err != nil {
+			return err
+		}
+		left = 1
+	}
+	for ; ; left-- {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

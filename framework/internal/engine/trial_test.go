@@ -1,6 +1,8 @@
 package engine_test
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -94,6 +96,7 @@ type trial struct {
 	changes map[string]any
 	level   game.Information
 	seeds   []uint64
+	ctx     context.Context
 }
 
 func (tr trial) play(t testing.TB, contestants ...contestant) ([]*engine.Status, []*log, error) {
@@ -123,6 +126,6 @@ func (tr trial) play(t testing.TB, contestants ...contestant) ([]*engine.Status,
 		logs = append(logs, &log{})
 		replications = append(replications, engine.Replication{Seed: seed, Observer: logs[len(logs)-1], Traced: tr.Trace.Ticks > 0})
 	}
-	ends, err := engine.Run(t.Context(), &tr.Setup, replications)
+	ends, err := engine.Run(cmp.Or(tr.ctx, t.Context()), &tr.Setup, replications)
 	return ends, logs, err
 }
