@@ -118,6 +118,7 @@ func (c *check) solveAndTry(ctx context.Context) error {
 		return Invalid{err}
 	}
 	c.noteUnusedSettings()
+	c.noteReusedReplications()
 	return c.place(ctx, trials)
 }
 

@@ -181,3 +181,32 @@ func (f file) isCurrent() bool {
 	now, err := readFile(f.path)
 	return err == nil && now.sum == f.sum
 }
+
+// noteReusedReplications warns of a seat that draws on a results folder with fewer
+// replications than the run has. A single stored one is a fixed rival, and no sample.
+func (c *check) noteReusedReplications() {
+	for _, seat := range c.Seats {
+		for _, input := range seat.Inputs {
+			if stored := c.storedReplications(input.Path); stored > 1 && stored < c.Replications {
+				notice := seat.Errorf(input.Key, "the run has %d replications and this folder only %d, so some are used again "+
+					"and the intervals come out too narrow; set replications = %[2]d", c.Replications, stored)
+				c.Notices = append(c.Notices, notice.Error())
+			}
+		}
+	}
+}
+
+// storedReplications is the most that any variant of a results folder has, and 0 for any other path.
+func (p *Planner) storedReplications(path string) int {
+	count, _ := p.stored.get(path, func() (most int, err error) {
+		manifest, err := store.ReadManifest(path)
+		if err != nil {
+			return 0, err
+		}
+		for _, v := range manifest.Variants {
+			most = max(most, v.Joined)
+		}
+		return most, nil
+	})
+	return count
+}

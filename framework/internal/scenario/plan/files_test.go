@@ -96,3 +96,17 @@ func TestReplicationsStartOnStoredCycles(t *testing.T) {
 		wantInvalid(t, err, want)
 	}
 }
+
+func TestReusingStoredReplicationsGetsAWarning(t *testing.T) {
+	for _, c := range []struct{ stored, run, warnings int }{{3, 4, 1}, {3, 3, 0}, {1, 4, 0}} {
+		dir := t.TempDir()
+		manifest := store.Manifest{Format: store.Format, Variants: []store.Variant{{Name: "a", Joined: c.stored}}}
+		if err := store.WriteJSON(filepath.Join(dir, store.ManifestFile), manifest); err != nil {
+			t.Fatal(err)
+		}
+		notices := mustPlan(t, newPlanner(), example, fmt.Sprintf("replications=%d agents.2.file=%s", c.run, dir)).Variants[0].Notices
+		if len(notices) != c.warnings || c.warnings > 0 && !strings.Contains(notices[0], "set replications = 3") {
+			t.Errorf("%+v: the notices are %q", c, notices)
+		}
+	}
+}

@@ -33,6 +33,7 @@ type Planner struct {
 	hung     sync.Map // holds each Participant.Program that has missed a deadline
 	programs programs
 	inputs   memo[string, []file]
+	stored   memo[string, int]
 	cycles   memo[[2]string, [][]float64]
 }
 
