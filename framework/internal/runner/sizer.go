@@ -122,6 +122,9 @@ func (s *sizer) fit(u usage, share float64) int {
 		s.breakEven = scale(u.size, min(maxGrowth, calls/(took-alone)))
 	}
 	growth := max(1, target/took)
+	if s.onTrial && u.size > 1 { // count the shared time once; if that is wrong, the next trial shows it
+		growth = max(growth, (target-alone)/(took-alone))
+	}
 	if took > 1.2*target && took > 3*alone { // little is shared, so a small cohort loses little
 		growth = min(target, max(alone, longTime.Seconds())) / took
 	}

@@ -44,6 +44,14 @@ func TestReplicationsThatShareTheirCallsPlayInOneCohort(t *testing.T) {
 	}
 }
 
+// One replication takes 30 s, 128 take 36 s, and all 256 take 43 s.
+func TestACohortThatFitsAMinuteIsNotSplitForTheTimeItShares(t *testing.T) {
+	m := &machine{roundTrip: 600 * time.Millisecond, perAgent: time.Millisecond}
+	if sizes := m.mustRun(t, "replications=256").sizes(); !slices.Equal(sizes, []int{256}) {
+		t.Errorf("the cohorts are %v", sizes)
+	}
+}
+
 func TestWorkersSplitACohortOnlyIfItsOwnWorkOutweighsItsCalls(t *testing.T) {
 	for perAgent, want := range map[time.Duration]int{time.Millisecond: 32, 20 * time.Millisecond: 16} {
 		h := newHarness()
