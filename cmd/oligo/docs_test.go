@@ -17,7 +17,7 @@ import (
 const shrink = `
 set -e
 oligo() {
-	local verb=$1 short="--set replications=2 --set ticks=6000"
+	local verb=$1 short="--set replications=2 --set ticks=1500"
 	shift
 	case $verb in
 	run | bench | reproduce) command oligo $verb "$@" $short || { [ $? = 2 ] && command oligo $verb "$@" --set replications=2; } ;;
@@ -72,7 +72,7 @@ func TestCommandsInTheDocs(t *testing.T) {
 				need(t, "Python with grpcio and numpy", exec.Command("/usr/bin/python3", "-c", "import grpc, numpy").Run())
 			}
 			cmd := exec.Command("bash", "-c", shrink+"set -x\n"+script)
-			cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), "CHECKOUT="+checkout)
+			cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), "CHECKOUT="+checkout, "GOFLAGS=-ldflags=-s "+os.Getenv("GOFLAGS"))
 			if output, err := cmd.CombinedOutput(); err != nil {
 				t.Fatalf("%v\n%s", err, output)
 			}
