@@ -74,6 +74,17 @@ func TestAFaultGivesOneFixedLineAndNamesItsSeat(t *testing.T) {
 	})
 }
 
+func TestAReplySentBeforeACrashIsStillRead(t *testing.T) {
+	t.Parallel()
+	plugin, _ := launchOn(t, "socket", cohort.Source{Command: []string{faulty}})
+	calls := []*cohort.Call{newCall(t, plugin, nil, 1), newCall(t, plugin, map[string]any{"fault": "exit"}, 1)}
+	host.ReadLate(plugin)
+	failed, err := askAt(plugin, 0, calls)
+	if failed != 1 || err == nil || err.Error() != "the process exited with status 3" {
+		t.Errorf("call %d gave %v, want the exit of call 1", failed, err)
+	}
+}
+
 func refused(err error) bool { return errors.As(err, new(*game.Refusal)) }
 
 func timedOut(err error) bool {

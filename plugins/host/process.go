@@ -31,7 +31,7 @@ type process struct {
 	source cohort.Source
 	output *output
 	// life ends with the first reason to give the process up, which is its cause.
-	// That unblocks every call and kills the process.
+	// That kills the process, and unblocks every call within the grace.
 	life     context.Context
 	end      context.CancelCauseFunc
 	launched context.Context
@@ -115,7 +115,7 @@ func (p *process) Failed(cause error, stack string) {
 // Close lets a healthy plugin exit by itself, so that it can flush its own files.
 func (p *process) Close() error {
 	if p.socket != nil {
-		_ = p.socket.Close() // the end of its life may have closed it
+		_ = p.socket.Close() // a failure may have closed it
 	}
 	if p.life.Err() == nil && p.stream.CloseSend() == nil {
 		select {
@@ -135,6 +135,9 @@ func (p *process) stop() {
 			p.child.finish()
 		}
 		p.client.Kill() // would block on a stopped process, but that is dead by now
+		if p.socket != nil {
+			_ = p.socket.Close() // Close may have done so
+		}
 		if p.mailboxes != nil {
 			_ = p.mailboxes.Close() // nothing more can be done about it
 		}

@@ -113,7 +113,7 @@ func (p *process) openChannel(withMailboxes bool) error {
 		return nil
 	}
 	defer func() { _ = listener.Close() }() // it has nothing to flush
-	p.closeAtEnd(listener)
+	context.AfterFunc(p.life, func() { _ = listener.Close() })
 	if withMailboxes {
 		if p.mailboxes, err = mailbox.Create(path + wire.MailboxSuffix); err != nil {
 			p.output.log.Debug().Err(err).Msg("no shared memory")
@@ -127,7 +127,9 @@ func (p *process) openChannel(withMailboxes bool) error {
 	if p.socket, err = listener.Accept(); err != nil {
 		return p.cause(err)
 	}
-	p.closeAtEnd(p.socket)
+	// Replies that a dead process had sent must still be read, or an earlier seat is blamed.
+	// The deadline unblocks a call even if a stray process holds the other end.
+	context.AfterFunc(p.life, func() { _ = p.socket.SetDeadline(time.Now().Add(grace)) })
 	var conn io.ReadWriter = p.socket
 	if p.mailboxes != nil {
 		conn = p.mailboxes.HostEnd(p.socket)
@@ -145,9 +147,4 @@ func (p *process) offer(path string) (accepted bool, err error) {
 		return false, errors.New(wire.OneLine(failure.GetCause()))
 	}
 	return reply.GetDone() != nil, err
-}
-
-// closeAtEnd unblocks whoever waits on c, even if a stray process holds its other end.
-func (p *process) closeAtEnd(c io.Closer) {
-	context.AfterFunc(p.life, func() { _ = c.Close() })
 }
